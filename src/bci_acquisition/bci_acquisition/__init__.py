@@ -1,0 +1,1 @@
+"""Signal sources, signal quality, and reading and writing recordings."""

@@ -1,0 +1,1 @@
+"""Tasks, their launch files and the bci command."""

@@ -1,0 +1,1 @@
+"""What every package shares: messages as plain classes, checked settings, and the node shell."""

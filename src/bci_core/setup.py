@@ -1,0 +1,11 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="bci_core",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/bci_core"]),
+        ("share/bci_core", ["package.xml"]),
+    ],
+)

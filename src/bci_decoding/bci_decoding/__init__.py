@@ -1,0 +1,1 @@
+"""Filters, decoders, training, evaluation and model files."""

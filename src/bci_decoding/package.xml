@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>bci_decoding</name>
+  <version>0.1.0</version>
+  <description>Filters, decoders, training, evaluation and model files.</description>
+  <maintainer email="maintainers@example.org">BCI Robot Suite maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>bci_acquisition</exec_depend>
+  <exec_depend>bci_core</exec_depend>
+  <exec_depend>bci_intent_fsm</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-sklearn</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,16 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="bci_decoding",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/bci_decoding"]),
+        ("share/bci_decoding", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "decoder = bci_decoding.nodes.decoder:main",
+        ]
+    },
+)

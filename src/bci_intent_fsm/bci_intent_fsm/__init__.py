@@ -1,0 +1,1 @@
+"""From intents to commands: validity, ON and OFF, and the latching stop."""

@@ -1,0 +1,12 @@
+# Whether the person is in control. Latched, and repeated as a heartbeat.
+
+uint8 OFF=0
+uint8 ON=1
+uint8 STOPPED=2
+
+std_msgs/Header header
+uint8 state
+string reason
+
+# True when intents are fresh and every interlock is clear, so that switching on or re-arming would work.
+bool ready

@@ -1,0 +1,7 @@
+# One node's consent to motion, repeated as a heartbeat. A required interlock that falls silent stops the robot.
+
+std_msgs/Header header
+string name
+
+# Why the robot must not move. Empty when it may.
+string fault

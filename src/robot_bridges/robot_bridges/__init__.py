@@ -1,0 +1,1 @@
+"""From commands to motion: kinematics, limits, device drivers and robot descriptions."""

@@ -1,0 +1,16 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="robot_bridges",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/robot_bridges"]),
+        ("share/robot_bridges", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "arm_bridge = robot_bridges.nodes.arm_bridge:main",
+        ]
+    },
+)

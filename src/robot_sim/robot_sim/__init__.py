@@ -1,0 +1,1 @@
+"""Simulated robots and scenes, the simulated operator and synthetic signals."""
