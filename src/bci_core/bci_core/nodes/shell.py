@@ -1,0 +1,86 @@
+"""The base of every node: checked parameters, plain-class topics, steady timers and a clean exit."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from bci_core.errors import BciError
+from bci_core.network import keep_dds_local
+from bci_core.nodes.parameters import declare
+from bci_core.nodes.topics import Topic, to_time
+from bci_core.settings import Settings
+
+S = TypeVar("S", bound=Settings)
+T = TypeVar("T")
+
+
+class Shell(Node, Generic[S]):
+    def __init__(self, name: str, settings_type: type[S]) -> None:
+        super().__init__(name, enable_logger_service=False)
+        self.settings: S = declare(self, settings_type)
+        self.log = self.get_logger()
+        self.finished = False
+        """Set this to end the process."""
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+
+    def now(self) -> float:
+        """ROS time, for stamps. It can jump: watchdogs use `time.monotonic`."""
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """A timer on steady time, which neither a clock change nor a paused replay can hold up."""
+        self.create_timer(seconds, callback, clock=self._steady)
+
+    def sender(self, topic: Topic[T]) -> Callable[[T], None]:
+        publisher = self.create_publisher(topic.message_type, topic.name, topic.qos)
+
+        def send(value: T) -> None:
+            message = topic.encode(value)
+            if not hasattr(value, "stamp") and not hasattr(value, "onset"):
+                message.header.stamp = to_time(self.now())
+            publisher.publish(message)
+
+        return send
+
+    def listen(self, topic: Topic[T], callback: Callable[[T], None]) -> None:
+        self.create_subscription(
+            topic.message_type, topic.name, lambda m: callback(topic.decode(m)), topic.qos
+        )
+
+    def close(self) -> None:
+        """Runs on every way out, Ctrl-C and errors included, while the node can still publish."""
+
+
+def run(make_node: Callable[[], Shell[Any]]) -> None:
+    """The whole `main` of a node."""
+    keep_dds_local()
+    interrupts: list[int] = []
+    # rclpy's own handlers would shut the context down before `close` could publish a stop.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: interrupts.append(received))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        # A full collection that walks every imported library would pause the node for tens of milliseconds.
+        gc.freeze()
+        try:
+            while not (interrupts or node.finished):
+                executor.spin_once(timeout_sec=0.05)
+        finally:
+            node.close()
+            node.destroy_node()
+    except BciError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        rclpy.try_shutdown()

@@ -1,0 +1,131 @@
+"""The suite's own topics: name, QoS, and conversion between ROS messages and plain classes."""
+
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from bci_interfaces import msg
+from builtin_interfaces.msg import Time
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Header
+
+from bci_core.messages import Command, ControlState, Event, Intent, Interlock, Signal, SignalInfo, State
+
+T = TypeVar("T")
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+@dataclass(frozen=True)
+class Topic(Generic[T]):
+    name: str
+    message_type: Any
+    qos: QoSProfile
+    encode: Callable[[T], Any]
+    decode: Callable[[Any], T]
+
+
+def to_time(seconds: float) -> Time:
+    whole, fraction = divmod(seconds, 1)
+    return Time(sec=int(whole), nanosec=min(round(fraction * 1e9), 999_999_999))
+
+
+def to_seconds(time: Any) -> float:
+    """Of a Time or Duration message."""
+    return float(time.sec + time.nanosec * 1e-9)
+
+
+def header(seconds: float) -> Header:
+    return Header(stamp=to_time(seconds))
+
+
+def _encode_signal(signal: Signal) -> msg.Signal:
+    return msg.Signal(
+        header=header(signal.stamp),
+        index=signal.index,
+        segment=signal.segment,
+        channel_count=len(signal.microvolts),
+        microvolts=array("f", signal.microvolts.astype(np.float32, copy=False).tobytes(order="F")),
+    )
+
+
+def _decode_signal(message: Any) -> Signal:
+    samples = np.frombuffer(message.microvolts, np.float32).reshape(-1, message.channel_count)
+    return Signal(to_seconds(message.header.stamp), message.index, samples.T, message.segment)
+
+
+def _encode_intent(intent: Intent) -> msg.Intent:
+    return msg.Intent(
+        header=header(intent.stamp),
+        index=intent.index,
+        label=intent.label,
+        confidence=float(intent.confidence),
+        accepted=bool(intent.accepted),
+        evidence=float(intent.evidence),
+        labels=list(intent.probabilities),
+        probabilities=array("d", intent.probabilities.values()),
+        reason=intent.reason,
+        suspect_channels=list(intent.suspect_channels),
+    )
+
+
+def _decode_intent(message: Any) -> Intent:
+    return Intent(
+        stamp=to_seconds(message.header.stamp),
+        index=message.index,
+        label=message.label,
+        confidence=message.confidence,
+        accepted=message.accepted,
+        evidence=message.evidence,
+        probabilities=dict(zip(message.labels, message.probabilities, strict=False)),
+        reason=message.reason,
+        suspect_channels=tuple(message.suspect_channels),
+    )
+
+
+def _decode_control_state(message: Any) -> ControlState:
+    state = State(message.state) if message.state in tuple(State) else State.STOPPED
+    return ControlState(to_seconds(message.header.stamp), state, message.reason, message.ready)
+
+
+SIGNAL = Topic("signal", msg.Signal, QoSProfile(depth=500), _encode_signal, _decode_signal)
+SIGNAL_INFO = Topic[SignalInfo](
+    "signal_info",
+    msg.SignalInfo,
+    LATCHED,
+    lambda i: msg.SignalInfo(names=list(i.names), kinds=list(i.kinds), rate=float(i.rate), device=i.device),
+    lambda m: SignalInfo(tuple(m.names), tuple(m.kinds), m.rate, m.device),
+)
+EVENT = Topic[Event](
+    "event",
+    msg.Event,
+    QoSProfile(depth=100),
+    lambda e: msg.Event(header=header(e.onset), duration=float(e.duration), label=e.label, kind=e.kind),
+    lambda m: Event(to_seconds(m.header.stamp), m.duration, m.label, m.kind),
+)
+INTENT = Topic("intent", msg.Intent, QoSProfile(depth=200), _encode_intent, _decode_intent)
+COMMAND = Topic[Command](
+    "command",
+    msg.Command,
+    QoSProfile(depth=20),
+    lambda c: msg.Command(
+        header=header(c.stamp), sequence=c.sequence, name=c.name, expires=to_time(c.expires), repeat=c.repeat
+    ),
+    lambda m: Command(to_seconds(m.header.stamp), m.name, to_seconds(m.expires), m.sequence, m.repeat),
+)
+CONTROL_STATE = Topic[ControlState](
+    "control_state",
+    msg.ControlState,
+    LATCHED,
+    lambda s: msg.ControlState(header=header(s.stamp), state=int(s.state), reason=s.reason, ready=s.ready),
+    _decode_control_state,
+)
+INTERLOCK = Topic[Interlock](
+    "interlock",
+    msg.Interlock,
+    QoSProfile(depth=20),
+    lambda i: msg.Interlock(name=i.name, fault=i.fault),
+    lambda m: Interlock(m.name, m.fault),
+)

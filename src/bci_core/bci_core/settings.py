@@ -1,0 +1,64 @@
+"""Frozen, described and range-checked settings. One class serves YAML, ROS parameters and the docs."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from bci_core.errors import BciError
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @classmethod
+    def parse(cls, values: Any, where: str) -> Self:
+        """Check `values`; the error names `where` they came from and the first bad key."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            # A misspelt key also leaves the right one missing; the misspelling is the cause.
+            first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+            key = ".".join(str(part) for part in first["loc"])
+            if first["type"] == "extra_forbidden":
+                near = get_close_matches(str(first["loc"][-1]), cls._known_keys(), n=1)
+                problem = "unknown setting" + (f'; did you mean "{near[0]}"?' if near else "")
+            elif first["type"] == "missing":
+                problem = "is required"
+            elif first["type"] == "value_error":
+                problem = first["msg"].removeprefix("Value error, ")
+            else:
+                problem = f"{first['msg'].replace('Input should', 'must')}, not {first['input']!r:.60}"
+            raise BciError(": ".join(part for part in (where, key, problem) if part)) from None
+
+    @classmethod
+    def _known_keys(cls) -> list[str]:
+        schema = cls.model_json_schema()
+        groups = [schema, *schema.get("$defs", {}).values()]
+        return [key for group in groups for key in group.get("properties", {})]
+
+
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings as ROS parameters with dotted names. ROS has no None and no untyped empty list."""
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        elif value is not None and value not in ([], ()):
+            flat[f"{prefix}{key}"] = list(value) if isinstance(value, tuple) else value
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse of `flatten`."""
+    nested: dict[str, Any] = {}
+    for name, value in flat.items():
+        *groups, key = name.split(".")
+        level = nested
+        for group in groups:
+            level = level.setdefault(group, {})
+            if not isinstance(level, dict):
+                raise BciError(f'{name}: "{group}" has a value, so it cannot hold settings too')
+        level[key] = value
+    return nested

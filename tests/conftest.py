@@ -1,0 +1,38 @@
+import os
+import uuid
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from bci_core.network import claim_domain, keep_lsl_local
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+# Nothing that a test starts may meet a robot or an amplifier that the machine is really running.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(60, 100)))
+os.environ["BCI_LSL_SESSION"] = f"test-{uuid.uuid4().hex}"
+for name in ("LSLAPICFG", "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+    os.environ.pop(name, None)
+keep_lsl_local()
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings, which are not part of the repository."""
+    folder = os.environ.get("BCI_DATA", "")
+    if not (folder and Path(folder).is_dir()):
+        missing = pytest.fail if os.environ.get("BCI_REQUIRE_DATA") else pytest.skip
+        missing("BCI_DATA does not name the folder of real recordings")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def graph(tmp_path):
+    from support.graph import Graph
+
+    graph = Graph(tmp_path)
+    yield graph
+    graph.close()
