@@ -1,0 +1,1 @@
+"""What `./bci` does before its environment exists. Standard library only."""

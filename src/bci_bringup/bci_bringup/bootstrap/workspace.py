@@ -1,0 +1,171 @@
+"""The checkout's private environment: a virtual environment and a colcon build, both under .bci/."""
+
+import fcntl
+import os
+import re
+import shutil
+import sys
+import sysconfig
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from bci_bringup.bootstrap.steps import SetupError, Step, run_logged
+from bci_bringup.bootstrap.system import ensure_packages
+
+
+class Workspace:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.installed_ros = installed_ros(os.environ)
+        self.home = root / ".bci" / ("installed-ros" if self.installed_ros else "wheels")
+        self.venv = self.home / "venv"
+        self.python = self.venv / "bin" / "python"
+        self._lock = -1
+
+    @property
+    def site_packages(self) -> Path:
+        return next(self.venv.glob("lib/python3*/site-packages"))
+
+    def prepare(self, extras: Sequence[str]) -> dict[str, str]:
+        """Bring the environment up to date and return its variables."""
+        self.home.mkdir(parents=True, exist_ok=True)
+        with (self.home / "lock").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                print("Set-up: waiting for another ./bci to finish it", file=sys.stderr, flush=True)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            self._lock = lock.fileno()
+            self._ensure_packages(extras)
+            self._ensure_build()
+        return self._environment()
+
+    def _ensure_packages(self, extras: Sequence[str]) -> None:
+        project = tomllib.loads((self.root / "pyproject.toml").read_text())["project"]
+        optional = project["optional-dependencies"]
+        groups = ("colcon",) if self.installed_ros else ("colcon", "ros", "ros-build")
+        wanted = {"dependencies": project["dependencies"] + [r for group in groups for r in optional[group]]}
+        wanted |= {f"{extra} extra": optional[extra] for extra in extras}
+        pins = (self.root / "constraints.txt").read_text()
+
+        # A virtual environment cannot be moved, and pip takes a half-unpacked package for a whole one.
+        stamps = self.venv / "stamps"
+        venv = Step(stamps / "venv", self.venv.resolve())
+        if not self.python.exists() or any(Step(stamp).interrupted for stamp in stamps.glob("*")):
+            venv.stamp.unlink(missing_ok=True)
+        if not venv.done:
+            ensure_packages()
+            shutil.rmtree(self.venv, ignore_errors=True)
+            shutil.rmtree(self.home / "install", ignore_errors=True)
+        venv.ensure(f"creating the environment in {self.home}", self._create_venv)
+        for name, requirements in wanted.items():
+            Step(stamps / name, requirements, pins).ensure(
+                f"installing the pinned {name}",
+                lambda requirements=requirements: self._install(requirements),  # type: ignore[misc]
+            )
+
+    def _create_venv(self) -> None:
+        options = ["--system-site-packages"] if self.installed_ros else []
+        self._run("venv", [sys.executable, "-m", "venv", *options, self.venv], os.environ)
+
+    def _install(self, requirements: Sequence[str]) -> None:
+        pip: list[str | Path] = [self.python, "-m", "pip", "install", "--no-compile", "--no-input"]
+        # What PYTHONPATH offers must not count as installed.
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        self._run("pip", [*pip, "--constraint", self.root / "constraints.txt", *requirements], environment)
+
+    def _ensure_build(self) -> None:
+        """Python files and YAML are linked, not copied: only messages and manifests call for a build."""
+        source = self.root / "src"
+        read = ("*/package.xml", "*/setup.py", "*/CMakeLists.txt", "*/msg/*", "*/srv/*")
+        listed = ("launch/*.py", "config/*/*")
+        build = Step(
+            self.home / "install" / "stamp",
+            self.root,
+            [(path, path.read_bytes()) for pattern in read for path in sorted(source.glob(pattern))],
+            [path for pattern in listed for path in sorted(self.root.glob(pattern))],
+        )
+        if not build.done:
+            ensure_packages()
+            # Only the messages take long to build, and make can be trusted with them after a finished build.
+            keep = {"bci_interfaces"} if build.stamp.is_file() and not build.interrupted else set()
+            for folder in (self.home / "build").glob("*/"):
+                if folder.name not in keep:
+                    shutil.rmtree(folder)
+            shutil.rmtree(self.home / "install", ignore_errors=True)
+        build.ensure("building the packages with colcon", self._build)
+
+    def _build(self) -> None:
+        if not self.installed_ros:
+            self._localise_wheels()
+        before = self._underlay()
+        colcon: list[str | Path] = [
+            self.python,
+            "-m",
+            "colcon",
+            "build",
+            "--merge-install",
+            "--symlink-install",
+        ]
+        cmake = ["--cmake-args", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={self.python}"]
+        self._run("colcon", [*colcon, "--base-paths", self.root / "src", *cmake], before)
+
+    def _localise_wheels(self) -> None:
+        """The wheels' CMake files name the include folders of the machine that built them."""
+        folders = f"{sysconfig.get_path('include')};{self.site_packages / 'numpy/_core/include'}"
+        for path in self.venv.glob("share/*/cmake/export_*generator_pyExport.cmake"):
+            pattern = r'(INTERFACE_INCLUDE_DIRECTORIES ")[^"]*'
+            whole = path.with_suffix(".new")
+            whole.write_text(re.sub(pattern, lambda found: found[1] + folders, path.read_text()))
+            whole.replace(path)
+
+    def _underlay(self) -> dict[str, str]:
+        environment = dict(os.environ, VIRTUAL_ENV=str(self.venv))
+        _prepend(environment, "PATH", self.venv / "bin")
+        if self.installed_ros:
+            # The pinned libraries go before those of the ROS installation.
+            _prepend(environment, "PYTHONPATH", self.site_packages)
+        else:
+            _prepend(environment, "AMENT_PREFIX_PATH", self.venv)
+            _prepend(environment, "CMAKE_PREFIX_PATH", self.venv)
+        return environment
+
+    def _environment(self) -> dict[str, str]:
+        install = self.home / "install"
+        environment = self._underlay()
+        packages = [setup.parent for setup in sorted(self.root.glob("src/*/setup.py"))]
+        built = sorted(self.home.glob("build/*/*.egg-info"))
+        _prepend(environment, "AMENT_PREFIX_PATH", install)
+        _prepend(environment, "CMAKE_PREFIX_PATH", install)
+        _prepend(environment, "LD_LIBRARY_PATH", install / "lib")
+        _prepend(
+            environment,
+            "PYTHONPATH",
+            *packages,
+            *install.glob("lib/python3*/site-packages"),
+            *(metadata.parent for metadata in built),
+        )
+        environment.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        environment["BCI_CHECKOUT"] = str(self.root)
+        return environment
+
+    def _run(self, tool: str, command: Sequence[str | Path], environment: Mapping[str, str]) -> None:
+        run_logged(tool, command, self.home / f"{tool}.log", environment, self._lock)
+
+
+def installed_ros(environment: Mapping[str, str]) -> bool:
+    """Whether a ROS 2 installation is sourced."""
+    distro = environment.get("ROS_DISTRO")
+    prefixes = environment.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    sourced = any(
+        Path(p, "share/rclpy").is_dir() and not Path(p, "pyvenv.cfg").exists() for p in prefixes if p
+    )
+    if sourced and distro not in (None, "jazzy"):
+        raise SetupError(f"ROS 2 {distro} is sourced; use Jazzy, or a shell with no ROS sourced")
+    return sourced
+
+
+def _prepend(environment: dict[str, str], name: str, *paths: Path) -> None:
+    entries = [*map(str, paths), *environment.get(name, "").split(os.pathsep)]
+    environment[name] = os.pathsep.join(dict.fromkeys(entry for entry in entries if entry))

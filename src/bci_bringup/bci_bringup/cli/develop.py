@@ -1,0 +1,27 @@
+"""`bci test` and `bci exec`."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from bci_core.errors import BciError
+
+
+def test(arguments: Annotated[list[str] | None, typer.Argument(help="Passed to pytest.")] = None) -> None:
+    """Run the tests."""
+    if not (checkout := os.environ.get("BCI_CHECKOUT")):
+        raise BciError("the tests are part of the repository; run ./bci test in a checkout")
+    os.chdir(checkout)
+    # A ROS installation brings pytest plugins of its own, written for another pytest.
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    os.execv(sys.executable, [sys.executable, "-m", "pytest", "-p", "timeout", *(arguments or [])])
+
+
+def execute(command: Annotated[list[str], typer.Argument(help="The command and its arguments.")]) -> None:
+    """Run a command in the prepared environment."""
+    try:
+        os.execvp(command[0], command)
+    except OSError as error:
+        raise BciError(f"cannot run {command[0]}: {error.strerror}") from None
