@@ -11,6 +11,8 @@ setup(
     entry_points={
         "console_scripts": [
             "acquisition = bci_acquisition.nodes.acquisition:main",
+            "player = bci_acquisition.nodes.player:main",
+            "recorder = bci_acquisition.nodes.recorder:main",
         ]
     },
 )

@@ -1,1 +1,1 @@
-"""The bci command: one module for each subcommand, which imports its libraries only when it runs."""
+"""The bci command."""

@@ -1,15 +1,15 @@
-"""The list of subcommands, and the one place where a user's mistake becomes one line."""
+"""Gathers the subcommands, and is the one place where a user's mistake becomes one line."""
 
+import importlib
 import logging
 import os
+import pkgutil
 import sys
 
 import typer
 
-from bci_bringup.cli import develop
+from bci_bringup.cli import commands
 from bci_core.errors import BciError
-
-PASS_THROUGH = {"ignore_unknown_options": True, "allow_interspersed_args": False}
 
 app = typer.Typer(
     help="Turn EEG and EMG into robot motion.",
@@ -18,8 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command(context_settings=PASS_THROUGH)(develop.test)
-app.command("exec", context_settings=PASS_THROUGH)(develop.execute)
+for module in pkgutil.iter_modules(commands.__path__):
+    app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
 
 
 class _Plain(logging.Formatter):

@@ -6,19 +6,24 @@ from typing import Annotated
 
 import typer
 
+from bci_bringup.checkout import checkout
 from bci_core.errors import BciError
 
+PASS_THROUGH = {"ignore_unknown_options": True, "allow_interspersed_args": False}
 
+app = typer.Typer()
+
+
+@app.command(context_settings=PASS_THROUGH)
 def test(arguments: Annotated[list[str] | None, typer.Argument(help="Passed to pytest.")] = None) -> None:
     """Run the tests."""
-    if not (checkout := os.environ.get("BCI_CHECKOUT")):
-        raise BciError("the tests are part of the repository; run ./bci test in a checkout")
-    os.chdir(checkout)
+    os.chdir(checkout())
     # A ROS installation brings pytest plugins of its own, written for another pytest.
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     os.execv(sys.executable, [sys.executable, "-m", "pytest", "-p", "timeout", *(arguments or [])])
 
 
+@app.command("exec", context_settings=PASS_THROUGH)
 def execute(command: Annotated[list[str], typer.Argument(help="The command and its arguments.")]) -> None:
     """Run a command in the prepared environment."""
     try:

@@ -1,0 +1,1 @@
+"""What `./bci bench NAME` runs."""

@@ -1,0 +1,27 @@
+"""`bci bench`. A benchmark is a file in benchmarks/ with `run() -> dict` and `show(result)`."""
+
+import importlib
+import sys
+from typing import Annotated
+
+import typer
+
+from bci_bringup.checkout import checkout
+from bci_bringup.cli.output import AsJson, print_json
+from bci_core.errors import BciError
+
+app = typer.Typer()
+
+
+@app.command()
+def bench(
+    name: Annotated[str, typer.Argument(help="A file in benchmarks/.")], as_json: AsJson = False
+) -> None:
+    """Run a benchmark."""
+    folder = checkout() / "benchmarks"
+    names = sorted(path.stem for path in folder.glob("[!_]*.py"))
+    if name not in names:
+        raise BciError(f'there is no benchmark "{name}"; choose from {", ".join(names)}')
+    sys.path.insert(0, str(folder.parent))
+    benchmark = importlib.import_module(f"benchmarks.{name}")
+    (print_json if as_json else benchmark.show)(benchmark.run())
