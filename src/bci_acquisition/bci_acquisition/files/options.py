@@ -12,25 +12,30 @@ class ReadOptions(Settings):
     """Every list may also be given as one text with commas, as a launch argument is."""
 
     rename: tuple[str, ...] = Field(
-        (), description="Labels to rename, each as OLD=NEW, such as T0=rest. OLD= drops those events."
+        default=(), description="Labels to rename, each as OLD=NEW, such as T0=rest. OLD= drops those events."
     )
     marker_duration: float | None = Field(
-        None, gt=0, le=86400, description="Seconds that each marker lasts, for markers that have no duration."
+        default=None,
+        gt=0,
+        le=86400,
+        description="Seconds that each marker lasts, for markers that have no duration.",
     )
     events: str = Field(
-        "",
+        default="",
         description="A table of onset, duration and label that replaces the file's own events. "
         "NAME_events.tsv or NAME_events.csv beside the file is found without it.",
     )
     rate: float | None = Field(
-        None, gt=0, le=1e6, description="Samples a second, where the file has no rate."
+        default=None, gt=0, le=1e6, description="Samples a second, where the file has no rate."
     )
-    unit: str = Field("", description="V, mV, uV or nV, where the file names no unit.")
+    unit: str = Field(default="", description="V, mV, uV or nV, where the file names no unit.")
     channels: tuple[str, ...] = Field(
-        (), description="Read only these channels, even if they do not look like EEG or EMG."
+        default=(), description="Read only these channels, even if they do not look like EEG or EMG."
     )
-    emg: tuple[str, ...] = Field((), description='Channels that are EMG, or "all".')
-    streams: tuple[str, ...] = Field((), description="The signal streams of an XDF file, by name or number.")
+    emg: tuple[str, ...] = Field(default=(), description='Channels that are EMG, or "all".')
+    streams: tuple[str, ...] = Field(
+        default=(), description="The signal streams of an XDF file, by name or number."
+    )
 
     @field_validator("rename", "channels", "emg", "streams", mode="before")
     @classmethod
