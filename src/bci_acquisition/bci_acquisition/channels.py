@@ -1,16 +1,47 @@
-"""Matching channels by name across amplifiers and files."""
+"""Channels by name, across amplifiers and files: which are the same, and which are not signals."""
 
+import re
 from collections.abc import Sequence
 
 from bci_core.errors import BciError
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
+# These are matched against whole names, in lower case, with letters and digits alone.
+_COUNTER = re.compile(
+    r"(sample|packet|package|frame)?(counter|count|index|idx|num|number)|samples?|seq(uence)?"
+)
+_TRIGGER = re.compile(r"(markers?|triggers?|trig|trg|events?|stim|sti|status)(channel|value|code)?\d*")
+_OTHER = re.compile(
+    r"(unix|lsl|original)?time(stamps?)?(s|ms|sec|formatted)?|epoch|offset|hour|min|sec|millisec"
+    r"|mkidx|marker(index|type|hardware|valueint)|interpolated|rawcq|validation(indicator)?|battery\w*"
+    r"|(acc|accel|accelerometer|gyro?|gyroscope|mag|magnetometer)(channel)?[xyz]?\d*|[xyz](acc|accel|dir)"
+)
+
 
 def canonical(name: str) -> str:
     """A name without letter case, padding or the older 10-20 spelling: "T3.." and "t7" are one channel."""
     plain = name.strip(" .\t\0").casefold()
     return _OLD_NAMES.get(plain, plain)
+
+
+def is_counter(name: str) -> bool:
+    """Whether a channel of this name numbers the samples."""
+    return bool(_COUNTER.fullmatch(_letters_and_digits(name)))
+
+
+def is_trigger(name: str) -> bool:
+    """Whether a channel of this name holds marker codes."""
+    return bool(_TRIGGER.fullmatch(_letters_and_digits(name)))
+
+
+def is_auxiliary(name: str) -> bool:
+    """Whether the name is that of a counter, clock, marker or motion sensor, whatever type it is given."""
+    return is_counter(name) or is_trigger(name) or bool(_OTHER.fullmatch(_letters_and_digits(name)))
+
+
+def _letters_and_digits(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def match(wanted: Sequence[str], offered: Sequence[str], where: str) -> list[int]:

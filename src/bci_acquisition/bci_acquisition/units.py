@@ -1,0 +1,12 @@
+"""Units of voltage, as amplifiers and files spell them."""
+
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
+_SPELLINGS = {prefix + volt: size for prefix, size in _PREFIXES.items() for volt in ("v", "volt", "volts")}
+_POWERS_OF_TEN = {"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3}
+
+
+def microvolts_per(unit: str) -> float | None:
+    """Microvolts in one `unit` ("V", "mV", "µV", "microvolts", "-6"), or None if it is not a voltage."""
+    # casefold also turns the micro sign into the Greek letter.
+    plain = "".join(unit.casefold().split()).strip("()[]\0")
+    return _POWERS_OF_TEN.get(plain) or _SPELLINGS.get(plain.replace("-", ""))
