@@ -1,0 +1,100 @@
+"""Opens a bag, whoever recorded it, and gives the messages of the one system in it."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from bci_acquisition.bags import codec, metadata, storage
+from bci_core.errors import BciError
+
+log = logging.getLogger("bci.bags")
+
+
+def is_bag(path: Path) -> bool:
+    """Whether `path` is a bag's folder, its metadata.yaml or one of its files, to judge by names."""
+    if path.is_dir():
+        return (path / metadata.FILE_NAME).is_file() or bool(_files_in(path))
+    return path.name == metadata.FILE_NAME or path.name.lower().endswith(storage.SUFFIXES)
+
+
+class Bag:
+    def __init__(self, path: Path) -> None:
+        if not path.exists():
+            raise BciError(f"there is no bag at {path}")
+        if not is_bag(path):
+            raise BciError(
+                f"{path} is not a bag; name a folder that holds .mcap or .db3 files, or one of those"
+            )
+        self.path = path.parent if path.name == metadata.FILE_NAME else path
+        self.folder = self.path if self.path.is_dir() else self.path.parent
+        about = self._listing() if self.path.is_dir() else {}
+        self._files = self._find_files(about)
+        about = about or _mapping(storage.embedded_metadata(self._files[0]))
+        custom = about.get("custom_data")
+        self.notes = {str(k): str(v) for k, v in custom.items()} if isinstance(custom, dict) else {}
+        version = self.notes.get(metadata.FORMAT_KEY, "0")
+        if not version.isdecimal() or int(version) > metadata.FORMAT:
+            raise BciError(
+                f"{path} is in format {version}, of a later release of this suite; upgrade to read it"
+            )
+
+    def messages(self, *kinds: type) -> Iterator[tuple[float, codec.Message]]:
+        """Messages of these plain classes, each with the time at which it was received, as recorded."""
+        wanted = {codec.type_name(kind) for kind in kinds}
+        namespace = self.notes.get("namespace")
+        topics: dict[str, str] = {}
+        unreadable, cause = 0, ""
+        for file in self._files:
+            for topic, definition, received_ns, cdr in storage.messages(file):
+                if definition.name not in wanted or namespace not in (None, topic.rpartition("/")[0] or "/"):
+                    continue
+                if (first := topics.setdefault(definition.name, topic)) != topic:
+                    raise BciError(
+                        f"{self.path} holds two systems, on {first} and {topic}; "
+                        "keep one with `ros2 bag convert`"
+                    )
+                try:
+                    message = codec.decode(definition, cdr)
+                except ValueError as error:
+                    unreadable, cause = unreadable + 1, cause or f"{topic}: {error}".splitlines()[0]
+                else:
+                    yield received_ns * 1e-9, message
+        if unreadable:
+            log.warning("%s: left out %d unreadable messages, the first on %s", self.path, unreadable, cause)
+
+    def _listing(self) -> dict[str, Any]:
+        """The content of metadata.yaml, which `ros2 bag record` writes only when it ends cleanly."""
+        path = self.folder / metadata.FILE_NAME
+        about = _mapping(path.read_bytes()).get(metadata.TOP_KEY) if path.is_file() else None
+        return about if isinstance(about, dict) else {}
+
+    def _find_files(self, about: dict[str, Any]) -> list[Path]:
+        if not self.path.is_dir():
+            return [self.path]
+        listed = about.get("relative_file_paths")
+        files = [self.folder / Path(str(name)).name for name in listed] if isinstance(listed, list) else []
+        if missing := [file.name for file in files if not file.is_file()]:
+            raise BciError(
+                f"{self.path} lacks {missing[0]}, which its metadata.yaml lists; copy the whole bag"
+            )
+        if not (files := files or _files_in(self.folder)):
+            raise BciError(f"{self.path} holds no .mcap or .db3 file; copy the whole bag")
+        return files
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """In the order of their numbers: _2 comes before _10."""
+    files = (path for path in folder.glob("[!.]*") if path.name.lower().endswith(storage.SUFFIXES))
+    return sorted(files, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name))
+
+
+def _mapping(text: str | bytes) -> dict[str, Any]:
+    with suppress(yaml.YAMLError):
+        if isinstance(content := yaml.safe_load(text), dict):
+            return content
+    return {}

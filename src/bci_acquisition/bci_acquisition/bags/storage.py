@@ -1,0 +1,158 @@
+"""The serialised messages in one MCAP or SQLite file of a bag, as far as the file is intact."""
+
+import logging
+import shutil
+import sqlite3
+import struct
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import zstandard
+from mcap import records
+from mcap.exceptions import McapError
+from mcap.stream_reader import StreamReader, breakup_chunk
+from mcap.writer import MCAP0_MAGIC
+
+from bci_acquisition.bags.definitions import Definition
+from bci_core.errors import BciError
+
+log = logging.getLogger("bci.bags")
+
+SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
+_SQLITE_MAGIC = b"SQLite format 3\0"
+# lz4 raises RuntimeError, and a damaged length can ask for any amount of memory.
+_DAMAGE = (McapError, struct.error, ValueError, RuntimeError, zstandard.ZstdError, MemoryError, OverflowError)
+_RECORD_HEAD = struct.Struct("<BQ")
+
+
+class Stored(NamedTuple):
+    topic: str
+    definition: Definition
+    received_ns: int
+    cdr: bytes
+
+
+def messages(path: Path) -> Iterator[Stored]:
+    """In the order in which they were written."""
+    with _unpacked(path) as plain:
+        with plain.open("rb") as file:
+            magic = file.read(len(_SQLITE_MAGIC))
+        if magic.startswith(MCAP0_MAGIC):
+            yield from _from_mcap(plain, path)
+        elif magic == _SQLITE_MAGIC:
+            yield from _from_sqlite(plain, path)
+        elif magic:
+            raise BciError(f"{path} is neither an MCAP nor an SQLite file, so it is not part of a bag")
+
+
+def embedded_metadata(path: Path) -> str:
+    """The YAML with which an MCAP file of rosbag2 begins, or nothing."""
+    with path.open("rb") as file, suppress(*_DAMAGE):
+        for record in StreamReader(file, emit_chunks=True).records:
+            if isinstance(record, records.Metadata) and record.name == "rosbag2":
+                return str(record.metadata.get("serialized_metadata", ""))
+            if not isinstance(record, records.Header):
+                break
+    return ""
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[Path]:
+    """The file, or a copy that can be read without touching the user's folder."""
+    journal = path.with_name(f"{path.name}-wal")
+    if path.suffix != ".zstd" and not journal.is_file():
+        yield path
+        return
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, "bag")
+        if path.suffix == ".zstd":
+            with path.open("rb") as packed, copy.open("wb") as plain:
+                try:
+                    zstandard.ZstdDecompressor().copy_stream(packed, plain)
+                except zstandard.ZstdError as error:
+                    raise BciError(f"cannot decompress {path}: {error}") from None
+        else:
+            # The newest messages of a killed recorder are in the journal, which opening merges.
+            shutil.copyfile(path, copy)
+            shutil.copyfile(journal, f"{copy}-wal")
+            with suppress(sqlite3.Error), closing(sqlite3.connect(copy)) as database:
+                database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        yield copy
+
+
+def _from_mcap(path: Path, name: Path) -> Iterator[Stored]:
+    definitions: dict[int, Definition] = {}
+    channels: dict[int, tuple[str, Definition]] = {}
+    for record in _mcap_records(path, name):
+        if isinstance(record, records.Message):
+            if record.channel_id in channels:
+                yield Stored(*channels[record.channel_id], record.log_time, record.data)
+        elif isinstance(record, records.Schema):
+            text = record.data.decode(errors="replace") if record.encoding == "ros2msg" else ""
+            definitions[record.id] = Definition(record.name, text)
+        elif isinstance(record, records.Channel) and record.schema_id in definitions:
+            channels[record.id] = record.topic, definitions[record.schema_id]
+
+
+def _mcap_records(path: Path, name: Path) -> Iterator[records.McapRecord]:
+    """Reads from the front, since a file that was never closed has no index."""
+    with path.open("rb") as file:
+        try:
+            for record in StreamReader(file, emit_chunks=True).records:
+                if isinstance(record, records.DataEnd):
+                    return
+                yield from _within(record, name) if isinstance(record, records.Chunk) else [record]
+        except _DAMAGE:
+            pass
+    log.warning("%s is cut short or damaged; using its intact part", name)
+
+
+def _within(chunk: records.Chunk, name: Path) -> list[records.McapRecord]:
+    if not chunk.compression and len(chunk.data) < chunk.uncompressed_size:
+        chunk = replace(chunk, data=_whole_records(chunk.data), uncompressed_crc=0)
+    try:
+        return breakup_chunk(chunk, validate_crc=True)
+    except _DAMAGE:
+        log.warning("%s has a damaged chunk, whose messages are left out", name)
+        return []
+
+
+def _whole_records(data: bytes) -> bytes:
+    end = 0
+    while end + _RECORD_HEAD.size <= len(data):
+        following = end + _RECORD_HEAD.size + _RECORD_HEAD.unpack_from(data, end)[1]
+        if following > len(data):
+            break
+        end = following
+    return data[:end]
+
+
+def _from_sqlite(path: Path, name: Path) -> Iterator[Stored]:
+    with ExitStack() as stack:
+        try:
+            address = f"{path.resolve().as_uri()}?immutable=1"
+            database = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
+            # Without this, SQLite refuses a file that is shorter than its header says.
+            database.execute("PRAGMA writable_schema=ON")
+            topics = _sqlite_topics(database)
+        except sqlite3.Error as error:
+            raise BciError(f"{name} is not a readable bag: {error}") from None
+        try:
+            rows = database.execute("SELECT topic_id, timestamp, data FROM messages ORDER BY id")
+            yield from (Stored(*topics[topic], time, cdr) for topic, time, cdr in rows if topic in topics)
+        except sqlite3.Error:
+            log.warning("%s is cut short or damaged; using its intact part", name)
+
+
+def _sqlite_topics(database: sqlite3.Connection) -> dict[int, tuple[str, Definition]]:
+    texts: dict[str, str] = {}
+    # Bags from before Iron have no such table.
+    if database.execute("PRAGMA table_info(message_definitions)").fetchall():
+        query = "SELECT topic_type, encoded_message_definition FROM message_definitions WHERE encoding = ?"
+        texts = dict(database.execute(query, ["ros2msg"]))
+    rows = database.execute("SELECT id, name, type FROM topics")
+    return {number: (topic, Definition(kind, texts.get(kind, ""))) for number, topic, kind in rows}
