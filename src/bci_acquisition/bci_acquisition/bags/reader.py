@@ -43,14 +43,14 @@ class Bag:
                 f"{path} is in format {version}, of a later release of this suite; upgrade to read it"
             )
 
-    def messages(self, *kinds: type) -> Iterator[tuple[float, codec.Message]]:
-        """Messages of these plain classes, each with the time at which it was received, as recorded."""
+    def messages(self, *kinds: type) -> Iterator[codec.Message]:
+        """The messages of these plain classes, in the order in which they were recorded."""
         wanted = {codec.type_name(kind) for kind in kinds}
         namespace = self.notes.get("namespace")
         topics: dict[str, str] = {}
         unreadable, cause = 0, ""
         for file in self._files:
-            for topic, definition, received_ns, cdr in storage.messages(file):
+            for topic, definition, cdr in storage.messages(file):
                 if definition.name not in wanted or namespace not in (None, topic.rpartition("/")[0] or "/"):
                     continue
                 if (first := topics.setdefault(definition.name, topic)) != topic:
@@ -63,7 +63,7 @@ class Bag:
                 except ValueError as error:
                     unreadable, cause = unreadable + 1, cause or f"{topic}: {error}".splitlines()[0]
                 else:
-                    yield received_ns * 1e-9, message
+                    yield message
         if unreadable:
             log.warning("%s: left out %d unreadable messages, the first on %s", self.path, unreadable, cause)
 

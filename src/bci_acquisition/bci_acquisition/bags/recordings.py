@@ -81,7 +81,7 @@ def read_bag(path: Path) -> Recording:
     samples, timeline = bytearray(), _Timeline()
     seams: list[int] = []
     events: list[tuple[Event, int]] = []
-    for _, message in bag.messages(SignalInfo, Signal, Event):
+    for message in bag.messages(SignalInfo, Signal, Event):
         if isinstance(message, Event):
             events.append((message, len(timeline.stamps)))
         elif _changes_channels(message, info, last):

@@ -1,11 +1,12 @@
 """The serialised messages in one MCAP or SQLite file of a bag, as far as the file is intact."""
 
 import logging
+import os
 import shutil
 import sqlite3
 import struct
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,7 +14,9 @@ from typing import NamedTuple
 
 import zstandard
 from mcap import records
+from mcap.data_stream import ReadDataStream
 from mcap.exceptions import McapError
+from mcap.opcode import Opcode
 from mcap.stream_reader import StreamReader, breakup_chunk
 from mcap.writer import MCAP0_MAGIC
 
@@ -32,20 +35,21 @@ _RECORD_HEAD = struct.Struct("<BQ")
 class Stored(NamedTuple):
     topic: str
     definition: Definition
-    received_ns: int
     cdr: bytes
 
 
 def messages(path: Path) -> Iterator[Stored]:
-    """In the order in which they were written."""
-    with _unpacked(path) as plain:
+    """In the order in which they were written. Whatever needs mending is mended in a copy."""
+    with TemporaryDirectory() as scratch:
+        plain = _decompress(path, Path(scratch, "plain")) if path.suffix == ".zstd" else path
         with plain.open("rb") as file:
-            magic = file.read(len(_SQLITE_MAGIC))
-        if magic.startswith(MCAP0_MAGIC):
+            head = file.read(len(_SQLITE_MAGIC) + 2)
+        if head.startswith(MCAP0_MAGIC):
             yield from _from_mcap(plain, path)
-        elif magic == _SQLITE_MAGIC:
-            yield from _from_sqlite(plain, path)
-        elif magic:
+        elif head.startswith(_SQLITE_MAGIC):
+            page_size = max(int.from_bytes(head[-2:]), 1)
+            yield from _from_sqlite(_mend_sqlite(plain, page_size, Path(scratch, "mended")), path)
+        elif head:
             raise BciError(f"{path} is neither an MCAP nor an SQLite file, so it is not part of a bag")
 
 
@@ -60,28 +64,13 @@ def embedded_metadata(path: Path) -> str:
     return ""
 
 
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
-    """The file, or a copy that can be read without touching the user's folder."""
-    journal = path.with_name(f"{path.name}-wal")
-    if path.suffix != ".zstd" and not journal.is_file():
-        yield path
-        return
-    with TemporaryDirectory() as folder:
-        copy = Path(folder, "bag")
-        if path.suffix == ".zstd":
-            with path.open("rb") as packed, copy.open("wb") as plain:
-                try:
-                    zstandard.ZstdDecompressor().copy_stream(packed, plain)
-                except zstandard.ZstdError as error:
-                    raise BciError(f"cannot decompress {path}: {error}") from None
-        else:
-            # The newest messages of a killed recorder are in the journal, which opening merges.
-            shutil.copyfile(path, copy)
-            shutil.copyfile(journal, f"{copy}-wal")
-            with suppress(sqlite3.Error), closing(sqlite3.connect(copy)) as database:
-                database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        yield copy
+def _decompress(path: Path, copy: Path) -> Path:
+    with path.open("rb") as packed, copy.open("wb") as plain:
+        try:
+            zstandard.ZstdDecompressor().copy_stream(packed, plain)
+        except zstandard.ZstdError as error:
+            raise BciError(f"cannot decompress {path}: {error}") from None
+    return copy
 
 
 def _from_mcap(path: Path, name: Path) -> Iterator[Stored]:
@@ -90,7 +79,7 @@ def _from_mcap(path: Path, name: Path) -> Iterator[Stored]:
     for record in _mcap_records(path, name):
         if isinstance(record, records.Message):
             if record.channel_id in channels:
-                yield Stored(*channels[record.channel_id], record.log_time, record.data)
+                yield Stored(*channels[record.channel_id], record.data)
         elif isinstance(record, records.Schema):
             text = record.data.decode(errors="replace") if record.encoding == "ros2msg" else ""
             definitions[record.id] = Definition(record.name, text)
@@ -101,19 +90,21 @@ def _from_mcap(path: Path, name: Path) -> Iterator[Stored]:
 def _mcap_records(path: Path, name: Path) -> Iterator[records.McapRecord]:
     """Reads from the front, since a file that was never closed has no index."""
     with path.open("rb") as file:
-        try:
+        intact = 0
+        with suppress(*_DAMAGE):
             for record in StreamReader(file, emit_chunks=True).records:
                 if isinstance(record, records.DataEnd):
                     return
+                intact = file.tell()
                 yield from _within(record, name) if isinstance(record, records.Chunk) else [record]
-        except _DAMAGE:
-            pass
-    log.warning("%s is cut short or damaged; using its intact part", name)
+        log.warning("%s is cut short or damaged; using its intact part", name)
+        file.seek(intact)
+        with suppress(*_DAMAGE):
+            if _RECORD_HEAD.unpack(file.read(_RECORD_HEAD.size))[0] == Opcode.CHUNK:
+                yield from _within(_up_to_the_cut(records.Chunk.read(ReadDataStream(file))), name)
 
 
 def _within(chunk: records.Chunk, name: Path) -> list[records.McapRecord]:
-    if not chunk.compression and len(chunk.data) < chunk.uncompressed_size:
-        chunk = replace(chunk, data=_whole_records(chunk.data), uncompressed_crc=0)
     try:
         return breakup_chunk(chunk, validate_crc=True)
     except _DAMAGE:
@@ -121,14 +112,31 @@ def _within(chunk: records.Chunk, name: Path) -> list[records.McapRecord]:
         return []
 
 
-def _whole_records(data: bytes) -> bytes:
+def _up_to_the_cut(chunk: records.Chunk) -> records.Chunk:
+    if chunk.compression or len(chunk.data) >= chunk.uncompressed_size:
+        return chunk
     end = 0
-    while end + _RECORD_HEAD.size <= len(data):
-        following = end + _RECORD_HEAD.size + _RECORD_HEAD.unpack_from(data, end)[1]
-        if following > len(data):
+    while end + _RECORD_HEAD.size <= len(chunk.data):
+        following = end + _RECORD_HEAD.size + _RECORD_HEAD.unpack_from(chunk.data, end)[1]
+        if following > len(chunk.data):
             break
         end = following
-    return data[:end]
+    return replace(chunk, data=chunk.data[:end], uncompressed_crc=0)
+
+
+def _mend_sqlite(path: Path, page_size: int, copy: Path) -> Path:
+    journal, size = path.with_name(f"{path.name}-wal"), path.stat().st_size
+    if not journal.is_file() and size % page_size == 0:
+        return path
+    shutil.copyfile(path, copy)
+    # SQLite would fill a cut page with zeros, and pass those off as samples.
+    os.truncate(copy, size - size % page_size)
+    if journal.is_file():
+        # It holds the newest messages of a killed recorder.
+        shutil.copyfile(journal, f"{copy}-wal")
+        with suppress(sqlite3.Error), closing(sqlite3.connect(copy)) as database:
+            database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    return copy
 
 
 def _from_sqlite(path: Path, name: Path) -> Iterator[Stored]:
@@ -142,8 +150,8 @@ def _from_sqlite(path: Path, name: Path) -> Iterator[Stored]:
         except sqlite3.Error as error:
             raise BciError(f"{name} is not a readable bag: {error}") from None
         try:
-            rows = database.execute("SELECT topic_id, timestamp, data FROM messages ORDER BY id")
-            yield from (Stored(*topics[topic], time, cdr) for topic, time, cdr in rows if topic in topics)
+            rows = database.execute("SELECT topic_id, data FROM messages ORDER BY id")
+            yield from (Stored(*topics[topic], cdr) for topic, cdr in rows if topic in topics)
         except sqlite3.Error:
             log.warning("%s is cut short or damaged; using its intact part", name)
 

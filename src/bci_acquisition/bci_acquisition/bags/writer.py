@@ -84,7 +84,9 @@ class BagWriter:
         self._topics: dict[str, tuple[int, TopicEntry]] = {}
         self._schemas: dict[Definition, int] = {}
         self._span_ns: tuple[int, int] | None = None
-        self._unflushed = self._ended = False
+        self._waiting: list[tuple[int, str, bytes, int]] = []
+        self._newest_ns: dict[str, int] = {}
+        self._ended = False
         with self._explaining():
             check_unused(folder)
             for path in attachments:
@@ -120,18 +122,25 @@ class BagWriter:
 
     def write(self, topic: str, cdr: bytes, received_ns: int, sent_ns: int) -> None:
         """Add a serialised message, which stays in memory until the next `flush`."""
-        channel, entry = self._topics[topic]
-        self._mcap.add_message(channel, received_ns, cdr, sent_ns)
-        entry.count += 1
-        first, last = self._span_ns or (received_ns, received_ns)
-        self._span_ns = min(first, received_ns), max(last, received_ns)
-        self._unflushed = True
+        # A clock that is set back must not reorder a topic.
+        received_ns = self._newest_ns[topic] = max(received_ns, self._newest_ns.get(topic, 0))
+        self._waiting.append((received_ns, topic, cdr, sent_ns))
 
     def flush(self) -> None:
-        if self._unflushed:
-            with self._explaining():
-                self._mcap.flush()
-                self._commit(_ending())
+        if not self._waiting:
+            return
+        # Without an index, readers go by the file's order, and some insist that time never falls in it.
+        waiting, self._waiting = sorted(self._waiting, key=lambda message: message[0]), []
+        first, last = self._span_ns or (waiting[0][0], waiting[0][0])
+        for received_ns, topic, cdr, sent_ns in waiting:
+            channel, entry = self._topics[topic]
+            last = max(last, received_ns)
+            self._mcap.add_message(channel, last, cdr, sent_ns)
+            entry.count += 1
+        self._span_ns = first, last
+        with self._explaining():
+            self._mcap.flush()
+            self._commit(_ending())
 
     def close(self) -> None:
         """Add the index. Does nothing after a failure, which has left the bag as of the last flush."""
@@ -155,7 +164,6 @@ class BagWriter:
 
     def _commit(self, ending: bytes) -> None:
         self._file.commit(ending)
-        self._unflushed = False
         draft = self.folder / f".{metadata.FILE_NAME}.new"
         try:
             draft.write_text(metadata.to_yaml({metadata.TOP_KEY: self._describe()}), encoding="utf-8")
