@@ -1,0 +1,52 @@
+"""`signal_info` and `signal` in, `intent` out."""
+
+from collections import deque
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from bci_core.messages import Signal, SignalInfo
+from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.topics import INTENT, SIGNAL, SIGNAL_INFO
+from bci_decoding.model import load_model
+from bci_decoding.settings import DecoderSettings
+from bci_decoding.stream import StreamDecoder
+
+
+class DecoderNode(Shell[DecoderSettings]):
+    def __init__(self) -> None:
+        super().__init__("decoder", DecoderSettings)
+        self._model = load_model(Path(self.settings.model).expanduser())
+        self._info: SignalInfo | None = None
+        self._decoder: StreamDecoder | None = None
+        # Topics are not ordered among themselves, so samples can overtake their description.
+        self._undescribed: deque[Signal] = deque(maxlen=500)
+        self._send = self.sender(INTENT)
+        self.listen(SIGNAL_INFO, self._on_info)
+        self.listen(SIGNAL, self._on_signal)
+
+    def _on_info(self, info: SignalInfo) -> None:
+        if info == self._info:
+            return
+        self._info, self._decoder = info, StreamDecoder(self._model, info)
+        waiting, self._undescribed = self._undescribed, deque(maxlen=500)
+        for signal in waiting:
+            self._on_signal(signal)
+
+    def _on_signal(self, signal: Signal) -> None:
+        if self._decoder and self._info and len(signal.microvolts) == len(self._info.names):
+            for intent in self._decoder.push(signal):
+                self._send(intent)
+        else:
+            self._undescribed.append(signal)
+            self.log.warning("waiting for a signal_info that describes the signal", throttle_duration_sec=10)
+
+
+def main() -> None:
+    # The matrices are small: more threads only spin, on cores that the robot needs.
+    threadpool_limits(1)
+    run(DecoderNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,21 @@
+"""What a user can set, for the node and for training."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from bci_core.settings import Settings
+
+
+class DecoderSettings(Settings):
+    model: str = Field(min_length=1, description="The model file that `bci train` wrote.")
+
+
+class TrainingSettings(Settings):
+    false_per_min: float = Field(
+        default=0.5, ge=0, le=60, description="The budget of false commands in a minute of rest."
+    )
+    validity: Literal["evidence", "vote"] = Field(
+        default="evidence", description="evidence accumulates probabilities; vote is that of Lu et al. 2022."
+    )
+    unlabelled_rest: bool = Field(default=False, description="Take the time between trials as rest.")
