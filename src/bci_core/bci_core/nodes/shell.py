@@ -3,6 +3,7 @@
 import gc
 import signal
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
@@ -11,8 +12,10 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
 
 from bci_core.errors import BciError
+from bci_core.moment import Moment
 from bci_core.network import keep_dds_local
 from bci_core.nodes.parameters import declare
 from bci_core.nodes.topics import Topic, to_time
@@ -35,6 +38,9 @@ class Shell(Node, Generic[S]):
         """ROS time, for stamps. It can jump: watchdogs use `time.monotonic`."""
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
+    def moment(self) -> Moment:
+        return Moment(self.now(), time.monotonic())
+
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer on steady time, which neither a clock change nor a paused replay can hold up."""
         self.create_timer(seconds, callback, clock=self._steady)
@@ -44,7 +50,7 @@ class Shell(Node, Generic[S]):
 
         def send(value: T) -> None:
             message = topic.encode(value)
-            if not hasattr(value, "stamp") and not hasattr(value, "onset"):
+            if not topic.stamped:
                 message.header.stamp = to_time(self.now())
             publisher.publish(message)
 
@@ -54,6 +60,18 @@ class Shell(Node, Generic[S]):
         self.create_subscription(
             topic.message_type, topic.name, lambda m: callback(topic.decode(m)), topic.qos
         )
+
+    def offer(self, service: str, action: Callable[[], str]) -> None:
+        """A Trigger service. `action` returns the answer's text, or refuses by raising BciError."""
+
+        def answer(_: Any, response: Any) -> Any:
+            try:
+                response.success, response.message = True, action()
+            except BciError as error:
+                response.success, response.message = False, str(error)
+            return response
+
+        self.create_service(Trigger, service, answer)
 
     def close(self) -> None:
         """Runs on every way out, Ctrl-C and errors included, while the node can still publish."""

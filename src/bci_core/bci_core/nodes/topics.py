@@ -25,6 +25,8 @@ class Topic(Generic[T]):
     qos: QoSProfile
     encode: Callable[[T], Any]
     decode: Callable[[Any], T]
+    stamped: bool = True
+    """False when the plain class has no time, so that the sender stamps the message."""
 
 
 def to_time(seconds: float) -> Time:
@@ -97,6 +99,7 @@ SIGNAL_INFO = Topic[SignalInfo](
     LATCHED,
     lambda i: msg.SignalInfo(names=list(i.names), kinds=list(i.kinds), rate=float(i.rate), device=i.device),
     lambda m: SignalInfo(tuple(m.names), tuple(m.kinds), m.rate, m.device),
+    stamped=False,
 )
 EVENT = Topic[Event](
     "event",
@@ -128,4 +131,5 @@ INTERLOCK = Topic[Interlock](
     QoSProfile(depth=20),
     lambda i: msg.Interlock(name=i.name, fault=i.fault),
     lambda m: Interlock(m.name, m.fault),
+    stamped=False,
 )
