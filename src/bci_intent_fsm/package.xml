@@ -10,7 +10,6 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>rclpy</exec_depend>
-  <exec_depend>std_srvs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -1,0 +1,102 @@
+"""OFF, ON and the latching STOPPED: decides which presses become commands."""
+
+from bci_core.errors import BciError
+from bci_core.messages import Command, ControlState, Intent, Interlock, State
+from bci_core.moment import Moment
+from bci_intent_fsm.gestures import GestureTracker
+from bci_intent_fsm.settings import SWITCH, StateMachineSettings
+from bci_intent_fsm.watchdogs import IntentWatchdog, InterlockWatchdog
+
+
+class StateMachine:
+    """Until its inputs have all been healthy for `settle_s` it waits in OFF; from then on any problem stops.
+
+    In a `replay` the signal is watched on ROS time, which may pause or race, and a jump back starts afresh.
+    """
+
+    def __init__(self, settings: StateMachineSettings, replay: bool = False) -> None:
+        self._settings = settings
+        self._replay = replay
+        self._interlocks = InterlockWatchdog(settings.interlocks, settings.timeout_s)
+        self._sequence = 0
+        self._ros_time = float("-inf")
+        self.state, self._reason = State.OFF, "ready"
+        self._stopped_by_signal = False
+        self._start()
+
+    def _start(self) -> None:
+        self._intents = IntentWatchdog(self._settings.timeout_s)
+        self._gestures = GestureTracker(self._settings)
+        self._healthy_since: float | None = None
+        self._settled = False
+        self._problem = "waiting for the signal"
+        if self.state != State.STOPPED or self._stopped_by_signal:
+            self.state, self._reason = State.OFF, "ready"
+
+    def on_intent(self, intent: Intent, now: Moment) -> Command | None:
+        # Checked before as well as after: a backlog must not paper over the silence that it ends.
+        self.check(now)
+        previous = self._intents.newest_stamp
+        self._intents.hear(intent.stamp, now.ros - intent.stamp, self._signal_clock(now))
+        self.check(now)
+        if self._problem or (previous is not None and intent.stamp <= previous):
+            return None
+        press = self._gestures.update(intent)
+        if self._healthy_since is None:
+            self._healthy_since = intent.stamp
+        if not self._settled:
+            self._settled = intent.stamp - self._healthy_since >= self._settings.settle_s
+            return None
+        if press is None or self.state == State.STOPPED:
+            return None
+        if press.command == SWITCH:
+            self.state = State.ON if self.state == State.OFF else State.OFF
+            self._reason = f"switched {self.state.name.lower()} by {intent.label}"
+        elif self.state == State.ON:
+            self._sequence += 1
+            expires = intent.stamp + self._settings.command_lifetime_s
+            return Command(intent.stamp, press.command, expires, self._sequence, press.repeat)
+        return None
+
+    def on_interlock(self, interlock: Interlock, now: Moment) -> None:
+        self.check(now)
+        self._interlocks.hear(interlock, now.steady)
+        self.check(now)
+
+    def check(self, now: Moment) -> None:
+        """Run the watchdogs."""
+        if self._replay and now.ros < self._ros_time:
+            self._start()
+        self._ros_time = now.ros
+        interlock = self._interlocks.problem(now.steady)
+        self._problem = interlock or self._intents.problem(self._signal_clock(now))
+        if self._problem:
+            self._healthy_since = None
+            self._gestures = GestureTracker(self._settings)
+            if self._settled and self.state != State.STOPPED:
+                self.stop(self._problem)
+                self._stopped_by_signal = not interlock
+
+    def stop(self, reason: str) -> None:
+        """Latch. The first reason is the one that stays."""
+        if self.state != State.STOPPED:
+            self.state, self._reason = State.STOPPED, reason
+        self._stopped_by_signal = False
+
+    def rearm(self, now: Moment) -> None:
+        """From STOPPED to OFF, never to ON: moving again takes the person's own switch gesture."""
+        self.check(now)
+        if self.state != State.STOPPED:
+            return
+        if self._problem:
+            raise BciError(f"cannot re-arm: {self._problem}")
+        self.state, self._reason = State.OFF, "re-armed"
+        self._gestures = GestureTracker(self._settings)
+
+    def status(self, now: Moment) -> ControlState:
+        waiting = self.state == State.OFF and not self._settled
+        reason = (self._problem or "waiting for the signal to settle") if waiting else self._reason
+        return ControlState(now.ros, self.state, reason, ready=self._settled and not self._problem)
+
+    def _signal_clock(self, now: Moment) -> float:
+        return now.ros if self._replay else now.steady

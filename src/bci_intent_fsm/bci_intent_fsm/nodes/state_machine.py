@@ -1,0 +1,73 @@
+"""Intent and Interlock in; Command and ControlState out; the services stop and rearm."""
+
+import time
+
+from bci_core.messages import ControlState, Intent, Interlock, State
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from bci_intent_fsm.machine import StateMachine
+from bci_intent_fsm.settings import StateMachineSettings
+
+HEARTBEAT_S = 0.05
+
+
+class StateMachineNode(Shell[StateMachineSettings]):
+    def __init__(self) -> None:
+        super().__init__("state_machine", StateMachineSettings)
+        self._machine = StateMachine(self.settings, replay=self.get_parameter("use_sim_time").value)
+        self._shown: ControlState | None = None
+        self._send_command = self.sender(topics.COMMAND)
+        self._send_state = self.sender(topics.CONTROL_STATE)
+        self.listen(topics.INTENT, self._on_intent)
+        self.listen(topics.INTERLOCK, self._on_interlock)
+        self.offer("stop", self._stop)
+        self.offer("rearm", self._rearm)
+        self.every(HEARTBEAT_S, self._beat)
+
+    def _on_intent(self, intent: Intent) -> None:
+        before = self._machine.state
+        if command := self._machine.on_intent(intent, self.moment()):
+            self._send_command(command)
+            self.log.info(f"{intent.label} -> {command.name}{' (held)' if command.repeat else ''}")
+        if self._machine.state != before:
+            self._publish()
+
+    def _on_interlock(self, interlock: Interlock) -> None:
+        before = self._machine.state
+        self._machine.on_interlock(interlock, self.moment())
+        if self._machine.state != before:
+            self._publish()
+
+    def _stop(self) -> str:
+        self._machine.stop("stop was requested")
+        return self._publish()
+
+    def _rearm(self) -> str:
+        self._machine.rearm(self.moment())
+        return self._publish()
+
+    def _beat(self) -> None:
+        self._machine.check(self.moment())
+        self._publish()
+
+    def _publish(self) -> str:
+        status = self._machine.status(self.moment())
+        self._send_state(status)
+        text = f"{status.state.name}: {status.reason}"
+        if self._shown is None or (status.state, status.reason) != (self._shown.state, self._shown.reason):
+            self.log.info(text + (" (re-arm with: bci rearm)" if status.state == State.STOPPED else ""))
+        self._shown = status
+        return text
+
+    def close(self) -> None:
+        self._machine.stop("shutting down")
+        self._send_state(self._machine.status(self.moment()))
+        time.sleep(HEARTBEAT_S)  # lets DDS deliver it
+
+
+def main() -> None:
+    run(StateMachineNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+"""The parameters of the state machine."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from bci_core.messages import REST
+from bci_core.settings import Settings
+
+SWITCH = "switch"
+"""The command that switches control on and off. It never reaches a bridge."""
+
+
+class StateMachineSettings(Settings):
+    gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
+    criteria: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
+        {}, description="For each command, the share of the vote that must agree with its label."
+    )
+    vote_s: float = Field(0.2, gt=0, le=5, description="How far back the vote looks.")
+    release_s: float = Field(0.3, gt=0, le=5, description="Relaxation needed between two gestures.")
+    repeat_after_s: float = Field(
+        1.6, gt=0, le=60, description="How long a gesture is held before it repeats."
+    )
+    repeat_every_s: float = Field(0.6, gt=0, le=60, description="Time between the repeats of a held gesture.")
+    command_lifetime_s: float = Field(
+        0.6, gt=0, le=5, description="How long after its signal a command may still begin."
+    )
+    timeout_s: float = Field(
+        0.3,
+        gt=0,
+        le=5,
+        description="Silence of the decoder or an interlock, or age of an intent, that stops.",
+    )
+    settle_s: float = Field(
+        1.0, ge=0, le=60, description="Unbroken signal needed at start-up to become ready."
+    )
+    interlocks: tuple[str, ...] = Field((), description="The interlocks that must be heard and clear.")
+
+    @model_validator(mode="after")
+    def _one_command_a_gesture(self) -> Self:
+        if SWITCH not in self.gestures:
+            raise ValueError(f"gestures.{SWITCH} is required")
+        labels = list(self.gestures.values())
+        if REST in labels:
+            raise ValueError(f'"{REST}" is the idle label and cannot give a command')
+        for label in labels:
+            if labels.count(label) > 1:
+                commands = [command for command, its in self.gestures.items() if its == label]
+                raise ValueError(f'the gesture "{label}" is given to both {" and ".join(commands)}')
+        return self
