@@ -1,0 +1,1 @@
+"""Cartesian steps for any arm that has a URDF and a joint trajectory controller."""

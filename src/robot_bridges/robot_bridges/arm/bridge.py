@@ -1,0 +1,157 @@
+"""Commands to steps of the arm and its gripper."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bci_core.messages import Command, ControlState, State
+from bci_core.moment import Moment
+from robot_bridges.arm.feedback import Feedback
+from robot_bridges.arm.kinematics import Chain
+from robot_bridges.arm.line import Refusal, plan_line
+from robot_bridges.arm.motion import Motion
+from robot_bridges.arm.settings import ArmBridgeSettings, Step
+from robot_bridges.gripper import Gripper
+from robot_bridges.joints import JointState, JointTrajectory, Vector
+from robot_bridges.permit import Permit
+
+# How long after its trajectory's end the arm has to be at the goal.
+_ARRIVAL_S = 0.5
+# Radians. Within this of the last goal the next step starts there, so that servo error does not add up.
+_AT_GOAL = 0.002
+
+
+class ArmBridge:
+    """One step at a time, from rest to rest. It sends nothing unless a command is being carried out.
+
+    A command that finds the arm busy waits until it expires; a repeat does not wait, so that letting go of a
+    held gesture leaves no backlog.
+    """
+
+    def __init__(
+        self,
+        settings: ArmBridgeSettings,
+        gripper: Gripper | None,
+        send: Callable[[JointTrajectory], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        self._settings, self._gripper, self._send, self._warn = settings, gripper, send, warn
+        self._chain = Chain(settings.arm)
+        self._feedback = Feedback(self._chain.names, settings.timeout_s)
+        self.permit = Permit(settings.timeout_s)
+        self._motion: Motion | None = None
+        self._clock_offset: float | None = None
+        self._goal: Vector | None = None
+        self._waiting: Command | None = None
+        self._active = False
+        self._dropped = False
+
+    def on_joints(self, state: JointState, now: Moment) -> None:
+        self._guard(now)
+        self._feedback.hear(state, now.steady)
+
+    def on_state(self, status: ControlState, now: Moment) -> None:
+        if self._gripper and status.state == State.STOPPED != self.permit.state:
+            self._gripper.halt()  # the fingers can be moved by hand while control is off
+        self.permit.on_state(status, now)
+        self._guard(now)
+
+    def on_command(self, command: Command, now: Moment) -> None:
+        self._guard(now)
+        refusal = self.permit.refusal(command, now)
+        if not refusal and command.name not in self._settings.steps:
+            self.permit.revoke(f'the command "{command.name}" is unknown')
+            self._guard(now)
+        elif refusal:
+            self._warn(f"{command.name} was dropped: {refusal}")
+        elif not self._busy(now):
+            self._begin(command, now)
+        elif not command.repeat:
+            self._waiting = command
+
+    def tick(self, now: Moment) -> None:
+        """Call several times within `motion.LEAD_S`."""
+        self._guard(now)
+        if self._motion and not self._motion.complete:
+            self._hand_over(self._motion.renew(now.steady), now)
+        if self._waiting and now.ros > self._waiting.expires:
+            self._warn(f"{self._waiting.name} was dropped: the arm was still busy")
+            self._waiting = None
+        if self._waiting and not self._busy(now):
+            self._begin(self._waiting, now)
+
+    def fault(self, now: Moment) -> str:
+        """For the interlock."""
+        return self.permit.fault or self._device_problem(now)
+
+    def halt(self, now: Moment) -> None:
+        self._waiting = None
+        if self._motion and self._motion.under_way(now.steady):
+            self._hand_over(self._motion.brake(now.steady), now)
+        if self._gripper:
+            self._gripper.halt()
+
+    def _guard(self, now: Moment) -> None:
+        self.permit.check(now)
+        if problem := self._device_problem(now) or self._following_problem(now) or self._grasp_problem():
+            self.permit.revoke(problem)
+        if self._active and not self.permit.granted:
+            self.halt(now)
+        self._active = self.permit.granted
+
+    def _device_problem(self, now: Moment) -> str:
+        return self._feedback.problem(now.steady) or (self._gripper.status.fault if self._gripper else "")
+
+    def _following_problem(self, now: Moment) -> str:
+        """The controller acknowledges nothing, so only the measured joints show that it obeys."""
+        if self._motion is None:
+            return ""
+        set_point = self._motion.set_point(now.steady)
+        off_mm = 1000 * np.linalg.norm(self._tool(set_point) - self._tool(self._feedback.joints))
+        limit_mm = self._settings.limits.lag_mm
+        if not self._motion.under_way(now.steady - _ARRIVAL_S):
+            self._motion, self._goal, limit_mm = None, set_point, self._settings.limits.miss_mm
+        return f"it does not follow its trajectory ({off_mm:.0f} mm off)" if off_mm > limit_mm else ""
+
+    def _grasp_problem(self) -> str:
+        before, self._dropped = self._dropped, bool(self._gripper and self._gripper.status.dropped)
+        return "the gripper lost its object" if self._dropped and not before else ""
+
+    def _busy(self, now: Moment) -> bool:
+        under_way = self._motion and self._motion.under_way(now.steady)
+        return bool(under_way or self._feedback.moving or (self._gripper and self._gripper.status.moving))
+
+    def _begin(self, command: Command, now: Moment) -> None:
+        self._waiting = None
+        step = self._settings.steps[command.name]
+        try:
+            if step.opening is None:
+                self._move(step, now)
+            elif self._gripper is None:
+                raise Refusal("no gripper port is set")
+            elif not self._gripper.status.initialised:
+                raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
+            else:
+                self._gripper.move(step.opening)
+        except Refusal as refusal:
+            self._warn(f"{command.name} was refused: {refusal}")
+
+    def _move(self, step: Step, now: Moment) -> None:
+        goal = self._motion.set_point(now.steady) if self._motion else self._goal
+        start = self._feedback.joints
+        if goal is not None and np.abs(goal - start).max() < _AT_GOAL:
+            start = goal
+        workspace, limits = self._settings.workspace, self._settings.limits
+        move_mm = step.move_mm(1000 * (self._tool(start)[2] - workspace.low_m[2]))
+        line = plan_line(self._chain, start, np.array(move_mm) / 1000, workspace, limits)
+        self._motion = Motion(line, limits.acceleration, now.steady)
+        self._clock_offset = self._feedback.clock_offset()
+        self._hand_over(self._motion.renew(now.steady), now)
+
+    def _hand_over(self, points: tuple[Vector, Vector, Vector], now: Moment) -> None:
+        """Stamped on the driver's own clock, renewals join exactly, however late each is delivered."""
+        stamp = 0.0 if self._clock_offset is None else now.steady + self._clock_offset
+        self._send(JointTrajectory(stamp, self._chain.names, *points))
+
+    def _tool(self, joints: Vector) -> Vector:
+        return self._chain.forward(joints)[0]

@@ -1,0 +1,93 @@
+"""The timing of a move, handed to the controller a little at a time.
+
+A trajectory controller runs what it was given to the end, even when its sender has died. So each trajectory
+holds only the next `LEAD_S` of the move and then brakes, and the arm keeps going only while it is renewed.
+"""
+
+import numpy as np
+from ruckig import ControlInterface, InputParameter, Ruckig, Trajectory
+
+from robot_bridges.arm.line import Line
+from robot_bridges.joints import Vector
+
+LEAD_S = 0.12
+_POINT_SPACING_S = 0.02
+_JERK = 10.0
+_BRAKE_ACCELERATION = 2.5
+_BRAKE_JERK = 80.0
+
+Progress = tuple[float, float, float]
+"""Distance along the line, speed and acceleration."""
+
+
+class Motion:
+    def __init__(self, line: Line, acceleration: float, now: float) -> None:
+        self.line = line
+        self._acceleration = acceleration
+        self._began = now
+        self._lead_s = 0.0
+        self._go = self._brake = _profile((0.0, 0.0, 0.0), None, line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)
+        self.complete = False
+        """True once the controller has the end of the move, so that there is nothing left to renew."""
+
+    def under_way(self, now: float) -> bool:
+        """Also while the arm stands waiting for a renewal that is late."""
+        return not self.complete or now < self._began + self._lead_s + self._brake.duration
+
+    def renew(self, now: float) -> tuple[Vector, Vector, Vector]:
+        """Times from `now`, positions and velocities.
+
+        It goes on from where the last trajectory has taken the arm, so a late renewal causes no jump.
+        """
+        go = _profile(self._progress(now), self.line.length, self.line.speed, self._acceleration, _JERK)
+        self.complete = go.duration <= LEAD_S
+        return self._follow(go, min(go.duration, LEAD_S), now)
+
+    def brake(self, now: float) -> tuple[Vector, Vector, Vector]:
+        """Like `renew`, but to rest at once."""
+        self.complete = True
+        return self._follow(self._braking(self._progress(now)), 0.0, now)
+
+    def set_point(self, now: float) -> Vector:
+        return self.line.joints_at(np.array([self._progress(now)[0]]))[0]
+
+    def _follow(self, go: Trajectory, lead_s: float, now: float) -> tuple[Vector, Vector, Vector]:
+        self._go, self._began, self._lead_s = go, now, lead_s
+        self._brake = self._braking(_sample(go, lead_s))
+        duration = max(lead_s + self._brake.duration, _POINT_SPACING_S)
+        times = np.linspace(0.0, duration, int(duration / _POINT_SPACING_S) + 2)
+        distances, speeds, _ = np.array([self._after(time) for time in times]).T
+        speeds[-1] = 0.0  # the controller refuses a trajectory that does not end exactly at rest
+        return times, self.line.joints_at(distances), self.line.slopes_at(distances) * speeds[:, None]
+
+    def _braking(self, start: Progress) -> Trajectory:
+        return _profile(start, None, self.line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)
+
+    def _progress(self, now: float) -> Progress:
+        return self._after(now - self._began)
+
+    def _after(self, elapsed: float) -> Progress:
+        if elapsed < self._lead_s:
+            return _sample(self._go, elapsed)
+        return _sample(self._brake, elapsed - self._lead_s)
+
+
+def _profile(
+    start: Progress, goal: float | None, speed: float, acceleration: float, jerk: float
+) -> Trajectory:
+    """The quickest jerk-limited way to rest: at `goal`, or anywhere when that is None."""
+    request = InputParameter(1)
+    request.current_position, request.current_velocity, request.current_acceleration = ([v] for v in start)
+    request.max_velocity, request.max_acceleration, request.max_jerk = [speed], [acceleration], [jerk]
+    if goal is None:
+        request.control_interface = ControlInterface.Velocity
+    else:
+        request.target_position = [goal]
+    profile = Trajectory(1)
+    Ruckig(1).calculate(request, profile)
+    return profile
+
+
+def _sample(profile: Trajectory, time: float) -> Progress:
+    (distance,), (speed,), (acceleration,) = profile.at_time(min(max(time, 0.0), profile.duration))
+    return (distance, speed, acceleration) if time < profile.duration else (distance, 0.0, 0.0)

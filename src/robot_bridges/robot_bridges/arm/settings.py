@@ -1,0 +1,86 @@
+"""The parameters of the arm bridge."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from bci_core.settings import Settings
+
+
+class Step(Settings):
+    """What one command does: a straight move in the base frame, or a move of the fingers."""
+
+    x_mm: float = Field(0.0, ge=-200, le=200, description="Move along the base's x axis.")
+    y_mm: float = Field(0.0, ge=-200, le=200, description="Move along the base's y axis.")
+    z_mm: float = Field(0.0, ge=-200, le=200, description="Move along the base's z axis.")
+    fine_z_mm: float | None = Field(None, ge=-200, le=200, description="Replaces z_mm near the floor.")
+    fine_below_mm: float = Field(
+        0.0, ge=0, description="Height over the workspace's floor at and below which fine_z_mm applies."
+    )
+    opening: float | None = Field(None, ge=0, le=1, description="Set the gripper: 0 is closed, 1 open.")
+
+    @model_validator(mode="after")
+    def _one_thing(self) -> Self:
+        if (self.opening is not None) == any((self.x_mm, self.y_mm, self.z_mm, self.fine_z_mm)):
+            raise ValueError("a step needs either a move (x_mm, y_mm, z_mm) or an opening")
+        return self
+
+    def move_mm(self, height_mm: float) -> tuple[float, float, float]:
+        # The tolerance keeps a height that is nominally the limit on the fine side of it.
+        if self.fine_z_mm is not None and height_mm <= self.fine_below_mm + 0.01:
+            return self.x_mm, self.y_mm, self.fine_z_mm
+        return self.x_mm, self.y_mm, self.z_mm
+
+
+class Box(Settings):
+    low_m: tuple[float, float, float] = Field(
+        description="The lowest x, y and z of the tool, in the base frame."
+    )
+    high_m: tuple[float, float, float] = Field(description="The highest x, y and z.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if any(low >= high for low, high in zip(self.low_m, self.high_m, strict=True)):
+            raise ValueError("each of low_m must be below its high_m")
+        return self
+
+
+class Arm(Settings):
+    """The robot and its driver. The bridge and the simulator share these."""
+
+    description: str = Field(
+        "aubo_i5", description="The name of one of our URDF files, or the path of yours."
+    )
+    flange: str = Field("ee_link", description="The link that carries the tool.")
+    tool_mm: float = Field(200.0, ge=0, le=1000, description="From the flange along its z axis to the grasp.")
+    trajectory_topic: str = Field(
+        "joint_trajectory_controller/joint_trajectory", description="The controller's input."
+    )
+    joint_states_topic: str = Field("joint_states", description="The driver's feedback.")
+
+
+class Limits(Settings):
+    speed: float = Field(0.1, gt=0, le=0.25, description="Of the tool, in m/s.")
+    acceleration: float = Field(0.8, gt=0, le=2, description="Of the tool, in m/s².")
+    joint_speed_share: float = Field(0.25, gt=0, le=1, description="Share of each joint's rated speed.")
+    joint_range_deg: float = Field(175.0, gt=0, le=360, description="Narrows the URDF's ranges to ± this.")
+    lag_mm: float = Field(20.0, gt=0, le=100, description="How far the tool may trail its set point.")
+    miss_mm: float = Field(1.5, gt=0, le=100, description="How far from its goal the tool may come to rest.")
+
+
+class GripperSettings(Settings):
+    port: str = Field("", description="The AG-95's serial port; empty when there is no gripper.")
+    baud: int = Field(115200, ge=1200, le=1_000_000, description="The port's rate.")
+    address: int = Field(1, ge=1, le=247, description="The gripper's Modbus address.")
+    force_percent: int = Field(30, ge=20, le=100, description="Grip force.")
+
+
+class ArmBridgeSettings(Settings):
+    steps: dict[str, Step] = Field(description="What each command does.")
+    workspace: Box
+    arm: Arm = Arm()
+    limits: Limits = Limits()
+    gripper: GripperSettings = GripperSettings()
+    timeout_s: float = Field(
+        0.3, gt=0, le=5, description="Silence of the state machine or the joint states that stops the arm."
+    )

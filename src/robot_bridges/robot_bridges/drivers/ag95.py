@@ -1,0 +1,132 @@
+"""The DH-Robotics AG-95 gripper over Modbus RTU."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from enum import IntEnum
+
+from pymodbus import ModbusException
+from pymodbus.client import ModbusSerialClient
+
+from robot_bridges.arm.settings import GripperSettings
+from robot_bridges.gripper import GripperStatus
+
+FULLY_OPEN = 1000
+HOME = 0x01
+_POLL_S = 0.04
+_REPLY_S = 0.12
+
+# Its complaints would repeat at every poll; the status names the fault once.
+logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
+
+
+class Register(IntEnum):
+    INITIALISE = 0x0100
+    FORCE = 0x0101
+    TARGET = 0x0103
+    READINESS = 0x0200
+    GRIP = 0x0201
+    POSITION = 0x0202
+
+
+class Readiness(IntEnum):
+    NOT_INITIALISED = 0
+    READY = 1
+    INITIALISING = 2
+
+
+class Grip(IntEnum):
+    MOVING = 0
+    ARRIVED = 1
+    HOLDING = 2
+    DROPPED = 3
+
+
+class Ag95:
+    """A thread does the talking, so that a slow or missing port never holds up the arm.
+
+    It writes nothing unasked: connecting and reconnecting leave the fingers as they are.
+    """
+
+    def __init__(self, settings: GripperSettings) -> None:
+        self._settings = settings
+        self._client = ModbusSerialClient(settings.port, baudrate=settings.baud, timeout=_REPLY_S, retries=1)
+        self._status = GripperStatus(fault=f"no answer from the gripper on {settings.port} yet")
+        self._request: Callable[[], None] | None = None
+        self._lock = threading.Lock()
+        self._wake = threading.Event()
+        self._closing = False
+        self._thread = threading.Thread(target=self._talk, daemon=True)
+        self._thread.start()
+
+    @property
+    def status(self) -> GripperStatus:
+        return self._status
+
+    def initialise(self) -> None:
+        """The fingers move, and whatever they hold is let go."""
+        self._ask(lambda: self._write(Register.INITIALISE, HOME), moving=True)
+
+    def move(self, opening: float) -> None:
+        self._ask(lambda: self._move(opening), moving=True)
+
+    def halt(self) -> None:
+        self._ask(self._halt, moving=self._status.moving)
+
+    def close(self) -> None:
+        """The last request is still carried out."""
+        self._closing = True
+        self._wake.set()
+        self._thread.join()
+
+    def _ask(self, request: Callable[[], None], moving: bool) -> None:
+        """A request replaces one that has not been sent yet, so a halt can overtake a move."""
+        with self._lock:
+            self._request, self._status = request, replace(self._status, moving=moving)
+        self._wake.set()
+
+    def _talk(self) -> None:
+        while self._request or not self._closing:
+            self._wake.clear()
+            with self._lock:
+                request, self._request = self._request, None
+            status = self._exchange(request)
+            with self._lock:
+                self._status = replace(status, moving=self._status.moving) if self._request else status
+            if not self._closing:
+                self._wake.wait(_POLL_S)
+        self._client.close()
+
+    def _exchange(self, request: Callable[[], None] | None) -> GripperStatus:
+        try:
+            if not self._client.connect():
+                return GripperStatus(fault=f"cannot open the gripper's port {self._settings.port}")
+            if request:
+                request()
+            readiness, grip = self._read(Register.READINESS), self._read(Register.GRIP)
+        except (ModbusException, OSError):
+            self._client.close()
+            return GripperStatus(fault=f"the gripper on {self._settings.port} does not answer")
+        ready = readiness == Readiness.READY
+        moving = readiness == Readiness.INITIALISING or (ready and grip == Grip.MOVING)
+        return GripperStatus("", ready, moving, dropped=ready and grip == Grip.DROPPED)
+
+    def _move(self, opening: float) -> None:
+        self._write(Register.FORCE, self._settings.force_percent)
+        self._write(Register.TARGET, round(opening * FULLY_OPEN))
+
+    def _halt(self) -> None:
+        # There is no stop register. A holding gripper keeps its target, or it would stop squeezing.
+        if self._read(Register.READINESS) == Readiness.READY and self._read(Register.GRIP) == Grip.MOVING:
+            self._write(Register.TARGET, self._read(Register.POSITION))
+
+    def _read(self, register: Register) -> int:
+        reply = self._client.read_holding_registers(register, device_id=self._settings.address)
+        if reply.isError() or not reply.registers:
+            raise ModbusException(f"reading {register.name}")
+        return int(reply.registers[0])
+
+    def _write(self, register: Register, value: int) -> None:
+        if self._client.write_register(register, value, device_id=self._settings.address).isError():
+            raise ModbusException(f"writing {register.name}")

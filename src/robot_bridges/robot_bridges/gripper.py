@@ -1,0 +1,25 @@
+"""What a bridge needs of a gripper."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class GripperStatus:
+    fault: str = ""
+    initialised: bool = False
+    moving: bool = False
+    dropped: bool = False
+
+
+class Gripper(Protocol):
+    """No call waits for the device."""
+
+    @property
+    def status(self) -> GripperStatus: ...
+
+    def move(self, opening: float) -> None:
+        """0 is closed, 1 open."""
+
+    def halt(self) -> None:
+        """Stop the fingers if they move. A grasp stays as it is."""

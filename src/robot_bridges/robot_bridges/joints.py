@@ -1,0 +1,31 @@
+"""What passes between a bridge and an arm's driver: JointState and JointTrajectory as plain classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class JointState:
+    """`stamp` is on the driver's clock."""
+
+    stamp: float
+    positions: dict[str, float]
+    velocities: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class JointTrajectory:
+    """Points at `times` after `stamp` on the driver's clock, where a stamp of 0 means on arrival.
+
+    `positions` and `velocities` are (points, joints).
+    """
+
+    stamp: float
+    names: tuple[str, ...]
+    times: Vector
+    positions: Vector
+    velocities: Vector

@@ -1,0 +1,76 @@
+"""Command, ControlState and JointState in; JointTrajectory, Modbus and Interlock out."""
+
+import time
+from collections.abc import Callable
+
+from bci_core.errors import BciError
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_bridges.arm.bridge import ArmBridge
+from robot_bridges.arm.settings import ArmBridgeSettings
+from robot_bridges.drivers.ag95 import Ag95
+from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
+
+TICK_S = 0.03
+
+
+class ArmBridgeNode(Shell[ArmBridgeSettings]):
+    def __init__(self) -> None:
+        super().__init__("arm_bridge", ArmBridgeSettings)
+        arm = self.settings.arm
+        self._gripper = Ag95(self.settings.gripper) if self.settings.gripper.port else None
+        send = self.sender(joint_trajectory(arm.trajectory_topic))
+        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, self._warn)
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self.listen(
+            joint_states(arm.joint_states_topic), lambda state: bridge.on_joints(state, self.moment())
+        )
+        self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
+        self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        self.every(TICK_S, self._tick)
+        if gripper := self._gripper:
+            self._offer_while_off("gripper/initialise", gripper.initialise, needs_initialised=False)
+            self._offer_while_off("gripper/open", lambda: gripper.move(1.0))
+            self._offer_while_off("gripper/close", lambda: gripper.move(0.0))
+
+    def _offer_while_off(
+        self, service: str, action: Callable[[], None], needs_initialised: bool = True
+    ) -> None:
+        """For setting a trial up by hand, which must neither fight the person nor undo a stop."""
+
+        def guarded() -> str:
+            assert self._gripper
+            if not self._bridge.permit.is_off(self.moment()):
+                raise BciError("the gripper takes requests only while control is OFF")
+            if fault := self._gripper.status.fault:
+                raise BciError(fault)
+            if needs_initialised and not self._gripper.status.initialised:
+                raise BciError("the gripper is not initialised; run: bci gripper initialise")
+            action()
+            return "the fingers are moving"
+
+        self.offer(service, guarded)
+
+    def _tick(self) -> None:
+        now = self.moment()
+        self._bridge.tick(now)
+        self._send_interlock(Interlock("arm", self._bridge.fault(now)))
+
+    def _warn(self, text: str) -> None:
+        self.log.warning(text)
+
+    def close(self) -> None:
+        self._bridge.halt(self.moment())
+        self._send_interlock(Interlock("arm", "shutting down"))
+        if self._gripper:
+            self._gripper.close()
+        time.sleep(0.1)  # lets DDS deliver the braking trajectory
+
+
+def main() -> None:
+    run(ArmBridgeNode)
+
+
+if __name__ == "__main__":
+    main()

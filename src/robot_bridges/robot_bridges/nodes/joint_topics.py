@@ -1,0 +1,76 @@
+"""An arm driver's two topics, as `bci_core.nodes.topics` describes the suite's own."""
+
+from array import array
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs import msg as sensor_msgs
+from trajectory_msgs import msg as trajectory_msgs
+
+from bci_core.nodes.topics import Topic, header, to_seconds
+from robot_bridges.joints import JointState, JointTrajectory, Vector
+
+
+def joint_states(name: str, reliable: bool = False) -> Topic[JointState]:
+    """A reader that is not `reliable` hears every kind of publisher, and never works through a backlog."""
+    policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
+    qos = QoSProfile(depth=5, reliability=policy)
+    return Topic(name, sensor_msgs.JointState, qos, _encode_state, _decode_state)
+
+
+def joint_trajectory(name: str) -> Topic[JointTrajectory]:
+    return Topic(
+        name, trajectory_msgs.JointTrajectory, QoSProfile(depth=1), _encode_trajectory, _decode_trajectory
+    )
+
+
+def _encode_state(state: JointState) -> sensor_msgs.JointState:
+    return sensor_msgs.JointState(
+        header=header(state.stamp),
+        name=list(state.positions),
+        position=array("d", state.positions.values()),
+        velocity=array("d", state.velocities.values()),
+    )
+
+
+def _decode_state(message: Any) -> JointState:
+    return JointState(
+        to_seconds(message.header.stamp),
+        dict(zip(message.name, message.position, strict=False)),
+        dict(zip(message.name, message.velocity, strict=False)),
+    )
+
+
+def _encode_trajectory(trajectory: JointTrajectory) -> trajectory_msgs.JointTrajectory:
+    points = []
+    for time, positions, velocities in zip(
+        trajectory.times, trajectory.positions, trajectory.velocities, strict=True
+    ):
+        seconds, nanoseconds = divmod(round(time * 1e9), 10**9)
+        points.append(
+            trajectory_msgs.JointTrajectoryPoint(
+                positions=array("d", positions.tobytes()),
+                velocities=array("d", velocities.tobytes()),
+                time_from_start=Duration(sec=seconds, nanosec=nanoseconds),
+            )
+        )
+    return trajectory_msgs.JointTrajectory(
+        header=header(trajectory.stamp), joint_names=list(trajectory.names), points=points
+    )
+
+
+def _decode_trajectory(message: Any) -> JointTrajectory:
+    return JointTrajectory(
+        to_seconds(message.header.stamp),
+        tuple(message.joint_names),
+        np.array([to_seconds(point.time_from_start) for point in message.points]),
+        _table([point.positions for point in message.points]),
+        _table([point.velocities for point in message.points]),
+    )
+
+
+def _table(rows: list[Any]) -> Vector:
+    """Rows of unequal length give a table of a shape that no controller accepts."""
+    return np.array(rows, float) if len({len(row) for row in rows}) == 1 else np.empty((0, 1))
