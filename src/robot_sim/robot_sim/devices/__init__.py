@@ -1,0 +1,1 @@
+"""Simulated devices, each behind the real one's topic or wire protocol."""

@@ -1,0 +1,41 @@
+"""Watches a simulated attempt and reports its result once."""
+
+import json
+import time
+from pathlib import Path
+
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_sim.nodes.sim_topics import SCENE, WISH
+from robot_sim.referee import Referee
+from robot_sim.settings import RefereeSettings
+
+
+class RefereeNode(Shell[RefereeSettings]):
+    def __init__(self) -> None:
+        super().__init__("referee", RefereeSettings)
+        self._referee = referee = Referee(self.settings, time.monotonic())
+        self._reported = False
+        self.listen(SCENE, referee.on_scene)
+        self.listen(WISH, referee.on_wish)
+        self.listen(topics.COMMAND, referee.on_command)
+        self.listen(topics.CONTROL_STATE, lambda status: referee.on_state(status, time.monotonic()))
+        self.every(0.2, self._check)
+
+    def _check(self) -> None:
+        if self._reported or (result := self._referee.result(time.monotonic())) is None:
+            return
+        self._reported = True
+        if self.settings.result_file:
+            Path(self.settings.result_file).write_text(json.dumps(result))
+            self.finished = True
+        else:
+            self.log.info(f"result: {json.dumps(result)}")
+
+
+def main() -> None:
+    run(RefereeNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+"""The scene and the control state in; a signal out, through LSL."""
+
+from pathlib import Path
+
+from bci_acquisition.files import read_recording
+from bci_core.errors import BciError
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_sim.nodes.sim_topics import SCENE, WISH
+from robot_sim.operator import Operator
+from robot_sim.settings import OperatorSettings
+from robot_sim.signals.face import SyntheticFace
+from robot_sim.signals.outlet import Outlet
+from robot_sim.signals.performer import Performer
+from robot_sim.signals.recorded import RecordedTrials
+
+TICK_S = 0.02
+
+
+class OperatorNode(Shell[OperatorSettings]):
+    def __init__(self) -> None:
+        super().__init__("simulated_operator", OperatorSettings)
+        settings = self.settings
+        recordings = [read_recording(Path(path), settings.reading) for path in settings.recordings]
+        performer: Performer = (
+            RecordedTrials(recordings, settings.seed) if recordings else SyntheticFace(settings.seed)
+        )
+        if unknown := sorted(set(settings.gestures.values()) - set(performer.gestures)):
+            raise BciError(f"the simulated operator has no signal for {', '.join(unknown)}")
+        self._operator = operator = Operator(settings, performer, self.sender(WISH))
+        self._outlet = Outlet(settings.stream, performer)
+        self.listen(SCENE, lambda scene: operator.see_scene(scene, self.now()))
+        self.listen(topics.CONTROL_STATE, lambda status: operator.see_state(status, self.now()))
+        self.every(TICK_S, self._tick)
+
+    def _tick(self) -> None:
+        self._outlet.push()
+        self._operator.tick(self.now())
+
+
+def main() -> None:
+    run(OperatorNode)
+
+
+if __name__ == "__main__":
+    main()

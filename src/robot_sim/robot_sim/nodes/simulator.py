@@ -1,0 +1,63 @@
+"""Stands where the arm's driver and the gripper's serial port would."""
+
+from pathlib import Path
+
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_bridges.joints import JointTrajectory
+from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
+from robot_sim.devices.modbus import ModbusDevice
+from robot_sim.devices.serial_port import SerialPort
+from robot_sim.nodes.sim_topics import SCENE
+from robot_sim.settings import SimulatorSettings
+from robot_sim.tasks import find_task
+
+TICK_S = 0.02
+SCENE_S = 0.08
+
+
+class SimulatorNode(Shell[SimulatorSettings]):
+    def __init__(self) -> None:
+        super().__init__("simulator", SimulatorSettings)
+        arm = self.settings.arm
+        self._world = find_task(self.settings.task).world(self.settings)
+        self._port = SerialPort(Path(self.settings.gripper_port))
+        self._modbus = ModbusDevice(self._world.gripper)
+        self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
+        self._send_scene = self.sender(SCENE)
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self.listen(joint_trajectory(arm.trajectory_topic), self._on_trajectory)
+        self.every(TICK_S, self._tick)
+        self.every(SCENE_S, self._show)
+
+    def _on_trajectory(self, trajectory: JointTrajectory) -> None:
+        now = self.now()
+        self._world.advance(now)
+        if refusal := self._world.controller.receive(trajectory, now):
+            self.log.warning(f"a trajectory was refused: {refusal}")
+
+    def _tick(self) -> None:
+        now = self.now()
+        self._world.advance(now)
+        self._port.write(self._modbus.feed(self._port.read()))
+        self._send_joints(self._world.joint_state(now))
+
+    def _show(self) -> None:
+        self._send_scene(self._world.scene())
+        # The bridge cannot tell the simulator from a robot, so a real driver on these topics would move too.
+        topic = self.resolve_topic_name(self.settings.arm.joint_states_topic)
+        shared = self.count_publishers(topic) > 1
+        fault = f"another robot publishes {topic}; stop its driver, or set namespace:=" if shared else ""
+        self._send_interlock(Interlock("simulator", fault))
+
+    def close(self) -> None:
+        self._port.close()
+
+
+def main() -> None:
+    run(SimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""The simulated person: looks at the scene and the state display, and makes gestures."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bci_core.messages import REST, ControlState, Event, State
+from bci_intent_fsm.settings import SWITCH
+from robot_sim.scene import Scene, largest_move
+from robot_sim.settings import OperatorSettings
+from robot_sim.signals.performer import Performer
+from robot_sim.tasks import Wish, find_task
+
+ONCE, HELD = "once", "held"
+"""The kinds of the events in which the operator says what it meant."""
+
+# The smallest movement that the eye notices, in metres.
+_VISIBLE = 0.0004
+_STILL_S = 0.25
+_PATIENCE_S = 3.5
+
+
+class Operator:
+    """It never sees an intent or a command. What it means goes to `announce`, for the referee alone."""
+
+    def __init__(
+        self, settings: OperatorSettings, performer: Performer, announce: Callable[[Event], None]
+    ) -> None:
+        self._settings, self._performer, self._announce = settings, performer, announce
+        self._task = find_task(settings.task)
+        self._random = np.random.default_rng(settings.seed)
+        self._scene: Scene = {}
+        self._status: ControlState | None = None
+        self._changed = float("-inf")
+        self._began = float("-inf")
+        self._wish: Wish | None = None
+        self._act_at: float | None = None
+
+    def see_scene(self, scene: Scene, now: float) -> None:
+        if not self._scene or largest_move(self._scene, scene) > _VISIBLE:
+            self._scene, self._changed = scene, now
+
+    def see_state(self, status: ControlState, now: float) -> None:
+        if self._status is None or (status.state, status.ready) != (self._status.state, self._status.ready):
+            self._changed = now
+        self._status = status
+
+    def tick(self, now: float) -> None:
+        if self._wish and self._performer.label == REST:
+            self._perform(None, now)
+        elif self._act_at is None:
+            if self._should_let_go(now) if self._wish else self._should_begin(now):
+                self._act_at = now + self._settings.reaction_s * self._random.lognormal(0, 0.15)
+        elif now >= self._act_at:
+            self._perform(None if self._wish else self._next_wish(), now)
+
+    def _next_wish(self) -> Wish | None:
+        status = self._status
+        if (
+            self._settings.rest_only
+            or not (status and status.ready and self._scene)
+            or status.state == State.STOPPED
+        ):
+            return None
+        wish = self._task.wish(self._scene)
+        if (wish is None) == (status.state == State.ON):
+            return Wish(SWITCH)
+        return wish if wish and wish.command in self._settings.gestures else None
+
+    def _should_begin(self, now: float) -> bool:
+        rested = now - self._began >= self._settings.pause_s - self._settings.reaction_s
+        return rested and now - self._changed >= _STILL_S and self._next_wish() is not None
+
+    def _should_let_go(self, now: float) -> bool:
+        if self._performer.brief:
+            return False
+        answered = self._changed > self._began
+        more = self._wish is not None and self._wish.many and self._next_wish() == self._wish
+        return (answered and not more) or now - max(self._began, self._changed) > _PATIENCE_S
+
+    def _perform(self, wish: Wish | None, now: float) -> None:
+        self._wish, self._began, self._act_at = wish, now, None
+        label = self._settings.gestures[wish.command] if wish else REST
+        if label != self._performer.label:
+            self._performer.begin(label)
+        held = wish is not None and wish.many and not self._performer.brief
+        self._announce(Event(now, 0.0, wish.command if wish else REST, HELD if held else ONCE))

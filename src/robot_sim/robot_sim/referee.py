@@ -1,0 +1,106 @@
+"""Scores a simulated attempt: the task by the scene, and the commands by what the operator meant."""
+
+from typing import Any
+
+from bci_core.messages import REST, Command, ControlState, Event, State
+from bci_intent_fsm.settings import SWITCH
+from robot_sim.operator import HELD
+from robot_sim.scene import Scene, largest_move
+from robot_sim.settings import RefereeSettings
+from robot_sim.tasks import find_task
+
+# A window that ends this soon after a gesture still holds part of it.
+_AFTERGLOW_S = 0.6
+_UNMOVED = 0.0005
+_START_UP_S = 90.0
+
+
+class Referee:
+    """The clock starts when the system is ready. Switching on and off count as commands."""
+
+    def __init__(self, settings: RefereeSettings, now: float) -> None:
+        self._settings = settings
+        self._judge = find_task(settings.task).judge()
+        self._created = now
+        self._began: float | None = None
+        self._status: ControlState | None = None
+        self._first_scene: Scene = {}
+        self._moved = 0.0
+        self._wishes: list[Event] = []
+        self._commands: list[tuple[float, str]] = []
+
+    def on_scene(self, scene: Scene) -> None:
+        if self._began is not None:
+            self._first_scene = self._first_scene or scene
+            self._moved = max(self._moved, largest_move(self._first_scene, scene))
+            self._judge.watch(scene)
+
+    def on_wish(self, wish: Event) -> None:
+        self._wishes.append(wish)
+
+    def on_command(self, command: Command) -> None:
+        self._commands.append((command.stamp, command.name))
+
+    def on_state(self, status: ControlState, now: float) -> None:
+        if status.ready and self._began is None:
+            self._began = now
+        if self._status and {self._status.state, status.state} == {State.OFF, State.ON}:
+            self._commands.append((status.stamp, SWITCH))
+        self._status = status
+
+    def result(self, now: float) -> dict[str, Any] | None:
+        """None while the attempt goes on."""
+        failure = self._verdict(now)
+        if failure is None:
+            return None
+        gestures = [wish for wish in self._wishes if wish.label != REST]
+        wrong, answered = self._match_commands()
+        return {
+            "success": not failure,
+            "failure": failure,
+            "seconds": 0.0 if self._began is None else round(now - self._began, 1),
+            "commands": len(self._commands),
+            "wrong_commands": wrong,
+            "gestures": len(gestures),
+            "missed_gestures": len(gestures) - answered,
+            "moved_mm": round(1000 * self._moved, 2),
+        } | (self._judge.figures() if self._first_scene else {})
+
+    def _verdict(self, now: float) -> str | None:
+        """The failure, "" for success, or None for not yet."""
+        unattended = bool(self._settings.result_file)
+        if self._began is None or self._status is None:
+            reason = self._status.reason if self._status else "the state machine is silent"
+            return (
+                f"it never became ready: {reason}"
+                if unattended and now - self._created > _START_UP_S
+                else None
+            )
+        if unattended and self._status.state == State.STOPPED:
+            return f"stopped: {self._status.reason}"
+        late = now - self._began > self._settings.time_limit_s
+        if self._settings.rest_only:
+            disturbed = self._commands or self._moved > _UNMOVED
+            return None if not late else "rest gave a command or moved something" if disturbed else ""
+        if self._judge.over and self._status.state == State.OFF:
+            return self._judge.failure
+        return f"out of time: {self._judge.failure or 'control is still on'}" if late else None
+
+    def _match_commands(self) -> tuple[int, int]:
+        """How many commands were not meant, and how many gestures were answered.
+
+        A second command from a gesture that was not held on purpose is a wrong one too.
+        """
+        ends = [wish.onset for wish in self._wishes[1:]] + [float("inf")]
+        wrong, answered = 0, set()
+        for stamp, name in self._commands:
+            meant = [
+                wish
+                for wish, end in zip(self._wishes, ends, strict=False)
+                if wish.label == name and wish.onset <= stamp <= end + _AFTERGLOW_S
+            ]
+            if meant and (meant[-1].kind == HELD or meant[-1] not in answered):
+                answered.add(meant[-1])
+            else:
+                wrong += 1
+        return wrong, len(answered)

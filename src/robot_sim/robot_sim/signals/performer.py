@@ -1,0 +1,50 @@
+"""What the operator needs of a signal, and a calibration session made from it."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bci_acquisition.recording import Recording
+from bci_core.messages import REST, Event, SignalInfo
+
+
+class Performer(Protocol):
+    info: SignalInfo
+    gestures: tuple[str, ...]
+
+    def begin(self, label: str) -> None:
+        """From the next sample on, make this gesture, or rest."""
+
+    def read(self, samples: int) -> NDArray[np.float32]:
+        """The next microvolts, (channels, samples)."""
+
+    @property
+    def label(self) -> str:
+        """What is being performed. A recorded trial runs out, and then this is rest."""
+
+    @property
+    def brief(self) -> bool:
+        """Whether the present gesture runs its own course, and can be neither held nor cut short."""
+
+
+def calibrate(
+    performer: Performer, rounds: int = 8, gesture_s: float = 2.0, rest_s: float = 1.5
+) -> Recording:
+    """One continuous synthetic session: each gesture once a round, in changing order, with rest between."""
+    order = np.random.default_rng(0)
+    rate = performer.info.rate
+    cues = [(REST, 10 * rest_s)]
+    for _ in range(rounds):
+        for label in order.permutation(performer.gestures):
+            cues += [(str(label), gesture_s), (REST, rest_s)]
+    pieces, events, start = [], [], 0
+    for label, seconds in cues:
+        samples = round(seconds * rate)
+        performer.begin(label)
+        pieces.append(performer.read(samples))
+        events.append(Event(start / rate, samples / rate, label))
+        start += samples
+    return Recording(
+        performer.info, np.hstack(pieces), tuple(events), name="synthetic calibration", synthetic=True
+    )
