@@ -1,7 +1,6 @@
 """Gathers the subcommands, and is the one place where a user's mistake becomes one line."""
 
 import importlib
-import logging
 import os
 import pkgutil
 import sys
@@ -9,6 +8,7 @@ import sys
 import typer
 
 from bci_bringup.cli import commands
+from bci_bringup.cli.output import log_to_stderr
 from bci_core.errors import BciError
 
 app = typer.Typer(
@@ -22,16 +22,8 @@ for module in pkgutil.iter_modules(commands.__path__):
     app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
 
 
-class _Plain(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return ("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
-
-
 def main() -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(_Plain())
-    logging.basicConfig(handlers=[handler])
-    logging.getLogger("bci").setLevel(logging.INFO)
+    log_to_stderr()
     try:
         app(prog_name="bci")
     except BciError as error:

@@ -1,0 +1,43 @@
+"""`bci stop`, `bci rearm` and `bci gripper`: services of a running task."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from bci_bringup.tasks.arguments import Arguments
+
+Namespace = Annotated[str, typer.Option(help="The task's ROS namespace.")]
+
+app = typer.Typer()
+
+
+class GripperAction(StrEnum):
+    initialise = "initialise"
+    open = "open"
+    close = "close"
+
+
+@app.command()
+def stop(namespace: Namespace = "") -> None:
+    """Stop the running task until it is re-armed. This is no emergency stop."""
+    _call("stop", namespace)
+
+
+@app.command()
+def rearm(namespace: Namespace = "") -> None:
+    """Take a stopped task back to OFF."""
+    _call("rearm", namespace)
+
+
+@app.command()
+def gripper(action: GripperAction, namespace: Namespace = "") -> None:
+    """Move the gripper's fingers while control is OFF, to set a trial up."""
+    _call(f"gripper/{action}", namespace)
+
+
+def _call(service: str, namespace: str) -> None:
+    from bci_bringup.nodes.trigger import trigger
+
+    Arguments.parse({"namespace": namespace}, "options")
+    print(trigger(service, "/" + namespace.strip("/")))

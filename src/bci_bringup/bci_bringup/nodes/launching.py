@@ -1,0 +1,55 @@
+"""A task's plan as a ROS 2 launch description."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+
+from bci_bringup.cli.output import log_to_stderr
+from bci_bringup.tasks.arguments import Arguments
+from bci_bringup.tasks.node_spec import ENVIRONMENT
+from bci_bringup.tasks.plan import make_plan
+from bci_bringup.tasks.task import load_task
+
+
+def describe(task: str) -> LaunchDescription:
+    """Every argument defaults to empty, which leaves it to the config file or the task."""
+    defaults = load_task(task, {}).arguments
+    arguments = []
+    for name, field in Arguments.model_fields.items():
+        default = getattr(defaults, name)
+        usual = "" if default in ("", ()) else f" If empty: {str(default).lower()}."
+        arguments.append(
+            DeclareLaunchArgument(name, default_value="", description=f"{field.description}{usual}")
+        )
+    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes, args=[task])])
+
+
+def _nodes(context: LaunchContext, task: str) -> list[Any]:
+    log_to_stderr()
+    assignments = {
+        name: value
+        for name, value in context.launch_configurations.items()
+        if value != "" and (name in Arguments.model_fields or "." in name)
+    }
+    folder = Path(tempfile.mkdtemp(prefix="bci-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    plan = make_plan(load_task(task, assignments), folder)
+    return [
+        Node(
+            package=node.package,
+            executable=node.name,
+            namespace=plan.namespace if plan.namespace != "/" else None,
+            parameters=[node.write_parameters(folder)],
+            additional_env={name: value for name, value in ENVIRONMENT.items() if name not in os.environ},
+            output="screen",
+            on_exit=Shutdown(reason=f"{node.name} ended"),
+        )
+        for node in plan.nodes
+    ]

@@ -1,0 +1,87 @@
+"""Runs a plan's nodes as processes that live and die together."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from bci_bringup.tasks.node_spec import ENVIRONMENT, NodeSpec
+from bci_bringup.tasks.plan import Plan
+from bci_core.errors import BciError
+
+_GRACE_S = 5.0
+_PR_SET_PDEATHSIG = 1
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+Process = subprocess.Popen[bytes]
+
+
+def supervise(plan: Plan) -> bool:
+    """True when a node brought the run to its end, False when it was interrupted. A death is an error."""
+    running: list[tuple[NodeSpec[Any], Process]] = []
+    with _interrupts() as interrupts:
+        try:
+            for node in plan.nodes:
+                running.append((node, _start(node, plan)))
+            while not interrupts:
+                for node, process in running:
+                    if (status := process.poll()) == 0 and node.ends_run:
+                        return True
+                    if status is not None:
+                        raise BciError(f"the {node.name} node {_fate(status)}, so the run was stopped")
+                time.sleep(0.02)
+            return False
+        finally:
+            for last in (False, True):
+                _stop([process for node, process in running if node.stops_last == last])
+
+
+@contextmanager
+def _interrupts() -> Iterator[list[int]]:
+    """Signals are only noted, so that a second Ctrl-C cannot cut the shutdown short."""
+    received: list[int] = []
+    before = {number: signal.signal(number, lambda got, _: received.append(got)) for number in _STOP_SIGNALS}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _start(node: NodeSpec[Any], plan: Plan) -> Process:
+    parameters = node.write_parameters(plan.folder)
+    ros = ["--ros-args", "-r", f"__ns:={plan.namespace}", "--params-file", str(parameters)]
+    prctl = ctypes.CDLL(None).prctl
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", node.module, *ros],
+        stdin=subprocess.DEVNULL,
+        stdout=sys.stderr,
+        env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}", **ENVIRONMENT, **os.environ},
+        # Out of the terminal's reach, so that they stop in order; and told if this process is killed.
+        start_new_session=True,
+        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM)),
+    )
+
+
+def _stop(processes: Sequence[Process]) -> None:
+    for process in processes:
+        process.terminate()
+        process.send_signal(signal.SIGCONT)
+    deadline = time.monotonic() + _GRACE_S
+    for process in processes:
+        try:
+            process.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _fate(status: int) -> str:
+    if status < 0:
+        return f"was killed by {signal.Signals(-status).name}"
+    return "failed (see above)" if status else "ended"

@@ -1,0 +1,54 @@
+"""The `name:=value` arguments that every task takes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from bci_core.errors import BciError
+from bci_core.settings import Settings
+
+SIMULATED = "sim"
+NO_ROBOT = "none"
+
+
+class Arguments(Settings):
+    source: str = Field(
+        SIMULATED, description="sim, lsl, neuracle, brainflow, or the path of a recording or bag."
+    )
+    stream: str = Field("", description="The name of the LSL stream, if there is more than one.")
+    robot: str = Field(SIMULATED, description="sim, none, or the task's real robot, such as aubo.")
+    gripper_port: str = Field("", description="The real gripper's serial port.")
+    model: str = Field("", description="A model made by bci train.")
+    train: tuple[str, ...] = Field(
+        (), description="Recordings to train a model on first, with commas between."
+    )
+    decoder: str = Field("", description="The decoder to train; the task has a default.")
+    replay: tuple[str, ...] = Field(
+        (), description="Recordings whose trials the simulated operator emits, in place of synthetic signals."
+    )
+    seed: int = Field(0, ge=0, lt=2**63, description="For the simulated operator.")
+    record: str = Field("", description="A new folder for a bag of the run.")
+    speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")
+    replay_moves_robot: bool = Field(False, description="Let a recording or a bag drive the real robot.")
+    config: str = Field("", description="A YAML file of arguments, gestures and node parameters.")
+    namespace: str = Field(
+        "",
+        pattern=r"^(/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*)?/?$",
+        description="The ROS namespace of every node and topic.",
+    )
+
+    @field_validator("train", "replay", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return [path for path in value.split(",") if path] if isinstance(value, str) else value
+
+
+def split_assignments(words: Iterable[str]) -> dict[str, Any]:
+    assignments = {}
+    for word in words:
+        name, sign, value = word.partition(":=")
+        if not (name and sign):
+            raise BciError(f'"{word}" is not of the form name:=value')
+        assignments[name] = value
+    return assignments

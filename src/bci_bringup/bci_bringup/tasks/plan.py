@@ -1,0 +1,79 @@
+"""The one description of a task's nodes, which `bci run`, `bci demo` and the launch files all start."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bci_bringup.tasks.arguments import SIMULATED
+from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
+from bci_bringup.tasks.calibration import calibrate_task
+from bci_bringup.tasks.gestures import assign_gestures
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.sources import source_nodes
+from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
+from bci_decoding.settings import DecoderSettings
+from bci_intent_fsm.settings import SWITCH, StateMachineSettings
+
+log = logging.getLogger("bci.tasks")
+
+_GROUPS = (
+    *("acquisition", "player", "recorder", "decoder", "state_machine", "arm_bridge"),
+    *("simulator", "simulated_operator", "referee", "reading"),
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    nodes: list[NodeSpec[Any]]
+    namespace: str
+    folder: Path
+    """Holds what lasts only as long as the run."""
+
+    gestures: dict[str, str]
+    recorded: bool
+    """Whether the simulated operator emits recorded trials."""
+
+
+def make_plan(task: Task, folder: Path) -> Plan:
+    """Checks what it can before training, which is the slow part."""
+    task = with_bag_defaults(task)
+    if task.arguments.replay and task.arguments.source != SIMULATED:
+        raise BciError("replay is for the simulated operator; to play a file as it is, give it as source:=")
+    _check_names("parameters", task.file.parameters, _GROUPS)
+    from_bag = replays_bag(task)
+    robot = plan_robot(task, folder, use_sim_time=from_bag)
+    commands = (SWITCH, *robot.commands)
+    _check_names("gestures", task.file.gestures, commands)
+    _check_names("state_machine.criteria", _machine(task, {SWITCH: SWITCH}, ()).settings.criteria, commands)
+
+    model, model_path, recorded = calibrate_task(task, folder)
+    gestures = assign_gestures(
+        task.file.default_gestures, task.file.gestures, model.reliability, model.switch
+    )
+    decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=str(model_path))
+    nodes = [
+        *recorder_nodes(task, model_path, gestures),
+        *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, gestures)),
+        decoder.but(use_sim_time=from_bag),
+        _machine(task, gestures, robot.interlocks).but(use_sim_time=from_bag),
+        *robot.nodes,
+    ]
+    log.info("Gestures: %s", ", ".join(f"{label} -> {command}" for command, label in gestures.items()))
+    return Plan(nodes, "/" + task.arguments.namespace.strip("/"), folder, gestures, recorded)
+
+
+def _machine(
+    task: Task, gestures: dict[str, str], interlocks: tuple[str, ...]
+) -> NodeSpec[StateMachineSettings]:
+    """A user can require more interlocks, but not fewer."""
+    node = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
+    required = tuple(dict.fromkeys((*interlocks, *node.settings.interlocks)))
+    return node.but(settings=node.settings.model_copy(update={"interlocks": required}))
+
+
+def _check_names(where: str, given: dict[str, Any], known: tuple[str, ...]) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise BciError(f'{where}: "{unknown[0]}" is not one of {", ".join(known)}')

@@ -1,0 +1,55 @@
+"""The nodes that bring the signal."""
+
+import uuid
+from pathlib import Path
+from typing import Any
+
+from bci_acquisition.sources.settings import AcquisitionSettings
+from bci_bringup.tasks.arguments import SIMULATED
+from bci_bringup.tasks.calibration import reading_options
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
+from robot_sim.settings import OperatorSettings, RefereeSettings
+
+LIVE = ("lsl", "neuracle", "brainflow")
+
+
+def played_file(task: Task) -> Path | None:
+    """The recording or bag that `source` names, if it names one."""
+    source = task.arguments.source
+    if source in (SIMULATED, *LIVE):
+        return None
+    path = Path(source).expanduser().resolve()
+    if not (source and path.exists()):
+        raise BciError(f'source "{source}" is neither a file nor one of {", ".join((SIMULATED, *LIVE))}')
+    return path
+
+
+def source_nodes(task: Task, gestures: dict[str, str]) -> list[NodeSpec[Any]]:
+    arguments = task.arguments
+    if path := played_file(task):
+        reading = reading_options(task).model_dump()
+        return [_acquisition(task, source="file", file=str(path), reading=reading).but(ends_run=True)]
+    if arguments.source in LIVE:
+        return [_acquisition(task, source=arguments.source, stream=arguments.stream)]
+    stream = f"simulated-operator-{uuid.uuid4().hex[:8]}"
+    operator = NodeSpec.of(
+        task,
+        "robot_sim",
+        "simulated_operator",
+        OperatorSettings,
+        task=task.name,
+        stream=stream,
+        gestures=gestures,
+        recordings=[str(Path(path).expanduser().resolve()) for path in arguments.replay],
+        reading=reading_options(task).model_dump(),
+        seed=arguments.seed,
+    )
+    rest_only = operator.settings.rest_only
+    referee = NodeSpec.of(task, "robot_sim", "referee", RefereeSettings, task=task.name, rest_only=rest_only)
+    return [operator, _acquisition(task, source="lsl", stream=stream), referee.but(ends_run=True)]
+
+
+def _acquisition(task: Task, **wiring: Any) -> NodeSpec[AcquisitionSettings]:
+    return NodeSpec.of(task, "bci_acquisition", "acquisition", AcquisitionSettings, **wiring)

@@ -1,0 +1,90 @@
+"""A task as the user wants it: its YAML, under the user's config file, under the command line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import Field
+
+from bci_bringup.tasks.arguments import Arguments
+from bci_core.errors import BciError
+from bci_core.settings import Settings, nest
+from bci_core.text import read_yaml
+
+VERSION = 1
+_FOLDER = Path(__file__).parents[1] / "config" / "tasks"
+
+
+class TaskFile(Settings):
+    """The format of our task files and of a user's config file, which gives only what it changes."""
+
+    version: int = Field(ge=1)
+    summary: str = ""
+    hardware: str = ""
+    arguments: dict[str, Any] = Field(default_factory=dict)
+    default_gestures: dict[str, str] = Field(default_factory=dict)
+    gestures: dict[str, str] = Field(default_factory=dict)
+    parameters: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    file: TaskFile
+    arguments: Arguments
+
+
+def task_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
+
+
+def load_task(name: str, assignments: Mapping[str, Any]) -> Task:
+    """An assignment is an argument, `gestures.COMMAND`, or `NODE.PARAMETER`."""
+    if name not in task_names():
+        raise BciError(f'there is no task "{name}"; choose from {", ".join(task_names())}')
+    content = _read(_FOLDER / f"{name}.yaml")
+    if config := assignments.get("config"):
+        content = merge(content, _read(Path(config).expanduser()))
+    dotted = nest({key: _typed(key, value) for key, value in assignments.items() if "." in key})
+    given = {
+        "arguments": {key: value for key, value in assignments.items() if "." not in key},
+        "gestures": dotted.pop("gestures", {}),
+        "parameters": dotted,
+    }
+    file = TaskFile.parse(merge(content, given), "arguments")
+    return Task(name, file, Arguments.parse(file.arguments, "arguments"))
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = merge(base[key], value) if both else value
+    return merged
+
+
+def _read(path: Path) -> dict[str, Any]:
+    # A section whose lines are all commented out reads as None.
+    content = {key: value for key, value in read_yaml(path).items() if value is not None}
+    version = content.get("version")
+    if version is None:
+        raise BciError(f"{path} has no version; begin it with the line `version: {VERSION}`")
+    if isinstance(version, int) and version > VERSION:
+        raise BciError(
+            f"{path} is of version {version}, and this release reads up to {VERSION}; upgrade the suite"
+        )
+    file = TaskFile.parse(content, str(path))
+    Arguments.parse(file.arguments, f"{path}: arguments")
+    return file.model_dump(exclude_unset=True)
+
+
+def _typed(key: str, value: Any) -> Any:
+    """The settings classes turn text into numbers themselves, so only a list needs reading here."""
+    if key.startswith("gestures.") or not (isinstance(value, str) and value.startswith("[")):
+        return value
+    try:
+        return yaml.load(value, yaml.BaseLoader)
+    except yaml.YAMLError:
+        raise BciError(f"{key}: {value} is not a list such as [1, 2, 3]") from None
