@@ -1,21 +1,164 @@
-"""Reading the text files that users write."""
+"""Reading the text files that users write, however their editor or spreadsheet saved them."""
 
+import codecs
+import logging
+import re
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import yaml
 
 from bci_core.errors import BciError
 
+log = logging.getLogger("bci.files")
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or zip archive",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"{\\rtf": "rich text",
+}
+
+
+def open_text(path: Path, *, western_is_expected: bool = False) -> TextIO:
+    """The file as text, with any line ending.
+
+    What is not Unicode is read as Windows-1252, with a warning unless the format makes that the rule.
+    """
+    try:
+        encoding = _marked_encoding(path) or ("utf-8-sig" if _is_utf8(path) else "cp1252")
+        if encoding == "cp1252" and not western_is_expected:
+            log.warning(
+                "%s is not UTF-8; reading it as Windows-1252. If names look wrong, save it as UTF-8", path
+            )
+        return path.open(encoding=encoding, errors="replace")
+    except OSError as error:
+        raise BciError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _marked_encoding(path: Path) -> str | None:
+    with path.open("rb") as file:
+        start = file.read(256)
+    for signature, what in _NOT_TEXT.items():
+        if start.startswith(signature):
+            raise BciError(f"{path} is {what}; save it as plain text or CSV")
+    for encoding, marks in _MARKS.items():
+        if start.startswith(marks):
+            return encoding
+    # Unmarked UTF-16 of Latin text has a zero in every other byte.
+    even, odd = (start[first::2].count(0) > len(start) / 4 for first in (0, 1))
+    if even != odd:
+        return "utf-16-be" if even else "utf-16-le"
+    if b"\0" in start.rstrip(b"\0"):
+        raise BciError(f"{path} is not a text file")
+    return None
+
+
+def _is_utf8(path: Path) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with path.open("rb") as file:
+        try:
+            while block := file.read(1 << 16):
+                decoder.decode(block)
+        except UnicodeDecodeError:
+            return False
+    return True
+
+
+class _Loader(yaml.SafeLoader):
+    """Keys are always text. Of plain values, only true, false, null and decimal numbers are not.
+
+    YAML 1.1 would make booleans of the labels on, off, yes and no, 8 of 010 and 90 of 1:30. Settings that
+    want a boolean or a number still accept those words.
+    """
+
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        mapping = super().compose_mapping_node(anchor)
+        lines: dict[str, int] = {}
+        for key, _ in mapping.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise _problem("a name must be plain text; put it in quotes", key)
+            if key.value in lines:
+                raise _problem(f'"{key.value}" is already set on line {lines[key.value]}; keep one', key)
+            lines[key.value] = key.start_mark.line + 1
+            if not key.tag.endswith(":merge"):
+                key.tag = self.DEFAULT_SCALAR_TAG
+        return mapping
+
+    def compose_scalar_node(self, anchor: Any) -> yaml.ScalarNode:
+        scalar = super().compose_scalar_node(anchor)
+        if scalar.style is None and scalar.value.startswith(tuple("“”„‘’")):
+            raise _problem(f"{scalar.value} is in curly quotes; type straight ones", scalar)
+        return scalar
+
+
+for _tag, _pattern in {
+    "null": r"|~|null|Null|NULL",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(0|[1-9][0-9]*|0x[0-9a-fA-F]+)",
+    "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(rf"(?:{_pattern})\Z"), None)
+
+
+def _problem(text: str, node: yaml.Node) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=text, problem_mark=node.start_mark)
+
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping at the top of a YAML file."""
+    with open_text(path) as file:
+        text = _with_plain_spaces(file.read().rstrip("\0\x1a"), path)
     try:
-        content = yaml.safe_load(path.read_bytes())
-    except OSError as error:
-        raise BciError(f"cannot read {path}: {error.strerror}") from None
-    except yaml.YAMLError as error:
-        raise BciError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+        content = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        raise BciError(f"{path}, {_explained(error)}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise BciError(f"{path}, line {line}: remove the control character {error.character:#04x}") from None
+    except (ValueError, KeyError) as error:
+        raise BciError(f"{path}: a value does not fit its !! tag ({error})") from None
     if not isinstance(content, dict):
         raise BciError(f"{path} must hold settings as `name: value` lines")
     return content
+
+
+def _with_plain_spaces(text: str, path: Path) -> str:
+    """Spaces for the tabs and no-break spaces that lay a file out, which YAML refuses or takes as text."""
+    lines = re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ").split("\n")
+    indents = [
+        (number, found[1])
+        for number, line in enumerate(lines, 1)
+        if (found := re.match(r"([ \t]+)[^\s#]", line))
+    ]
+    tabbed = [number for number, indent in indents if "\t" in indent]
+    # Beside lines that begin with spaces, the depth of a tab depends on the editor.
+    if tabbed and any(indent[0] == " " for _, indent in indents):
+        raise BciError(
+            f"{path}, line {tabbed[0]}: indented with a tab, but other lines with spaces; use spaces"
+        )
+    return "\n".join(
+        re.sub(r"^\t+", lambda tabs: "    " * len(tabs[0]), line).replace("\t", " ") for line in lines
+    )
+
+
+def _explained(error: yaml.MarkedYAMLError) -> str:
+    mark = error.problem_mark or error.context_mark
+    line = mark.line + 1 if mark else 1
+    problem = error.problem or ""
+    if "mapping values are not allowed" in problem:
+        problem = (
+            "a colon is out of place; check the indentation and the line above, or put the value in quotes"
+        )
+    elif "expected <block end>" in problem:
+        problem = "this line does not fit those above it; check its indentation and quotes"
+    elif error.context and error.context_mark:
+        problem = f"{problem} ({error.context} on line {error.context_mark.line + 1})"
+    return f"line {line}: {problem}"

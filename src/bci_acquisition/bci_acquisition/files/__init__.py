@@ -1,52 +1,98 @@
-"""Reading and writing recordings. Importing this package loads no file library."""
+"""Reading and writing recordings. A format's module, and its library, load only when a file needs them."""
 
+import importlib
+import logging
+import tempfile
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from bci_acquisition.files.options import AS_SAVED, ReadOptions
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
-from bci_core.messages import Event, SignalInfo
 
-SEAM = "EDGE boundary"
+if TYPE_CHECKING:
+    from bci_acquisition.recording import Recording
+
+log = logging.getLogger("bci.files")
+
+READERS = {
+    "fif": (".fif", ".fif.gz"),
+    "edf": (".edf", ".bdf", ".rec"),
+    "gdf": (".gdf",),
+    "brainvision": (".vhdr", ".vmrk", ".eeg"),
+    "xdf": (".xdf", ".xdfz", ".xdf.gz"),
+    "text": (".csv", ".tsv", ".txt", ".dat"),
+    "bag": (".mcap", ".db3", ".zstd", "metadata.yaml"),
+}
+"""The module of this package whose `read(path, options)` takes files with these endings."""
+
+WRITERS = {".fif": "fif", ".bdf": "bdf", ".csv": "own_csv", "": "bag"}
+"""The module whose `write(recording, path)` makes files with this suffix."""
 
 
-def read_recording(path: Path, options: ReadOptions = AS_SAVED) -> Recording:
-    """The EEG and EMG channels and the events of a file."""
-    import mne
+def read_recording(path: Path, options: ReadOptions = AS_SAVED) -> "Recording":
+    """The EEG and EMG channels, the events and the seams of a file or bag."""
+    from bci_acquisition.files.events import settle_events
 
-    if not path.is_file():
+    if not path.exists():
         raise BciError(f"{path}: no such file")
-    raw = mne.io.read_raw(path, verbose="error").pick(["eeg", "emg"])
-    info = SignalInfo(tuple(raw.ch_names), tuple(raw.get_channel_types()), float(raw.info["sfreq"]))
-    events = [
-        Event(
-            float(a["onset"] - raw.first_time),
-            float(a["duration"]) or options.marker_duration or 0.0,
-            options.new_labels.get(a["description"], str(a["description"])),
+    try:
+        recording: Recording = _reader(path).read(path, options)
+    except OSError as error:
+        raise BciError(f"cannot read {error.filename or path}: {error.strerror or error}") from None
+    if not recording.samples:
+        raise BciError(f"{path} holds no samples")
+    if options.rate and abs(options.rate / recording.info.rate - 1) > 1e-6:
+        log.warning("%s states its rate, %g Hz; --rate is not used", path, recording.info.rate)
+    return settle_events(replace(recording, name=str(path)), path, options)
+
+
+def _reader(path: Path) -> ModuleType:
+    if path.is_dir():
+        return _module("bag")
+    if not path.stat().st_size:
+        raise BciError(f"{path} is empty")
+    for name, endings in READERS.items():
+        if path.name.lower().endswith(endings):
+            return _module(name)
+    known = ", ".join(endings[0] for endings in READERS.values())
+    raise BciError(f"{path}: unknown kind of file; the suite reads {known}, .bdf, .txt and bag folders")
+
+
+def check_destination(path: Path, overwrite: bool = False) -> None:
+    """Refuse a path that `write_recording` would refuse, before the work of making the recording."""
+    if path.suffix.lower() not in WRITERS:
+        raise BciError(
+            f"{path}: end the name in .fif, .bdf or .csv, or give a bag's folder, without a suffix"
         )
-        for a in raw.annotations
-    ]
-    return Recording(
-        info,
-        (raw.get_data() * 1e6).astype(np.float32),
-        tuple(event for event in events if event.label not in (SEAM, "")),
-        tuple(round(event.onset * info.rate) for event in events if event.label == SEAM),
-        str(path),
-        raw.info["description"] == "synthetic",
-    )
-
-
-def write_recording(recording: Recording, path: Path, overwrite: bool = False) -> None:
-    """Write a FIF file."""
-    import mne
-
-    if path.exists() and not overwrite:
+    if path.is_dir() and (path.suffix or not _module("bag").holds_only_a_bag(path)):
+        raise BciError(f"{path} is a folder that is not just a bag; choose another name")
+    if (path.exists() or path.is_symlink()) and not overwrite:
         raise BciError(f"{path} exists; choose another name or pass --overwrite")
-    info = mne.create_info(list(recording.info.names), recording.info.rate, list(recording.info.kinds))
-    info["description"] = "synthetic" if recording.synthetic else None
-    raw = mne.io.RawArray(recording.microvolts * 1e-6, info, verbose="error")
-    for event in (*recording.events, *(Event(seam / info["sfreq"], 0, SEAM) for seam in recording.seams)):
-        raw.annotations.append(event.onset, event.duration, event.label)
-    raw.save(path, overwrite=True, verbose="error")
+    if not path.parent.is_dir():
+        raise BciError(f"cannot write {path}: there is no folder {path.parent}")
+
+
+def write_recording(recording: "Recording", path: Path, overwrite: bool = False) -> None:
+    """Write FIF, BDF or CSV by the suffix, or a bag if there is none. It appears whole or not at all."""
+    check_destination(path, overwrite)
+    try:
+        with tempfile.TemporaryDirectory(prefix=".bci-", dir=path.parent) as scratch:
+            new = Path(scratch, "new")
+            new.mkdir()
+            _module(WRITERS[path.suffix.lower()]).write(recording, new / path.name)
+            # A FIF file of over 2 GB comes in parts.
+            parts = {part: path.with_name(part.name) for part in new.iterdir()}
+            for target in parts.values():
+                check_destination(target, overwrite)
+            for part, target in parts.items():
+                if part.is_dir() and target.exists():
+                    target.rename(Path(scratch, "old"))
+                part.replace(target)
+    except OSError as error:
+        raise BciError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{name}")

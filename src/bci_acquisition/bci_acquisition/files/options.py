@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from bci_acquisition.units import microvolts_per
 from bci_core.settings import Settings
 
 
@@ -19,6 +20,9 @@ class ReadOptions(Settings):
         gt=0,
         le=86400,
         description="Seconds that each marker lasts, for markers that have no duration.",
+    )
+    markers: str = Field(
+        default="", description="The column or channel that holds the labels, where its name does not tell."
     )
     events: str = Field(
         default="",
@@ -56,6 +60,13 @@ class ReadOptions(Settings):
             if names.setdefault(old, new) != new:
                 raise ValueError(f'"{old}" is given two new names')
         return pairs
+
+    @field_validator("unit")
+    @classmethod
+    def _voltage(cls, unit: str) -> str:
+        if unit and microvolts_per(unit) is None:
+            raise ValueError(f'must be V, mV, uV or nV, not "{unit}"')
+        return unit
 
     @property
     def new_labels(self) -> dict[str, str]:

@@ -12,6 +12,7 @@ from bci_acquisition.files.options import ReadOptions
 _FLAGS: dict[str, tuple[Any, str]] = {
     "rename": (list[str], "OLD=NEW"),
     "marker_duration": (float, "SECONDS"),
+    "markers": (str, "NAME"),
     "events": (str, "TABLE"),
     "rate": (float, "HZ"),
     "unit": (str, "UNIT"),

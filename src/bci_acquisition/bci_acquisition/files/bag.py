@@ -1,0 +1,35 @@
+"""Bags, with the options that every other file takes."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from bci_acquisition.bags.recordings import is_bag, read_bag, write_bag
+from bci_acquisition.files.options import ReadOptions
+from bci_acquisition.files.selection import Channel, Selection
+from bci_acquisition.recording import Recording
+from bci_core.errors import BciError
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    if not is_bag(path):
+        raise BciError(f"{path} is not a bag; name a recording or a bag's folder")
+    recording = read_bag(path)
+    info = recording.info
+    channels = [Channel(name, kind, "uV") for name, kind in zip(info.names, info.kinds, strict=True)]
+    selection = Selection(channels, options, path)
+    every = selection.rows == list(range(len(channels)))
+    values = recording.microvolts if every else recording.microvolts[selection.rows]
+    return replace(
+        recording, info=selection.info(info.rate, info.device), microvolts=selection.to_microvolts(values)
+    )
+
+
+def write(recording: Recording, path: Path) -> None:
+    write_bag(recording, path)
+
+
+def holds_only_a_bag(folder: Path) -> bool:
+    """Whether replacing the folder would lose nothing but one bag."""
+    return (folder / "metadata.yaml").is_file() and all(
+        path.is_file() and is_bag(path) for path in folder.iterdir()
+    )

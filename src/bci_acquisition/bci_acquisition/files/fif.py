@@ -1,0 +1,123 @@
+"""MNE's FIF files."""
+
+import logging
+import warnings
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from bci_acquisition.files.events import annotations_or_triggers, trigger_events, with_seams
+from bci_acquisition.files.options import ReadOptions
+from bci_acquisition.files.selection import OTHER, TRIGGER, Channel, Selection
+from bci_acquisition.recording import Recording
+from bci_core.errors import BciError
+from bci_core.messages import Event
+
+log = logging.getLogger("bci.files")
+
+_OWN = "bci-robot-suite/1"
+_MICROVOLT = float(np.float32(1e-6))
+"""As FIF stores a calibration. With this one, the stored numbers are our microvolts to the last bit."""
+_BLOCK_VALUES = 1 << 18
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    raw, complaints = _open(path)
+    remarks = (raw.info["description"] or "").split()
+    # MNE's importers call EEG whatever they cannot place, so the name decides unless the file is ours.
+    kinds = {"eeg": "eeg" if _OWN in remarks else "", "emg": "emg", "stim": TRIGGER}
+    channels = [
+        Channel(name, kinds.get(kind, OTHER), "uV")
+        for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    ]
+    selection = Selection(channels, options, path)
+    info = selection.info(float(str(np.float32(raw.info["sfreq"]))))
+    values = _samples(raw, selection.rows + selection.triggers, len(selection.rows))
+    if values.shape[1] < raw.n_times or "Invalid tag" in complaints:
+        log.warning("%s is truncated; reading the intact first %.1f s", path, values.shape[1] / info.rate)
+    if "Split raw file" in complaints:
+        log.warning("%s continues in a file that is not beside it; reading this part alone", path)
+    signals, codes = np.split(values, [len(selection.rows)])
+    triggers = {
+        raw.ch_names[row]: trigger_events(code, info.rate)
+        for row, code in zip(selection.triggers, codes, strict=True)
+    }
+    annotations = [_event(annotation, raw.first_time, info.rate) for annotation in raw.annotations]
+    events = annotations_or_triggers(annotations, triggers, options, path)
+    return Recording(info, selection.to_microvolts(signals), events, synthetic="synthetic" in remarks)
+
+
+def _open(path: Path) -> tuple[Any, str]:
+    """The file, and what MNE warned of."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        # MNE would also print them, on standard output.
+        with mne.utils.catch_logging():
+            try:
+                raw = mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
+            except OSError:
+                raise
+            except Exception as error:  # Damage shows as any kind of error.
+                raise BciError(
+                    f"{path} is truncated, damaged or not a continuous FIF recording ({error})"
+                ) from None
+    return raw, " ".join(str(warning.message) for warning in caught)
+
+
+def _samples(raw: Any, rows: list[int], in_volts: int) -> NDArray[np.float32]:
+    """These rows as far as they can be read, the first `in_volts` of them as microvolts."""
+    values = np.empty((len(rows), raw.n_times), np.float32)
+    done, step = 0, max(_BLOCK_VALUES // len(raw.ch_names), 1)
+    while step and done < raw.n_times:
+        try:
+            block = raw.get_data(rows, done, min(done + step, raw.n_times), verbose="error")
+        except (ValueError, RuntimeError, AssertionError):
+            step //= 2
+            continue
+        block[:in_volts] *= 1e6
+        values[:, done : done + block.shape[1]] = block
+        done += block.shape[1]
+    return values[:, :done]
+
+
+def _event(annotation: Any, first_time: float, rate: float) -> Event:
+    extras = annotation.get("extras") or {}
+    stored = float(annotation["onset"])
+    noise = float(np.spacing(np.float32(abs(stored) + annotation["duration"])))
+
+    def on_a_sample(seconds: float) -> float:
+        """FIF keeps times in single precision, which moves them off their samples."""
+        nearest = round(seconds * rate) / rate
+        return nearest if abs(nearest - seconds) <= noise else seconds
+
+    onset = on_a_sample(stored - float(first_time) + extras.get("onset_remainder", 0.0))
+    duration = on_a_sample(float(annotation["duration"]))
+    return Event(onset, duration, str(annotation["description"]), extras.get("event_kind", "cue"))
+
+
+def write(recording: Recording, path: Path) -> None:
+    info = mne.create_info(list(recording.info.names), recording.info.rate, list(recording.info.kinds))
+    info["description"] = f"{_OWN} synthetic" if recording.synthetic else _OWN
+    for channel in info["chs"]:
+        channel["cal"] = _MICROVOLT
+    raw = mne.io.RawArray(
+        np.multiply(recording.microvolts, _MICROVOLT, dtype=np.float64), info, verbose="error"
+    )
+    events = with_seams(recording)
+    annotations = mne.Annotations(
+        [event.onset for event in events],
+        [event.duration for event in events],
+        [event.label for event in events],
+        extras=[
+            {"event_kind": event.kind, "onset_remainder": event.onset - float(np.float32(event.onset))}
+            for event in events
+        ],
+    )
+    raw.set_annotations(annotations, verbose="error")
+    # MNE insists on a suffix in lower case.
+    plain = path.with_suffix(".fif")
+    raw.save(plain, verbose="error")
+    plain.rename(path)

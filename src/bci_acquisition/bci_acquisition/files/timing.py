@@ -1,0 +1,116 @@
+"""What time stamps and sample counters say about a recording's rate and its gaps."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+_USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000)
+_LONGEST_BURST_S = 1.5
+_LONGEST_WAVER_S = 0.1
+"""Of stamps that are mostly evenly spaced."""
+_SMOOTHING_S = 5.0
+
+
+def stamp_gaps(stamps: NDArray[np.float64], shortest_s: float = 0.0) -> list[int]:
+    """The samples at which the stamps jump, forward or back, and stay there.
+
+    Many recorders stamp samples as they arrive, in bursts. The stamps then fall behind the amplifier's clock
+    and catch up again, whereas after a loss even the promptest sample stays behind.
+    """
+    steps = np.diff(stamps)
+    if not steps.size:
+        return []
+    middle = np.median(steps)
+    is_steady = middle > 0 and np.mean(np.abs(steps - middle) <= 0.6 * middle) > 0.8
+    ordinary = np.abs(steps) <= max(_LONGEST_WAVER_S if is_steady else _LONGEST_BURST_S, 3 * middle)
+    gaps: list[int] = []
+    # The gaps found at first give a truer period, with which smaller ones show.
+    for _ in range(2):
+        ordinary[[gap - 1 for gap in gaps]] = False
+        if not ordinary.any() or (period := float(steps[ordinary].mean())) <= 0:
+            return (np.flatnonzero(~ordinary) + 1).tolist()
+        gaps = _lasting_jumps(stamps - stamps[0] - period * np.arange(len(stamps)), period, shortest_s)
+    return gaps
+
+
+def _lasting_jumps(lag: NDArray[np.float64], period: float, shortest_s: float) -> list[int]:
+    window = max(round(_LONGEST_BURST_S / period), 4)
+    blocks = np.array_split(lag, max(len(lag) // window, 1))
+    jitter = np.median([np.max(np.maximum.accumulate(block) - block) for block in blocks])
+    # A stream that software paces has no steady clock to return to.
+    drifts = np.diff([block.min() for block in blocks])
+    wander = np.median(np.abs(drifts - np.median(drifts))) if len(drifts) > 10 else 0.0
+    tolerance = max(0.5 * period + jitter + 8 * wander, shortest_s)
+    jumps, last = [], 0
+    for sample in (np.flatnonzero(np.abs(np.diff(lag)) > tolerance) + 1).tolist():
+        jump = lag[sample] - lag[sample - 1]
+        catching_up = round(min(abs(jump), 30.0) / period)
+        before, after = lag[max(sample - window, last) : sample], lag[sample : sample + window + catching_up]
+        # Samples that come just before the end have had no time to catch up, nor to show that they do not.
+        if (after.min() - before.min()) * np.sign(jump) > tolerance * (1 if len(after) >= window else 3):
+            jumps.append(last := sample)
+    return jumps
+
+
+def counter_gaps(counter: NDArray[np.float64]) -> list[int] | None:
+    """The samples at which a wrapping counter skips, or None if the column does not count samples."""
+    steps = np.diff(counter)
+    if not (steps > 0).any():
+        return None
+    usual = np.median(steps[steps > 0])
+    # Some boards give both samples of a packet its number.
+    odd = np.flatnonzero((steps != usual) & (steps != 0))
+    if not np.isfinite(counter).all() or len(odd) > 0.1 * len(counter) + 1:
+        return None
+    low, top = counter.min(), counter.max()
+    jumps = list(zip(counter[odd].tolist(), counter[odd + 1].tolist(), strict=True))
+    left = Counter(counter[:-1][steps != 0].astype(np.int64).tolist()) if top - low < 1024 else Counter()
+    habits = {jump for jump, count in Counter(jumps).items() if count > 1 and count > left[int(jump[0])] / 2}
+    wraps = {(top, low)} if low <= usual else set()
+    return [int(sample) + 1 for sample, jump in zip(odd, jumps, strict=True) if jump not in habits | wraps]
+
+
+def measured_rate(
+    stamps: NDArray[np.float64], seams: Sequence[int], known: Sequence[float] = ()
+) -> float | None:
+    """The nominal rate behind the stamps: one of the device's `known` rates, or a usual one nearby."""
+    moment = spread = 0.0
+    for start, stop in pairwise([0, *seams, len(stamps)]):
+        index = np.arange(stop - start) - (stop - start - 1) / 2
+        moment += float(index @ (stamps[start:stop] - stamps[start]))
+        spread += float(index @ index)
+    if moment <= 0:
+        return None
+    rate = spread / moment
+    for choices, tolerance in ((known, 0.1), (_USUAL_RATES, 0.003), ((max(round(rate), 1),), 1e-4)):
+        nearest = min(choices, key=lambda choice: abs(choice - rate), default=0)
+        if abs(nearest / rate - 1) <= tolerance:
+            return float(nearest)
+    return round(rate, 4)
+
+
+def dejittered(stamps: NDArray[np.float64], seams: Sequence[int], rate: float) -> NDArray[np.float64]:
+    """The stamps of each piece on their least-squares line, bent to follow a clock that wanders."""
+    even = stamps.copy()
+    for start, stop in pairwise([0, *seams, len(stamps)]):
+        if stop - start > 1:
+            piece, index = stamps[start:stop], np.arange(stop - start) - (stop - start - 1) / 2
+            line = piece.mean() + index * (index @ (piece - piece.mean())) / (index @ index)
+            count = max(int(len(piece) / max(_SMOOTHING_S * rate, 2)), 1)
+            centres, bends = (
+                [part.mean() for part in np.array_split(x, count)] for x in (index, piece - line)
+            )
+            even[start:stop] = line + np.interp(index, centres, bends)
+    return even
+
+
+def resampled(row: NDArray[np.float32], positions: NDArray[np.float64]) -> NDArray[np.float32]:
+    """A slower channel at fractional `positions` among its samples."""
+    from scipy.ndimage import map_coordinates
+
+    # A cubic spline would spread one NaN over the whole channel.
+    order = 3 if np.isfinite(row).all() else 1
+    return np.asarray(map_coordinates(row, [positions], output=np.float32, order=order, mode="nearest"))

@@ -1,0 +1,34 @@
+"""`bci convert`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bci_acquisition.files.options import ReadOptions
+from bci_bringup.cli.reading import reads_files
+from bci_core.errors import BciError
+
+app = typer.Typer()
+log = logging.getLogger("bci.files")
+
+
+@app.command()
+@reads_files
+def convert(
+    file: Annotated[Path, typer.Argument(help="A recording or a bag.")],
+    out: Annotated[Path, typer.Argument(help="NAME.fif, NAME.bdf, NAME.csv, or NAME alone for a bag.")],
+    reading: ReadOptions,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUT if it exists.")] = False,
+) -> None:
+    """Write a recording's EEG, EMG and events as FIF, BDF, CSV or a bag."""
+    from bci_acquisition.files import check_destination, read_recording, write_recording
+
+    if out.exists() and file.exists() and (out.samefile(file) or out.resolve() in file.resolve().parents):
+        raise BciError(f"{out} is or holds the recording itself; choose another name")
+    check_destination(out, overwrite)
+    recording = read_recording(file, reading)
+    write_recording(recording, out, overwrite)
+    channels, events = len(recording.info.names), len(recording.events)
+    log.info("wrote %s: %d channels, %d samples, %d events", out, channels, recording.samples, events)
