@@ -12,6 +12,7 @@ setup(
     entry_points={
         "console_scripts": [
             "arm_bridge = robot_bridges.nodes.arm_bridge:main",
+            "hand_bridge = robot_bridges.nodes.hand_bridge:main",
         ]
     },
 )

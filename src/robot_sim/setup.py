@@ -10,7 +10,8 @@ setup(
     ],
     entry_points={
         "console_scripts": [
-            "simulator = robot_sim.nodes.simulator:main",
+            "arm_simulator = robot_sim.nodes.arm_simulator:main",
+            "hand_simulator = robot_sim.nodes.hand_simulator:main",
             "simulated_operator = robot_sim.nodes.simulated_operator:main",
             "referee = robot_sim.nodes.referee:main",
         ]

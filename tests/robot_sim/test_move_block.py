@@ -17,9 +17,9 @@ from robot_sim.footprint import intersection_over_union
 from robot_sim.operator import HELD, ONCE, Operator
 from robot_sim.referee import Referee
 from robot_sim.scene import Box
-from robot_sim.settings import OperatorSettings, RefereeSettings, SimulatorSettings
+from robot_sim.settings import ArmSimulatorSettings, OperatorSettings, RefereeSettings
 from robot_sim.signals.face import SyntheticFace
-from robot_sim.tasks import move_block
+from robot_sim.worlds import move_block
 from support.arm import PAPER
 
 GESTURES = load_task("move_block", {}).file.default_gestures
@@ -37,7 +37,7 @@ class WiredGripper:
 
 
 def attempt(decode=lambda label: label, rest_only=False, time_limit_s=120):
-    world, face, time = move_block.world(SimulatorSettings(gripper_port="")), SyntheticFace(), 1.0
+    world, face, time = move_block.build(ArmSimulatorSettings(gripper_port="")), SyntheticFace(), 1.0
     referee = Referee(RefereeSettings(rest_only=rest_only, time_limit_s=time_limit_s), time)
     operator = Operator(
         OperatorSettings(stream="", gestures=GESTURES, rest_only=rest_only), face, referee.on_wish

@@ -10,13 +10,13 @@ from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.gripper import GripperStatus
 from robot_bridges.joints import JointState
+from robot_sim.arm_world import TOOL_DOWN
 from robot_sim.devices.trajectory_controller import TrajectoryController
-from robot_sim.settings import SimulatorSettings
-from robot_sim.worlds.arm import TOOL_DOWN
+from robot_sim.settings import ArmSimulatorSettings
 
 STEP = 0.01
 PAPER = load_task("move_block", {}).file.parameters["arm_bridge"]
-POSTURE = np.array(SimulatorSettings(gripper_port="").posture)
+POSTURE = np.array(ArmSimulatorSettings(gripper_port="").posture)
 
 
 class NotingGripper:

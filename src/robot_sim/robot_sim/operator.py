@@ -27,7 +27,7 @@ class Operator:
         self, settings: OperatorSettings, performer: Performer, announce: Callable[[Event], None]
     ) -> None:
         self._settings, self._performer, self._announce = settings, performer, announce
-        self._task = find_task(settings.task)
+        self._strategy = find_task(settings.task).strategy()
         self._random = np.random.default_rng(settings.seed)
         self._scene: Scene = {}
         self._status: ControlState | None = None
@@ -62,7 +62,7 @@ class Operator:
             or status.state == State.STOPPED
         ):
             return None
-        wish = self._task.wish(self._scene)
+        wish = self._strategy(self._scene)
         if (wish is None) == (status.state == State.ON):
             return Wish(SWITCH)
         return wish if wish and wish.command in self._settings.gestures else None

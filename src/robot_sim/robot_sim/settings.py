@@ -15,7 +15,7 @@ class BlockScene(Settings):
     size_mm: float = Field(40.0, ge=10, le=80, description="Its edge.")
 
 
-class SimulatorSettings(Settings):
+class ArmSimulatorSettings(Settings):
     task: str = Field("move_block", description="Whose scene to build.")
     arm: Arm = Arm()
     posture: tuple[float, ...] = Field(

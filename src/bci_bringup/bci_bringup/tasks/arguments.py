@@ -18,7 +18,9 @@ class Arguments(Settings):
     )
     stream: str = Field("", description="The name of the LSL stream, if there is more than one.")
     robot: str = Field(SIMULATED, description="sim, none, or the task's real robot, such as aubo.")
-    gripper_port: str = Field("", description="The real gripper's serial port.")
+    port: str = Field(
+        "", description="The serial port of the real gripper or hand; none for an arm with no gripper."
+    )
     model: str = Field("", description="A model made by bci train.")
     train: tuple[str, ...] = Field(
         (), description="Recordings to train a model on first, with commas between."

@@ -7,6 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 import yaml
 
 from bci_bringup.tasks.task import Task, merge
+from bci_core.errors import BciError
 from bci_core.settings import Settings, flatten
 
 S = TypeVar("S", bound=Settings)
@@ -34,8 +35,13 @@ class NodeSpec(Generic[S]):
 
     @classmethod
     def of(cls, task: Task, package: str, name: str, settings_type: type[S], /, **wiring: Any) -> Self:
-        """The task's parameters for this node, over what the `wiring` sets."""
-        values = merge(wiring, task.file.parameters.get(name, {}))
+        """The task's parameters for this node, and the `wiring` that follows from its arguments."""
+        given = task.file.parameters.get(name, {})
+        wired = flatten(wiring)
+        for key, value in flatten(given).items():
+            if wired.get(key, "") not in ("", value):
+                raise BciError(f"{name}.{key} follows from the task's arguments, and cannot be set by itself")
+        values = merge(wiring, given)
         return cls(package, name, settings_type.parse(values, f"parameters of {name}"))
 
     def but(self, **changes: Any) -> Self:

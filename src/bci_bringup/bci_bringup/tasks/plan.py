@@ -19,9 +19,15 @@ from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 
 log = logging.getLogger("bci.tasks")
 
-_GROUPS = (
-    *("acquisition", "player", "recorder", "decoder", "state_machine", "arm_bridge"),
-    *("simulator", "simulated_operator", "referee", "reading"),
+_EVERY_TASK = (
+    "acquisition",
+    "decoder",
+    "player",
+    "reading",
+    "recorder",
+    "referee",
+    "simulated_operator",
+    "state_machine",
 )
 
 
@@ -42,9 +48,9 @@ def make_plan(task: Task, folder: Path) -> Plan:
     task = with_bag_defaults(task)
     if task.arguments.replay and task.arguments.source != SIMULATED:
         raise BciError("replay is for the simulated operator; to play a file as it is, give it as source:=")
-    _check_names("parameters", task.file.parameters, _GROUPS)
     from_bag = replays_bag(task)
     robot = plan_robot(task, folder, use_sim_time=from_bag)
+    _check_names("parameters", task.file.parameters, (*_EVERY_TASK, robot.bridge.name, robot.simulator.name))
     commands = (SWITCH, *robot.commands)
     _check_names("gestures", task.file.gestures, commands)
     _check_names("state_machine.criteria", _machine(task, {SWITCH: SWITCH}, ()).settings.criteria, commands)

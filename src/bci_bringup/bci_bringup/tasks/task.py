@@ -22,6 +22,7 @@ class TaskFile(Settings):
 
     version: int = Field(ge=1)
     summary: str = ""
+    bridge: str = ""
     hardware: str = ""
     arguments: dict[str, Any] = Field(default_factory=dict)
     default_gestures: dict[str, str] = Field(default_factory=dict)

@@ -62,7 +62,6 @@ class ArmBridgeNode(Shell[ArmBridgeSettings]):
 
     def close(self) -> None:
         self._bridge.halt(self.moment())
-        self._send_interlock(Interlock("arm", "shutting down"))
         if self._gripper:
             self._gripper.close()
         time.sleep(0.1)  # lets DDS deliver the braking trajectory

@@ -1,17 +1,10 @@
-"""For each task: its simulated world, how a person would go about it, and how it is scored."""
+"""A module for each task: how a person would go about it, and how it is scored."""
 
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
-from bci_core.errors import BciError
+from bci_core.plugins import load_choice
 from robot_sim.scene import Scene
-from robot_sim.settings import SimulatorSettings
-
-if TYPE_CHECKING:
-    from robot_sim.worlds.arm import ArmWorld
-
-_TASKS = ("move_block",)
 
 
 @dataclass(frozen=True)
@@ -36,18 +29,19 @@ class Judge(Protocol):
     def figures(self) -> dict[str, float]: ...
 
 
+class Strategy(Protocol):
+    def __call__(self, scene: Scene, /) -> Wish | None:
+        """None when nothing is left to do. It is asked often, so asking twice must change nothing."""
+
+
 class Task(Protocol):
     """What each module of this package provides."""
 
-    def world(self, settings: SimulatorSettings) -> "ArmWorld": ...
-
-    def wish(self, scene: Scene) -> Wish | None:
-        """None when nothing is left to do."""
+    def strategy(self) -> Strategy: ...
 
     def judge(self) -> Judge: ...
 
 
 def find_task(name: str) -> Task:
-    if name not in _TASKS:
-        raise BciError(f'the simulator has no task "{name}"; choose from {", ".join(_TASKS)}')
-    return import_module(f"{__name__}.{name}")
+    task: Task = load_choice(__name__, name, "simulated task")
+    return task

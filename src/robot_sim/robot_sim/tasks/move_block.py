@@ -1,16 +1,10 @@
 """Lu et al. 2022, task one: lift the block, carry it to the target, lower it and let go."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from robot_sim.footprint import intersection_over_union
 from robot_sim.scene import Scene
-from robot_sim.settings import SimulatorSettings
-from robot_sim.tasks import Wish
-
-if TYPE_CHECKING:
-    from robot_sim.worlds.arm import ArmWorld
+from robot_sim.tasks import Strategy, Wish
 
 # What the operator is content with. The steps back are 2 and 3 mm, so half of one is the best there is.
 _NEAR_MM = (1.6, 2.1)
@@ -23,13 +17,11 @@ _LEAST_IOU = 0.5
 _AXES = (("right", 95.0, "left", 9.0), ("forward", 65.0, "backward", 13.0))
 
 
-def world(settings: SimulatorSettings) -> "ArmWorld":
-    from robot_sim.worlds.block import build  # only the simulator needs MuJoCo
-
-    return build(settings)
+def strategy() -> Strategy:
+    return _wish
 
 
-def wish(scene: Scene) -> Wish | None:
+def _wish(scene: Scene) -> Wish | None:
     if not _gripped(scene):
         return None
     height_mm = _height_mm(scene)

@@ -1,1 +1,1 @@
-"""MuJoCo scenes."""
+"""A module for each arm task, whose `build` makes its MuJoCo scene."""

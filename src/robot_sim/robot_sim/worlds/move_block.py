@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from robot_sim.arm_world import ArmWorld, add_box
 from robot_sim.devices.ag95 import SimulatedAg95
-from robot_sim.settings import SimulatorSettings
-from robot_sim.worlds.arm import ArmWorld, add_box
+from robot_sim.settings import ArmSimulatorSettings
 
 _WOOD_DENSITY = 650.0
 
 
-def build(settings: SimulatorSettings) -> ArmWorld:
+def build(settings: ArmSimulatorSettings) -> ArmWorld:
     block = settings.block
     edge = block.size_mm / 1000
     start = np.array([*block.start_m, edge / 2])

@@ -5,23 +5,23 @@ from pathlib import Path
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
+from bci_core.plugins import load_choice
 from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
 from robot_sim.devices.modbus import ModbusDevice
 from robot_sim.devices.serial_port import SerialPort
 from robot_sim.nodes.sim_topics import SCENE
-from robot_sim.settings import SimulatorSettings
-from robot_sim.tasks import find_task
+from robot_sim.settings import ArmSimulatorSettings
 
 TICK_S = 0.02
 SCENE_S = 0.08
 
 
-class SimulatorNode(Shell[SimulatorSettings]):
+class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
     def __init__(self) -> None:
-        super().__init__("simulator", SimulatorSettings)
+        super().__init__("arm_simulator", ArmSimulatorSettings)
         arm = self.settings.arm
-        self._world = find_task(self.settings.task).world(self.settings)
+        self._world = load_choice("robot_sim.worlds", self.settings.task, "world").build(self.settings)
         self._port = SerialPort(Path(self.settings.gripper_port))
         self._modbus = ModbusDevice(self._world.gripper)
         self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
@@ -56,7 +56,7 @@ class SimulatorNode(Shell[SimulatorSettings]):
 
 
 def main() -> None:
-    run(SimulatorNode)
+    run(ArmSimulatorNode)
 
 
 if __name__ == "__main__":

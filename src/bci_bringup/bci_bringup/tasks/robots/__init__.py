@@ -1,0 +1,69 @@
+"""A module for each kind of robot, named by a task's `bridge`. Its `plan` gives the bridge and the simulator."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.sources import played_file
+from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
+from bci_core.plugins import load_choice
+
+
+@dataclass(frozen=True)
+class Robot:
+    bridge: NodeSpec[Any]
+    simulator: NodeSpec[Any]
+    commands: tuple[str, ...]
+    """What the bridge can do."""
+
+    interlock: str
+    """The name under which the bridge reports."""
+
+    nodes: tuple[NodeSpec[Any], ...] = ()
+    """Those of the two that this run starts."""
+
+    interlocks: tuple[str, ...] = ()
+
+
+def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
+    _check_pairing(task)
+    robot: Robot = load_choice(__name__, task.file.bridge, "bridge").plan(task, folder)
+    bridge = robot.bridge.but(use_sim_time=use_sim_time)
+    if task.arguments.robot == SIMULATED:
+        nodes = (bridge, robot.simulator.but(stops_last=True))
+        return replace(robot, nodes=nodes, interlocks=("simulator", robot.interlock))
+    if task.arguments.robot == NO_ROBOT:
+        return robot
+    return replace(robot, nodes=(bridge,), interlocks=(robot.interlock,))
+
+
+def is_real(task: Task) -> bool:
+    return task.arguments.robot not in (SIMULATED, NO_ROBOT)
+
+
+def serial_port(task: Task, folder: Path) -> str:
+    """The real device's port, or else a path for the simulator's, whatever a config file says."""
+    if not is_real(task):
+        return str(folder / "serial")
+    if not task.arguments.port:
+        raise BciError(f"robot:={task.arguments.robot} needs its serial port, as in port:=/dev/ttyUSB0")
+    return task.arguments.port
+
+
+def _check_pairing(task: Task) -> None:
+    """Only a person's live signal moves a real robot, unless the user says otherwise."""
+    arguments = task.arguments
+    robots = (SIMULATED, NO_ROBOT, task.file.hardware)
+    if arguments.robot not in robots:
+        raise BciError(f'{task.name} has no robot "{arguments.robot}"; choose from {", ".join(robots)}')
+    if arguments.source == SIMULATED and arguments.robot != SIMULATED:
+        raise BciError(
+            f"the simulated operator sees only the simulated robot; robot:={arguments.robot} needs source:="
+        )
+    if is_real(task) and played_file(task) and not arguments.replay_moves_robot:
+        raise BciError(
+            "a recording would move the real robot; if you mean that, add replay_moves_robot:=true"
+        )
