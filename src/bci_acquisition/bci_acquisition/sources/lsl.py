@@ -1,34 +1,166 @@
-"""Lab Streaming Layer."""
+"""Lab Streaming Layer: one or more signal streams, and marker streams, on this machine's clock."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Sequence
+from typing import TypeVar
 
-import numpy as np
 import pylsl
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as NoAnswer
 
+from bci_acquisition.sources import Item, Items, Trouble
+from bci_acquisition.sources.amplifier import Amplifier
+from bci_acquisition.sources.layout import renamed
+from bci_acquisition.sources.lsl_markers import Markers
+from bci_acquisition.sources.lsl_streams import (
+    Stream,
+    channels_of,
+    choose,
+    is_among,
+    listing,
+    same_as,
+    wishes,
+)
+from bci_acquisition.sources.merge import Merger
+from bci_acquisition.sources.presets import marker_twin
 from bci_acquisition.sources.settings import AcquisitionSettings
-from bci_core.messages import Signal, SignalInfo
+from bci_core.messages import Signal
 from bci_core.network import keep_lsl_local
 
+T = TypeVar("T")
 
-def read(settings: AcquisitionSettings) -> Iterator[SignalInfo | Signal | None]:
+BUFFER_SECONDS = 30
+SETTLE = 0.7
+"""Seconds for which a choice must stand, so that a second matching stream has had time to answer."""
+SILENCE = 1.0
+PATIENCE = 5.0
+
+
+def read(settings: AcquisitionSettings) -> Items:
     keep_lsl_local()
-    resolver = pylsl.ContinuousResolver()
-    found: list[pylsl.StreamInfo] = []
-    while len(found) != 1:
-        time.sleep(0.05)
-        yield None
-        found = [
-            stream
-            for stream in resolver.results()
-            if (stream.name() == settings.stream if settings.stream else stream.type() in ("EEG", "EMG"))
-        ]
-    inlet = pylsl.StreamInlet(found[0], max_buflen=30, as_numpy=True)
-    stream = inlet.info(5)
-    kinds = tuple(kind.lower() for kind in stream.get_channel_types())
-    yield SignalInfo(tuple(stream.get_channel_labels()), kinds, stream.nominal_srate(), stream.name())
-    index = 0
+    receiver = _Receiver(settings)
     while True:
-        values, stamps = inlet.pull_chunk(0.1, min_samples=1)
-        yield Signal(stamps[0], index, values.T.astype(np.float32)) if len(stamps) else None
-        index += len(stamps)
+        streams = yield from receiver.find()
+        try:
+            yield from receiver.relay(streams)
+        except LostError:
+            yield Trouble(f"lost {listing(streams)}")
+        except NoAnswer:
+            yield Trouble(f"no answer from {listing(streams)}; a firewall may block its TCP or UDP port")
+
+
+class _Inlet:
+    def __init__(self, stream: Stream, inlet: pylsl.StreamInlet, amplifier: Amplifier) -> None:
+        self.stream = stream
+        self.amplifier = amplifier
+        self.heard = time.monotonic()
+        self._inlet = inlet
+
+    def pull(self, timeout: float) -> Sequence[Item]:
+        values, stamps = self._inlet.pull_chunk(timeout, min_samples=1)
+        now = time.monotonic()
+        if len(stamps):
+            self.heard = now
+        return self.amplifier.push(values.T, stamps, now)
+
+    def synchronise(self) -> None:
+        # On Linux, LSL's own clock is time.monotonic.
+        self.amplifier.timeline.correction = self._inlet.time_correction(0.0)
+
+
+class _Receiver:
+    """What outlasts a connection."""
+
+    def __init__(self, settings: AcquisitionSettings) -> None:
+        self._settings = settings
+        self._wishes = wishes(settings)
+        self._rivals: set[str] = set()
+        self._markers = Markers()
+        self._twins: set[str | None] = set()
+        self._resolver: pylsl.ContinuousResolver
+
+    def find(self) -> Generator[Item, None, list[Stream]]:
+        # A new resolver, because the last one would go on listing a stream that has just died.
+        self._resolver = pylsl.ContinuousResolver()
+        start = since = time.monotonic()
+        candidates: list[str] = []
+        while True:
+            time.sleep(0.05)
+            now = time.monotonic()
+            choice = choose(self._wishes, [s for s in self._look() if s.uid() not in self._rivals])
+            uids = [] if isinstance(choice, Trouble) else [stream.uid() for stream in choice]
+            if uids != candidates:
+                candidates, since = uids, now
+            if isinstance(choice, Trouble):
+                yield choice if now - start > SETTLE else None
+            elif now - since > SETTLE:
+                return choice
+            yield from [*self._markers.pull(now), None]
+
+    def relay(self, streams: Sequence[Stream]) -> Items:
+        inlets = yield from self._connect(streams)
+        merger = Merger([inlet.amplifier.info for inlet in inlets])
+        yield merger.info
+        # Only one inlet can be waited on, so with several the wait must be short.
+        timeout = 0.05 if len(inlets) == 1 else 0.005
+        checked = 0.0
+        while True:
+            if (now := time.monotonic()) - checked > 0.5:
+                checked = now
+                yield from self._check(inlets, now)
+            for number, inlet in enumerate(inlets):
+                for item in inlet.pull(timeout if number == merger.leader else 0.0):
+                    yield from merger.push(number, item) if isinstance(item, Signal) else [item]
+            yield from self._markers.pull(now, inlets[0].amplifier.timeline.shift)
+            yield None
+
+    def _connect(self, streams: Sequence[Stream]) -> Generator[Item, None, list[_Inlet]]:
+        # liblsl's own recovery would hide the break, and could pick another stream with the same source id.
+        raw = [pylsl.StreamInlet(s, BUFFER_SECONDS, recover=False, as_numpy=True) for s in streams]
+        inlets = []
+        for number, (stream, inlet) in enumerate(zip(streams, raw, strict=True)):
+            channels = channels_of((yield from _patiently(inlet.info)))
+            yield from _patiently(inlet.time_correction)
+            if self._settings.names and number == 0:
+                channels = renamed(channels, self._settings.names, stream.name())
+            amplifier = Amplifier(stream.name(), channels, stream.nominal_srate(), self._settings)
+            inlets.append(_Inlet(stream, inlet, amplifier))
+        for inlet in raw:
+            yield from _patiently(inlet.open_stream)
+        # Another stream of the same type may be another person's: only these names may come back.
+        self._wishes = [same_as(stream) for stream in streams]
+        self._twins = {marker_twin(i.stream.name()) for i in inlets if i.amplifier.layout.trigger is not None}
+        return inlets
+
+    def _check(self, inlets: Sequence[_Inlet], now: float) -> Items:
+        visible = {stream.uid(): stream for stream in self._look()}
+        for inlet, wish in zip(inlets, self._wishes, strict=True):
+            inlet.synchronise()
+            own, name = inlet.stream.uid(), inlet.stream.name()
+            rivals = [stream for uid, stream in visible.items() if uid != own and wish.fits(stream)]
+            if now - inlet.heard > SILENCE:
+                if own not in visible and now - inlet.heard > PATIENCE:
+                    raise LostError
+                yield Trouble(f'"{name}" is connected but sends nothing')
+            elif rivals:
+                # One that was there beside the stream is not that stream coming back.
+                self._rivals |= {stream.uid() for stream in rivals}
+                yield Trouble(f'ignoring a second stream named "{name}": {listing(rivals)}')
+
+    def _look(self) -> list[Stream]:
+        """The streams in sight. The marker streams among them are read from now on."""
+        visible: list[Stream] = self._resolver.results()
+        self._markers.follow(
+            [s for s in visible if is_among(s, self._settings.markers) and s.name() not in self._twins]
+        )
+        return visible
+
+
+def _patiently(ask: Callable[[float], T]) -> Generator[None, None, T]:
+    """Wait for an answer in short steps, between which the source can be stopped."""
+    for _ in range(round(PATIENCE / 0.1)):
+        try:
+            return ask(0.1)
+        except NoAnswer:
+            yield None
+    raise NoAnswer

@@ -1,11 +1,91 @@
 """The parameters of the acquisition node."""
 
-from pydantic import Field
+from typing import Annotated, Any, Self
 
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from bci_acquisition.files.options import ReadOptions
+from bci_acquisition.quality import QualityLimits
+from bci_acquisition.sources import SOURCES
+from bci_acquisition.units import microvolts_per
 from bci_core.settings import Settings
 
 
+def _split_at_commas(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return value
+    return [part.strip() for part in str(value).split(",") if part.strip()]
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_split_at_commas)]
+
+
+class NeuracleSettings(Settings):
+    host: str = Field(default="127.0.0.1", min_length=1, description="The machine that runs the recorder.")
+    port: int = Field(default=8712, ge=1, le=65535, description="The TCP port of its data service.")
+    rate: float = Field(default=1000.0, ge=50, le=100_000, description="Samples a second, as set there.")
+
+
+class BrainFlowSettings(Settings):
+    board: str = Field(default="", description="The board, by name (cyton, muse_2, synthetic) or number.")
+    serial_port: str = Field(default="", description="The board's serial port, such as /dev/ttyUSB0.")
+    mac_address: str = Field(default="", description="The board's Bluetooth address.")
+    serial_number: str = Field(default="", description="The board's serial number or Bluetooth name.")
+    ip_address: str = Field(default="", description="The address of a network board.")
+    ip_port: int = Field(default=0, ge=0, le=65535, description="The port of a network board.")
+    other_info: str = Field(default="", description="What BrainFlow asks under this name for some boards.")
+    file: str = Field(default="", description="The file that the playback_file board plays.")
+    master_board: str = Field(default="", description="The board behind playback_file or streaming.")
+
+
 class AcquisitionSettings(Settings):
-    source: str = Field("lsl", description="Where the signal comes from: lsl, neuracle, brainflow or file.")
-    stream: str = Field("", description="Name of the LSL stream. Empty chooses by type.")
-    file: str = Field("", description="The recording that the file source plays.")
+    """Every list may also be given as one text with commas, as a launch argument is."""
+
+    source: str = Field(default="lsl", description=f"Where the signal comes from: {', '.join(SOURCES)}.")
+
+    names: Names = Field(default=(), description="A name for every channel that is sent, in order.")
+    channels: Names = Field(default=(), description="Publish only these, even if they are not EEG or EMG.")
+    emg: Names = Field(default=(), description='Channels that are EMG, or "all".')
+    unit: str = Field(default="", description="V, mV, uV or nV; replaces the unit that the source states.")
+
+    stream: str = Field(default="", description="Name of the LSL stream. Empty chooses by type.")
+    stream_type: str = Field(default="", description="Type of the LSL stream. Empty takes EEG or EMG.")
+    extra_streams: Names = Field(default=(), description="LSL streams to join to it, by name or type.")
+    markers: Names = Field(
+        default=("Markers",), description='LSL streams to publish as events, by name or type, or "none".'
+    )
+
+    file: str = Field(default="", description="The recording that the file source plays.")
+    listeners: int = Field(
+        default=1, ge=0, le=100, description="The file starts once the signal has this many subscribers."
+    )
+    reading: ReadOptions = Field(default=ReadOptions(), description="How the file is read.")
+
+    neuracle: NeuracleSettings = Field(default=NeuracleSettings(), description="The neuracle source.")
+    brainflow: BrainFlowSettings = Field(default=BrainFlowSettings(), description="The brainflow source.")
+    quality: QualityLimits = Field(default=QualityLimits(), description="When a channel counts as bad.")
+
+    @field_validator("source")
+    @classmethod
+    def _known_source(cls, source: str) -> str:
+        if source not in SOURCES:
+            raise ValueError(f'there is no source "{source}"; choose from {", ".join(SOURCES)}')
+        return source
+
+    @field_validator("unit")
+    @classmethod
+    def _voltage(cls, unit: str) -> str:
+        if unit and microvolts_per(unit) is None:
+            raise ValueError(f'"{unit}" is not a unit of voltage; use V, mV, uV or nV')
+        return unit
+
+    @model_validator(mode="after")
+    def _fits_the_source(self) -> Self:
+        if self.source != "file":
+            if self.file:
+                raise ValueError(f'a file is named, but source is "{self.source}"; set source to "file"')
+        elif not self.file:
+            raise ValueError('source "file" needs the parameter file, the recording to play')
+        elif self.names or self.channels or self.emg or self.unit:
+            raise ValueError("a file's channels are set by reading.channels, reading.emg and reading.unit")
+        return self

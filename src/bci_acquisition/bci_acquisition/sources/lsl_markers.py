@@ -1,0 +1,66 @@
+"""LSL marker streams as events. Nothing here blocks, since the signal is read by the same thread."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import pylsl
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as NoAnswer
+
+from bci_acquisition.sources.amplifier import marker_label
+from bci_acquisition.sources.lsl_streams import Stream
+from bci_acquisition.sources.timeline import PLAUSIBLE_AGE
+from bci_core.messages import Event
+
+log = logging.getLogger("bci.acquisition")
+
+
+class Markers:
+    def __init__(self) -> None:
+        self._inlets: dict[str, _Inlet] = {}
+
+    def follow(self, streams: Sequence[Stream]) -> None:
+        """Read these streams from now on."""
+        self._inlets = {s.uid(): self._inlets.get(s.uid()) or _Inlet(s) for s in streams}
+
+    def pull(self, now: float, shift: float = 0.0) -> list[Event]:
+        """`shift` is that of the signal, for markers that share an unknown clock with it."""
+        events = []
+        for inlet in self._inlets.values():
+            for stamp, label in inlet.pull():
+                onset = next((t for t in (stamp + shift, stamp) if abs(t - now) < PLAUSIBLE_AGE[1]), now)
+                events.append(Event(onset, 0.0, label, "trigger"))
+        return events
+
+
+class _Inlet:
+    def __init__(self, stream: Stream) -> None:
+        log.info('reading markers from "%s"', stream.name())
+        self._inlet = pylsl.StreamInlet(stream, recover=False, as_numpy=True)
+        self._regular = stream.nominal_srate() > 0
+        self._last = ""
+        with suppress(NoAnswer, LostError):
+            self._inlet.open_stream(0.0)  # goes on in the background
+
+    def pull(self) -> list[tuple[float, str]]:
+        try:
+            correction = self._inlet.time_correction(0.0)
+            rows, stamps = self._inlet.pull_chunk(0.0, 64)
+        except (NoAnswer, LostError):
+            return []  # markers keep until the clock is known; a lost stream soon drops out of sight
+        markers = []
+        for row, stamp in zip(rows, stamps.tolist(), strict=True):
+            label = ",".join(filter(None, map(_text, row)))
+            # A stream with a regular rate repeats its code, or 0, between markers.
+            if label and not (self._regular and label in (self._last, "0")):
+                markers.append((stamp + correction, label))
+            self._last = label
+        return markers
+
+
+def _text(value: bytes | np.number) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace").replace("\0", "").strip()
+    return marker_label(value)

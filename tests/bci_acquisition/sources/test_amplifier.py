@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+from bci_acquisition.sources import Trouble
+from bci_acquisition.sources.amplifier import Amplifier
+from bci_acquisition.sources.counter import Counter
+from bci_acquisition.sources.layout import Channel, lay_out
+from bci_acquisition.sources.settings import AcquisitionSettings
+from bci_core.errors import BciError
+from bci_core.messages import Event, Signal
+from support.amplifiers import breaks
+
+NOISE = np.random.default_rng(0).normal(0, 15, (2, 500))
+MIXED = [
+    Channel("COUNTER", "EEG"),
+    Channel(" Fp1.", "EEG"),
+    Channel("EMG jaw"),
+    Channel("AUX_1", "AUX"),
+    Channel("Accel X", "EEG"),
+    Channel(""),
+    Channel("TRG"),
+]
+
+
+def run(channels, values, kind, real_rate=250, jitter=0.0, **settings):
+    amplifier = Amplifier("amp", channels, 250.0, AcquisitionSettings(**settings))
+    rng, items = np.random.default_rng(0), []
+    for start in range(0, values.shape[1], 10):
+        stamps = 10 + np.arange(start, start + 10) / real_rate + rng.uniform(0, jitter)
+        items += amplifier.push(values[:, start : start + 10], stamps, stamps[-1])
+    return [item for item in items if isinstance(item, kind)]
+
+
+def test_only_signals_are_published():
+    layout = lay_out(MIXED, "amp", AcquisitionSettings())
+    assert (layout.names, layout.kinds) == (("Fp1", "EMG jaw", "ch6"), ("eeg", "emg", "eeg"))
+    assert (layout.counter, layout.trigger) == (0, 6)
+
+
+def test_user_overrules_the_description():
+    assert lay_out(MIXED, "amp", AcquisitionSettings(emg="aux_1")).kinds == ("eeg", "emg", "emg", "eeg")
+    chosen = lay_out(MIXED, "amp", AcquisitionSettings(channels="FP1, aux_1", emg="all"))
+    assert (chosen.names, chosen.kinds) == (("Fp1", "AUX_1"), ("emg", "emg"))
+
+
+def test_nothing_to_publish_is_refused():
+    with pytest.raises(BciError, match="set channels to some of COUNTER"):
+        lay_out(MIXED[:1], "amp", AcquisitionSettings())
+
+
+@pytest.mark.parametrize(("unit", "size"), [("V", 1e6), ("mV", 1e3), ("µV", 1)])
+@pytest.mark.parametrize("told", ["by the device", "by the user", "not at all"])
+def test_every_unit_gives_the_same_microvolts(unit, size, told, caplog):
+    stated = {"by the device": unit, "by the user": "nV", "not at all": ""}[told]
+    settings = {"unit": unit} if told == "by the user" else {}
+    values = NOISE + 4200
+    signals = run([Channel("a", unit=stated), Channel("b", unit=stated)], values / size, Signal, **settings)
+    np.testing.assert_allclose(np.hstack([signal.microvolts for signal in signals]), values, rtol=1e-6)
+    assert ("states no unit" in caplog.text) == (told == "not at all")
+
+
+def test_trigger_channel_becomes_events():
+    values = np.vstack([NOISE[0], np.full(500, -1.0)])
+    values[1, 108:113], values[1, 113], values[1, 300] = 7, 12, 7
+    events = run([Channel("Cz", unit="uV"), Channel("Markers")], values, Event)
+    assert [(round((e.onset - 10) * 250), e.label) for e in events] == [(108, "7"), (113, "12"), (300, "7")]
+
+
+def test_counter_shows_a_loss_that_jitter_hides():
+    counts = np.delete(np.arange(502), [333, 334]) % 256
+    channels = [Channel("Cz", unit="uV"), Channel("Sample Index")]
+    signals = run(channels, np.vstack([NOISE[0], counts]), Signal, jitter=0.02)
+    assert breaks(signals) == [2]
+    assert next(signal for signal in signals if signal.segment).index == 335
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [np.arange(600) // 12, np.arange(600) * 2 % 256, 2**24 - 300 + np.arange(600), np.zeros(600), NOISE[0]],
+    ids=["packets", "steps of two", "beyond float32", "unused", "not a counter"],
+)
+def test_odd_counters_show_no_loss(counts):
+    assert Counter().losses(np.float32(counts)) == {}
+
+
+def test_wrong_rate_is_said():
+    values, channels = np.ones((1, 6000)), [Channel("Cz", unit="uV")]
+    assert "about 500 samples a second, not 250" in run(channels, values, Trouble, real_rate=500)[-1].text
+    assert run(channels, values, Trouble) == []
+
+
+def test_values_and_stamps_that_are_not_numbers_do_no_harm():
+    amplifier = Amplifier(
+        "amp", [Channel("a"), Channel("Counter"), Channel("TRG")], 250.0, AcquisitionSettings()
+    )
+    items = []
+    for start in range(0, 200, 4):
+        stamps = np.arange(start, start + 4) / 250
+        stamps[1] = np.nan if start == 100 else stamps[1]
+        items += amplifier.push(np.tile([np.nan, np.inf, 1e300, -np.inf], (3, 1)), stamps, stamps[-1])
+    assert breaks([item for item in items if isinstance(item, Signal)]) == [1]
