@@ -13,8 +13,8 @@ from bci_core.messages import ControlState, Event, Intent, Signal, SignalInfo, S
 
 TICK_S = 0.1
 """The clock's largest step where there is no signal."""
-LONGEST_GAP_S = 6.0
-"""How much of a gap is played: more than any timeout of the state machine."""
+BEYOND_TIMEOUT_S = 6.0
+"""More than any timeout of the state machine. Of a longer gap, only this much is played."""
 JUMP_BACK_S = 0.3
 """Stamps that go back by less are jitter, under which the clock stands still."""
 
@@ -31,6 +31,61 @@ class Step(NamedTuple):
     item: SignalInfo | Signal | Event | Request | None
 
 
+class _Mark(NamedTuple):
+    """A moment of the live run: the newest intent's stamp, and the number of signal messages by then."""
+
+    stamp: float
+    signals: int
+
+
+class _LiveRun:
+    """What the recorded intents and states tell of the run."""
+
+    def __init__(self, bag: Bag) -> None:
+        self.info: SignalInfo | None = None
+        self.stamps = array("d")
+        self.first_intent: _Mark | None = None
+        self.became_healthy: _Mark | None = None
+        self.begins_switched_on = False
+        self.requests: list[tuple[_Mark, Request]] = []
+        self._status: ControlState | None = None
+        self._last_change: _Mark | None = None
+        intent = None
+        for message in bag.messages(SignalInfo, Signal, Intent, ControlState):
+            if isinstance(message, Signal):
+                self.stamps.append(message.stamp)
+            elif isinstance(message, Intent):
+                intent = message
+                self.first_intent = self.first_intent or _Mark(intent.stamp, len(self.stamps))
+            elif isinstance(message, SignalInfo):
+                self.info = self.info or message
+            elif isinstance(message, ControlState):
+                self._note(message, _Mark((intent or message).stamp, len(self.stamps)))
+
+    def _note(self, status: ControlState, mark: _Mark) -> None:
+        before, self._status = self._status, status
+        self.begins_switched_on |= before is None and status.state == State.ON
+        was_stopped = before is not None and before.state == State.STOPPED
+        if was_stopped != (status.state == State.STOPPED):
+            self.requests.append((mark, Request.REARM if was_stopped else Request.STOP))
+        # The last thing that a starting state machine waits for is that its healthy inputs settle.
+        if status.ready:
+            self.became_healthy = self.became_healthy or self._last_change or _Mark(-math.inf, 0)
+        elif before and before.reason != status.reason:
+            self._last_change = mark
+
+    def signal_after(self, mark: _Mark, rate: float) -> int:
+        """The number of the first signal message with no sample before the mark. Stamps may repeat after a
+        clock reset, so the search goes outwards from where the mark was recorded, and crosses none."""
+        stamps, last = self.stamps, len(self.stamps) - 1
+        stamp, number = mark.stamp - 0.5 / rate, mark.signals
+        while number > 0 and stamp <= stamps[number - 1] <= stamps[min(number, last)]:
+            number -= 1
+        while number <= last and stamps[max(number - 1, 0)] <= stamps[number] < stamp:
+            number += 1
+        return number
+
+
 class Playback:
     """Reads the bag once to plan, and again for each play, so that memory does not grow with the signal.
 
@@ -39,57 +94,39 @@ class Playback:
     """
 
     def __init__(self, bag: Bag) -> None:
-        self._bag = bag
-        self._stamps = array("d")
-        self._requests: dict[int, list[Request]] = defaultdict(list)
-        """By the number of the signal message that they precede: just after the intent that they followed."""
-        self.begins_switched_on = False
-        """If so, recording began in mid-run, and a replay, which begins OFF, cannot follow it."""
-        requests: list[tuple[Request, float, int]] = []
-        info = intent = state = None
-        for message in bag.messages(SignalInfo, Signal, Intent, ControlState):
-            if isinstance(message, Signal):
-                self._stamps.append(message.stamp)
-            elif isinstance(message, Intent):
-                intent = message
-            elif isinstance(message, SignalInfo):
-                info = info or message
-            elif isinstance(message, ControlState):
-                self.begins_switched_on |= state is None and message.state == State.ON
-                if (message.state == State.STOPPED) != (state == State.STOPPED):
-                    request = Request.REARM if state == State.STOPPED else Request.STOP
-                    requests.append((request, (intent or message).stamp, len(self._stamps)))
-                state = message.state
-        if not self._stamps or info is None:
+        live = _LiveRun(bag)
+        if not live.stamps or live.info is None:
             raise BciError(f"{bag.path} cannot be replayed: it needs the topics signal and signal_info")
-        self._info = info
-        self.start = self._stamps[0]
-        for request, stamp, near in requests:
-            self._requests[self._first_signal_from(stamp - 0.5 / info.rate, near)].append(request)
+        self._bag, self._info, rate = bag, live.info, live.info.rate
+        self.begins_switched_on = live.begins_switched_on
+        """If so, recording began in mid-run, and a replay, which begins OFF, cannot follow it."""
+        self._first = max(live.signal_after(live.first_intent, rate) - 1, 0) if live.first_intent else 0
+        """The signal message with which the live decoder began."""
+        self._healthy = live.signal_after(live.became_healthy, rate) - 1 if live.became_healthy else 0
+        """That with which its state machine did. Until then the clock lags, so that this one waits too."""
+        self._requests: dict[int, list[Request]] = defaultdict(list)
+        for mark, request in live.requests:
+            self._requests[max(live.signal_after(mark, rate), self._first)].append(request)
+        self._first_stamp = live.stamps[self._first]
+        self.begins_late = self._first < self._healthy
+        self.start = self._first_stamp - self._lag(self._first)
 
-    def _first_signal_from(self, stamp: float, near: int) -> int:
-        """Searches outwards from the message `near`, and never across a jump back of the clock."""
-        stamps, last = self._stamps, len(self._stamps) - 1
-        while near > 0 and stamp <= stamps[near - 1] <= stamps[min(near, last)]:
-            near -= 1
-        while near <= last and stamps[max(near - 1, 0)] <= stamps[near] < stamp:
-            near += 1
-        return near
+    def _lag(self, number: int) -> float:
+        return BEYOND_TIMEOUT_S if number < self._healthy else 0.0
 
     def steps(self) -> Iterator[Step]:
-        clock, info, number = self.start, self._info, 0
+        clock, lag, info, number = self._first_stamp, self._lag(self._first), self._info, -1
         # The latched description can reach a recorder after the first samples.
-        yield Step(clock, info)
+        yield Step(self.start, info)
         for message in self._bag.messages(SignalInfo, Signal, Event):
-            if isinstance(message, Signal):
-                yield from (Step(clock, request) for request in self._requests.get(number, ()))
-                number += 1
-                end = message.stamp + message.samples / info.rate
-                ticks = math.ceil(min(end - clock, LONGEST_GAP_S) / TICK_S - 1e-3)
-                yield from (Step(clock + tick * TICK_S, None) for tick in range(1, ticks))
-                clock = end if end < clock - JUMP_BACK_S else max(clock, end)
-                yield Step(clock, message)
-            elif isinstance(message, Event):
-                yield Step(clock, message)
+            if isinstance(message, Event):
+                yield Step(clock - lag, message)
             elif isinstance(message, SignalInfo) and message != info:
-                yield Step(clock, info := message)
+                yield Step(clock - lag, info := message)
+            elif isinstance(message, Signal) and (number := number + 1) >= self._first:
+                yield from (Step(clock - lag, request) for request in self._requests.get(number, ()))
+                end = message.stamp + message.samples / info.rate
+                ticks = math.ceil(min(end - clock, BEYOND_TIMEOUT_S) / TICK_S - 1e-3)
+                yield from (Step(clock - lag + tick * TICK_S, None) for tick in range(1, ticks))
+                clock, lag = end if end < clock - JUMP_BACK_S else max(clock, end), self._lag(number)
+                yield Step(clock - lag, message)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import yaml
 
@@ -13,6 +13,8 @@ from bci_acquisition.bags import codec, metadata, storage
 from bci_core.errors import BciError
 
 log = logging.getLogger("bci.bags")
+
+M = TypeVar("M")
 
 
 def is_bag(path: Path) -> bool:
@@ -43,7 +45,7 @@ class Bag:
                 f"{path} is in format {version}, of a later release of this suite; upgrade to read it"
             )
 
-    def messages(self, *kinds: type) -> Iterator[codec.Message]:
+    def messages(self, *kinds: type[M]) -> Iterator[M]:
         """The messages of these plain classes, in the order in which they were recorded."""
         wanted = {codec.type_name(kind) for kind in kinds}
         namespace = self.notes.get("namespace")
@@ -63,7 +65,7 @@ class Bag:
                 except ValueError as error:
                     unreadable, cause = unreadable + 1, cause or f"{topic}: {error}".splitlines()[0]
                 else:
-                    yield message
+                    yield cast(M, message)
         if unreadable:
             log.warning("%s: left out %d unreadable messages, the first on %s", self.path, unreadable, cause)
 

@@ -109,7 +109,7 @@ def read_bag(path: Path) -> Recording:
     )
 
 
-def _changes_channels(message: codec.Message, info: SignalInfo | None, last: Signal | None) -> bool:
+def _changes_channels(message: object, info: SignalInfo | None, last: Signal | None) -> bool:
     if last is None:
         return False
     if isinstance(message, SignalInfo):

@@ -20,6 +20,7 @@ class PlayerSettings(Settings):
     rearm: bool = Field(
         False, description="Repeat the recorded re-arms, as well as the stops. Never set with a real robot."
     )
+    interlocks: tuple[str, ...] = Field((), description="The interlocks that must be clear before the start.")
     wait_for: tuple[str, ...] = Field(
         (), description="Nodes to wait for before the start, besides the decoder and the state machine."
     )

@@ -15,6 +15,7 @@ from std_srvs.srv import Trigger
 from bci_acquisition.bags.playback import TICK_S, Playback, Request, Step
 from bci_acquisition.bags.reader import Bag
 from bci_acquisition.bags.settings import PlayerSettings
+from bci_core.errors import BciError
 from bci_core.messages import ControlState, Event, Signal, SignalInfo
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
@@ -49,6 +50,10 @@ class Player(Shell[PlayerSettings]):
         self._inputs_sent = self._intents_heard = 0
         self._stopped_it = False
         self.listen(topics.CONTROL_STATE, self._on_status)
+        self._faults: dict[str, str] = dict.fromkeys(self.settings.interlocks, "not heard")
+        self.listen(
+            topics.INTERLOCK, lambda interlock: self._faults.update({interlock.name: interlock.fault})
+        )
         intent = topics.INTENT
         self.create_subscription(intent.message_type, intent.name, self._on_intent, intent.qos, raw=True)
         self._script = self._replay()
@@ -68,6 +73,8 @@ class Player(Shell[PlayerSettings]):
     def _replay(self) -> Waits:
         yield from self._await_pipeline()
         self.log.info(f"replaying {self.settings.bag} at up to {self.settings.speed:g} times real time")
+        if self._playback.begins_late:
+            self.log.info("holding the clock back, on purpose, for as long as the live run was not ready")
         yield from self._play_once()
         while self.settings.loop:
             if self._stopped_it:
@@ -89,11 +96,17 @@ class Player(Shell[PlayerSettings]):
             for topic in (topics.INTENT, topics.CONTROL_STATE)
         )
         yield from _until(time.monotonic() + MATCHING_S)
+        if others := self._publishing(topics.SIGNAL) - {self.get_fully_qualified_name()}:
+            raise BciError(
+                f"{min(others)} is publishing a signal here; stop it, or replay in another namespace"
+            )
 
     def _missing(self) -> str:
         listeners = _names(self.get_subscriptions_info_by_topic(self.resolve_topic_name(topics.SIGNAL.name)))
         if not listeners & self._publishing(topics.INTENT):
             return "a decoder"
+        if faults := [f"{name} ({fault})" for name, fault in self._faults.items() if fault]:
+            return ", ".join(faults)
         if self._status is None or abs(self._status.stamp - self._playback.start) > TICK_S:
             return "a state machine with use_sim_time:=true"
         nodes = {

@@ -1,30 +1,26 @@
-"""The nodes that record a run and replay a bag."""
+"""The nodes that record a run and replay a bag, and what a bag keeps so that it replays by itself."""
 
+import json
+import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bci_acquisition.bags.recordings import is_bag
+from bci_acquisition.bags.reader import Bag, is_bag
 from bci_acquisition.bags.settings import PlayerSettings, RecorderSettings
+from bci_acquisition.bags.writer import ATTACHMENTS, check_unused
+from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
+from bci_bringup.tasks.gestures import UNUSED
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.sources import played_file
-from bci_bringup.tasks.task import Task
+from bci_bringup.tasks.task import Task, load_task, merge
+from bci_core.errors import BciError
+from bci_decoding.model import load_model
+from bci_intent_fsm.settings import StateMachineSettings
 
+log = logging.getLogger("bci.tasks")
 
-def with_bag_defaults(task: Task) -> Task:
-    """The task, with what the user left open filled in from the bag that it replays."""
-    return task
-
-
-def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]:
-    player = NodeSpec.of(
-        task,
-        "bci_acquisition",
-        "player",
-        PlayerSettings,
-        bag=str(played_file(task)),
-        speed=task.arguments.speed,
-    )
-    return [player.but(ends_run=True)]
+_SAFETY_LIMITS = ("timeout_s", "command_lifetime_s")
 
 
 def replays_bag(task: Task) -> bool:
@@ -32,10 +28,96 @@ def replays_bag(task: Task) -> bool:
     return path is not None and is_bag(path)
 
 
+def with_bag_defaults(task: Task) -> Task:
+    """The task, with what the user left open filled in from the bag that it replays."""
+    if (bag := _played_bag(task)) is None or task.arguments.train:
+        return task
+    if not task.arguments.model:
+        kept = bag.folder / ATTACHMENTS / Path(bag.notes.get("model", "")).name
+        if "model" not in bag.notes or not kept.exists():
+            raise BciError(f"{bag.path} has no model with it; give one as model:=FILE")
+        task = replace(task, arguments=task.arguments.model_copy(update={"model": str(kept)}))
+    if bag.notes.get("task") != task.name or "state_machine" not in bag.notes:
+        return task
+    return _with_state_machine(task, _recorded_state_machine(bag))
+
+
+def _played_bag(task: Task) -> Bag | None:
+    path = played_file(task)
+    return Bag(path) if path and is_bag(path) else None
+
+
+def _recorded_state_machine(bag: Bag) -> StateMachineSettings:
+    where = f"{bag.path}: custom_data: state_machine"
+    try:
+        return StateMachineSettings.parse(json.loads(bag.notes["state_machine"]), where)
+    except json.JSONDecodeError as error:
+        raise BciError(f"{where} is not JSON: {error}") from None
+
+
+def _with_state_machine(task: Task, recorded: StateMachineSettings) -> Task:
+    """The live run's settings go over the task's own, and under those that the user has changed."""
+    gestures = task.file.gestures
+    if set(recorded.gestures.values()) <= set(
+        load_model(Path(task.arguments.model).expanduser()).reliability
+    ):
+        gestures = {**dict.fromkeys(task.file.default_gestures, UNUSED), **recorded.gestures, **gestures}
+    # A file that someone sent must not loosen what guards a real robot.
+    left_out = {"gestures", "interlocks", *(_SAFETY_LIMITS if _moves_real_robot(task) else ())}
+    given = task.file.parameters.get("state_machine", {})
+    usual = load_task(task.name, {}).file.parameters.get("state_machine", {})
+    values = merge(recorded.model_dump(exclude=left_out), _changes(given, usual))
+    parameters = merge(task.file.parameters, {"state_machine": values})
+    return replace(task, file=task.file.model_copy(update={"gestures": gestures, "parameters": parameters}))
+
+
+def _changes(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _changes(value, usual.get(key, {})) if isinstance(value, dict) else value
+        for key, value in values.items()
+        if value != usual.get(key)
+    }
+
+
+def _moves_real_robot(task: Task) -> bool:
+    return task.arguments.robot not in (SIMULATED, NO_ROBOT)
+
+
+def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]:
+    arguments, real = task.arguments, _moves_real_robot(task)
+    player = NodeSpec.of(
+        task,
+        "bci_acquisition",
+        "player",
+        PlayerSettings,
+        bag=str(played_file(task)),
+        speed=arguments.speed,
+        rearm=not real,
+        interlocks=interlocks,
+        wait_for=["recorder"] if arguments.record else [],
+    )
+    if real and player.settings.rearm:
+        raise BciError("player.rearm could undo a person's stop of the real robot; re-arm with bci rearm")
+    if arguments.robot != NO_ROBOT and player.settings.speed != 1:
+        log.warning("the robot moves in real time, so at this speed it will not move as it did")
+    return [player.but(ends_run=True)]
+
+
 def recorder_nodes(task: Task, model: Path, gestures: dict[str, str]) -> list[NodeSpec[Any]]:
     if not task.arguments.record:
         return []
-    folder = str(Path(task.arguments.record).expanduser().resolve())
-    return [
-        NodeSpec.of(task, "bci_acquisition", "recorder", RecorderSettings, folder=folder).but(stops_last=True)
-    ]
+    folder = Path(task.arguments.record).expanduser().resolve()
+    check_unused(folder)
+    machine = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
+    notes = {"task": task.name, "model": model.name, "state_machine": machine.settings.model_dump_json()}
+    if task.arguments.source == SIMULATED and not task.arguments.replay:
+        notes["synthetic"] = "true"
+    elif (bag := _played_bag(task)) and "synthetic" in bag.notes:
+        notes["synthetic"] = bag.notes["synthetic"]
+    recorder = NodeSpec.of(
+        task, "bci_acquisition", "recorder", RecorderSettings, folder=str(folder), notes=notes
+    )
+    # After the user's own attachments are known, since a list would replace this one.
+    attachments = (str(model), *recorder.settings.attachments)
+    settings = recorder.settings.model_copy(update={"attachments": attachments})
+    return [recorder.but(settings=settings, stops_last=True)]
