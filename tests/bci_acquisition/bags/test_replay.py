@@ -123,12 +123,12 @@ def test_bag_gives_the_defaults_and_the_user_has_the_last_word(plan, tmp_path):
 
 
 def test_bag_neither_moves_nor_rearms_a_real_robot_unasked_nor_loosens_its_limits(plan, tmp_path):
-    real = {"robot": "aubo", "gripper_port": str(tmp_path / "port")}
+    real = {"robot": "aubo", "port": str(tmp_path / "port")}
     with pytest.raises(BciError, match="replay_moves_robot"):
         plan(**real)
     nodes = plan(**real, replay_moves_robot=True)
     assert (nodes["player"].rearm, nodes["state_machine"].timeout_s) == (False, 0.3)
-    with pytest.raises(BciError, match="could undo a person's stop"):
+    with pytest.raises(BciError, match="cannot be set"):
         plan(**real, replay_moves_robot=True, **{"player.rearm": True})
     assert "sets robot itself" in refusal("replay", tmp_path / "bag", "robot:=aubo")
 

@@ -84,7 +84,7 @@ def _moves_real_robot(task: Task) -> bool:
 
 
 def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]:
-    arguments, real = task.arguments, _moves_real_robot(task)
+    arguments = task.arguments
     player = NodeSpec.of(
         task,
         "bci_acquisition",
@@ -92,12 +92,10 @@ def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]
         PlayerSettings,
         bag=str(played_file(task)),
         speed=arguments.speed,
-        rearm=not real,
+        rearm=not _moves_real_robot(task),  # a recorded re-arm could undo a person's stop
         interlocks=interlocks,
         wait_for=["recorder"] if arguments.record else [],
     )
-    if real and player.settings.rearm:
-        raise BciError("player.rearm could undo a person's stop of the real robot; re-arm with bci rearm")
     if arguments.robot != NO_ROBOT and player.settings.speed != 1:
         log.warning("the robot moves in real time, so at this speed it will not move as it did")
     return [player.but(ends_run=True)]
