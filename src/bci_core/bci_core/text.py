@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -12,6 +13,7 @@ from bci_core.errors import BciError
 
 log = logging.getLogger("bci.files")
 
+_WESTERN = "bci-western"
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -24,20 +26,27 @@ _NOT_TEXT = {
 }
 
 
-def open_text(path: Path, *, western_is_expected: bool = False) -> TextIO:
+def open_text(path: Path, *, any_code_page: bool = False) -> TextIO:
     """The file as text, with any line ending.
 
-    What is not Unicode is read as Windows-1252, with a warning unless the format makes that the rule.
+    Bytes that are not Unicode are read as Windows-1252. That earns a warning, or a refusal if the text cannot
+    be a Western language, unless the caller passes `any_code_page` because it needs none of that text.
     """
     try:
-        encoding = _marked_encoding(path) or ("utf-8-sig" if _is_utf8(path) else "cp1252")
-        if encoding == "cp1252" and not western_is_expected:
-            log.warning(
-                "%s is not UTF-8; reading it as Windows-1252. If names look wrong, save it as UTF-8", path
-            )
-        return path.open(encoding=encoding, errors="replace")
+        encoding = _marked_encoding(path)
+        if encoding is None and not any_code_page:
+            _check_code_page(path)
+        return path.open(encoding=encoding or "utf-8-sig", errors="replace" if encoding else _WESTERN)
     except OSError as error:
         raise BciError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WESTERN, _as_western)
 
 
 def _marked_encoding(path: Path) -> str | None:
@@ -58,15 +67,23 @@ def _marked_encoding(path: Path) -> str | None:
     return None
 
 
-def _is_utf8(path: Path) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    with path.open("rb") as file:
-        try:
-            while block := file.read(1 << 16):
-                decoder.decode(block)
-        except UnicodeDecodeError:
-            return False
-    return True
+def _check_code_page(path: Path) -> None:
+    western = []
+    with path.open(encoding="utf-8", errors="surrogateescape") as file:
+        for number, line in enumerate(file, 1):
+            if not line.isascii() and re.search("[\udc80-\udcff]", line):
+                # Western words have accents here and there; those of other scripts are all such bytes.
+                if re.search(rb"[\x80-\xff]{3}|[\x81-\x83]", line.encode(errors="surrogateescape")):
+                    raise BciError(f"{path}, line {number}: the text's encoding is unclear; save it as UTF-8")
+                western.append(number)
+    if western:
+        log.warning("%s, line %d is not UTF-8; reading it as Windows-1252", path, western[0])
+
+
+def cleaned(text: str) -> str:
+    """With accents composed, and without what a crash, a paste or the joining of files leaves unseen."""
+    text = text.replace("\0", "").replace("\x1a", "")
+    return text if text.isascii() else unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text))
 
 
 class _Loader(yaml.SafeLoader):
@@ -77,6 +94,12 @@ class _Loader(yaml.SafeLoader):
     """
 
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        node = super().compose_node(parent, index)
+        if node is not None and node.end_mark is None:
+            raise _problem("an alias refers to a part that holds the alias itself", node)
+        return node
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         mapping = super().compose_mapping_node(anchor)
@@ -115,7 +138,7 @@ def _problem(text: str, node: yaml.Node) -> yaml.MarkedYAMLError:
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping at the top of a YAML file."""
     with open_text(path) as file:
-        text = _with_plain_spaces(file.read().rstrip("\0\x1a"), path)
+        text = _with_plain_spaces(cleaned(file.read()), path)
     try:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
@@ -132,7 +155,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 def _with_plain_spaces(text: str, path: Path) -> str:
     """Spaces for the tabs and no-break spaces that lay a file out, which YAML refuses or takes as text."""
-    lines = re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ").split("\n")
+    lines = text.replace("\xa0", " ").split("\n")
     indents = [
         (number, found[1])
         for number, line in enumerate(lines, 1)

@@ -66,6 +66,8 @@ def check_destination(path: Path, overwrite: bool = False) -> None:
         raise BciError(
             f"{path}: end the name in .fif, .bdf or .csv, or give a bag's folder, without a suffix"
         )
+    if path.is_dir() and path.name and not path.suffix and not any(path.iterdir()):
+        return
     if path.is_dir() and (path.suffix or not _module("bag").holds_only_a_bag(path)):
         raise BciError(f"{path} is a folder that is not just a bag; choose another name")
     if (path.exists() or path.is_symlink()) and not overwrite:

@@ -60,7 +60,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
 def _sections(path: Path) -> Sections:
     sections: Sections = defaultdict(dict)
     title = ""
-    with open_text(path, western_is_expected=True) as file:
+    with open_text(path, any_code_page=True) as file:
         for line in map(str.strip, file):
             key, equals, value = line.partition("=")
             if re.fullmatch(r"\[.*\]", line):

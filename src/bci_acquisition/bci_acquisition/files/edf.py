@@ -43,7 +43,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if records.surplus:
         log.warning("%s: %d records after the end that its header gives are not read", path, records.surplus)
     selection = Selection(channels, options, path)
-    info = selection.info(round(records.rate(*selection.rows), 6))
+    info = selection.info(records.rate(*selection.rows))
     microvolts = selection.to_microvolts(records.physical(selection.rows))
     rows = [row for row, channel in enumerate(channels) if channel.name in _ANNOTATIONS]
     annotations, seams = _annotations(records, rows, info.rate, discontinuous=head[195:197] == b"+D")

@@ -74,6 +74,9 @@ def settle_events(recording: Recording, path: Path, options: ReadOptions) -> Rec
         if event.label == SKIP:
             seams.add(round((event.onset + event.duration) * rate))
     events = _renamed([event for event in events if not _is_boundary(event)], options.new_labels, path)
+    labels = {event.label for event in events}
+    if twins := sorted(label for label in labels if label != label.lower() and label.lower() in labels):
+        log.warning('%s has both "%s" and "%s"; --rename can make them one', path, twins[0], twins[0].lower())
     if options.marker_duration:
         events = [replace(event, duration=event.duration or options.marker_duration) for event in events]
     return replace(

@@ -25,13 +25,12 @@ _BLOCK_VALUES = 1 << 18
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    raw, complaints = _open(path)
+    raw, types, complaints = _open(path)
     remarks = (raw.info["description"] or "").split()
     # MNE's importers call EEG whatever they cannot place, so the name decides unless the file is ours.
     kinds = {"eeg": "eeg" if _OWN in remarks else "", "emg": "emg", "stim": TRIGGER}
     channels = [
-        Channel(name, kinds.get(kind, OTHER), "uV")
-        for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
+        Channel(name, kinds.get(kind, OTHER), "uV") for name, kind in zip(raw.ch_names, types, strict=True)
     ]
     selection = Selection(channels, options, path)
     info = selection.info(float(str(np.float32(raw.info["sfreq"]))))
@@ -50,21 +49,22 @@ def read(path: Path, options: ReadOptions) -> Recording:
     return Recording(info, selection.to_microvolts(signals), events, synthetic="synthetic" in remarks)
 
 
-def _open(path: Path) -> tuple[Any, str]:
-    """The file, and what MNE warned of."""
+def _open(path: Path) -> tuple[Any, list[str], str]:
+    """The file, its channels' types, and what MNE warned of."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         # MNE would also print them, on standard output.
         with mne.utils.catch_logging():
             try:
                 raw = mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
+                types = raw.get_channel_types()
             except OSError:
                 raise
             except Exception as error:  # Damage shows as any kind of error.
                 raise BciError(
                     f"{path} is truncated, damaged or not a continuous FIF recording ({error})"
                 ) from None
-    return raw, " ".join(str(warning.message) for warning in caught)
+    return raw, types, " ".join(str(warning.message) for warning in caught)
 
 
 def _samples(raw: Any, rows: list[int], in_volts: int) -> NDArray[np.float32]:

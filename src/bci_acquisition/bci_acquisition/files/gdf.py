@@ -34,7 +34,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         except (ValueError, KeyError, ZeroDivisionError, struct.error):
             raise BciError(f"{path} is truncated or damaged within its header") from None
         selection = Selection(channels, options, path)
-        info = selection.info(round(records.rate(*selection.rows), 6))
+        info = selection.info(records.rate(*selection.rows))
         file.seek(records.end)
         if records.truncated:
             log.warning("%s: its events stood at the end of the file, and are lost", path)

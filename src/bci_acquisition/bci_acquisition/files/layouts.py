@@ -7,11 +7,14 @@ from itertools import pairwise
 from bci_acquisition.channels import is_counter
 from bci_acquisition.files.selection import OTHER, SIGNALS, TRIGGER, Channel, kind_of
 from bci_acquisition.files.table import Table, is_missing, is_number, split_unit
+from bci_core.errors import BciError
 
 TIME = "time"
 COUNTER = "counter"
 LABEL = "label"
 """A column that gives each sample's class, where a trigger column marks moments."""
+WORDS = "words"
+"""Text under an unknown name, which is the label if nothing else is."""
 
 TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
 
@@ -89,7 +92,7 @@ def _brainflow(table: Table) -> Layout | None:
 
 def _emotiv(table: Table) -> Layout | None:
     """EmotivPRO, and the older TestBench, which names the columns in its first line."""
-    if listed := re.search(r"labels:([^,;\t]+)", "\n".join((table.notes, ",".join(table.names)))):
+    if listed := re.search(r"labels:([^,;\t]+)", table.notes):
         names = [f"EEG.{name}" for name in listed[1].split()][: table.width]
     elif sum(name.upper().startswith("EEG.") for name in table.names) > 1:
         names = table.names
@@ -151,19 +154,21 @@ def _column(title: str, table: Table, place: int) -> Channel:
     elif _BOOKKEEPING.fullmatch(key) or (table.names and not name):
         kind = OTHER
     elif not name:
-        kind = _unnamed_kind(cells, numeric, place)
-    elif kind in SIGNALS and not (cells and numeric):
+        kind = _unnamed_kind(table, cells, numeric, place)
+    elif kind in SIGNALS and not numeric:
+        kind = OTHER if TIME_OF_DAY.search(cells[0]) else WORDS
+    elif kind in SIGNALS and not cells:
         kind = OTHER
     return Channel(name or f"ch{place + 1}", kind, unit)
 
 
-def _unnamed_kind(cells: list[str], numeric: bool, place: int) -> str:
+def _unnamed_kind(table: Table, cells: list[str], numeric: bool, place: int) -> str:
     if not cells:
         return OTHER
     if not numeric:
         return TIME if TIME_OF_DAY.search(cells[0]) else LABEL
     if place == 0 and len(cells) > 20:
-        values = [_roughly(cell) for cell in cells]
+        values = [_roughly(table, cell) for cell in cells]
         steps = [after - before for before, after in pairwise(values)]
         if steps.count(1) > 0.9 * len(steps):
             return COUNTER
@@ -187,11 +192,11 @@ def _numbered(table: Table, first: int, count: int, counter: int) -> list[Channe
 
 
 def _is_unix_time(table: Table, column: int) -> bool:
-    return any(1e9 < _roughly(row[column]) < 1e13 for row in table.head[-2:])
+    return any(1e9 < _roughly(table, row[column]) < 1e13 for row in table.head[-2:])
 
 
-def _roughly(cell: str) -> float:
+def _roughly(table: Table, cell: str) -> float:
     try:
-        return float(cell.replace(",", "."))
-    except ValueError:
+        return table.number(cell, line=0, column=0)
+    except BciError:
         return 0.0

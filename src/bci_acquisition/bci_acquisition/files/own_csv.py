@@ -2,15 +2,18 @@
 
 import csv
 import json
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bci_acquisition.files.columns import read_columns
 from bci_acquisition.files.events import with_seams
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
-from bci_acquisition.files.table import Table
+from bci_acquisition.files.table import Table, is_number
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
@@ -63,53 +66,59 @@ def _guarded(text: str) -> str:
 
 
 def is_own(table: Table) -> bool:
-    return table.names[-len(_LAST_COLUMNS) :] == _LAST_COLUMNS and table.head[0][-1].startswith("{")
+    places = _places(table)
+    return {"time", *_LAST_COLUMNS} <= places.keys() and table.head[0][places["about"]].startswith("{")
+
+
+def _places(table: Table) -> dict[str, int]:
+    """Of the columns by name, since a spreadsheet's user may have moved them."""
+    places = {re.sub(r"\W", "_", name.casefold()): place for place, name in enumerate(table.names)}
+    return places | ({"time": 0} if table.names[:1] == ["time"] else {})
 
 
 def read(table: Table, options: ReadOptions) -> Recording:
-    names = [name.removeprefix("'") for name in table.names[1 : -len(_LAST_COLUMNS)]]
-    try:
-        about = json.loads(table.head[0][-1])
-        version, rate, emg, synthetic = (
-            about["format"],
-            float(about["rate"]),
-            [*about["emg"]],
-            about["synthetic"],
-        )
-    except (ValueError, KeyError, TypeError):
-        raise BciError(
-            f'{table.path}: the first cell under "about" is damaged; empty it to read the rest'
-        ) from None
-    if version != _FORMAT:
-        raise BciError(f"{table.path} is in the format {version}; update the suite to read it")
-    selection = Selection(
-        [Channel(name, "emg" if name in emg else "eeg", "uV") for name in names], options, table.path
-    )
-    columns = read_columns(table, [row + 1 for row in selection.rows], [0], [])
-    times = columns.clocks[0]
+    places = _places(table)
+    rate, emg, synthetic = _about(table.head[0][places["about"]], table.path)
+    ours = {places[name] for name in ("time", *_LAST_COLUMNS)}
+    signals = [
+        place
+        for place, cell in enumerate(table.head[0])
+        if place not in ours and table.names[place] and (is_number(cell) or cell in ("nan", "inf", "-inf"))
+    ]
+    names = [table.names[place].removeprefix("'") for place in signals]
+    channels = [Channel(name, "emg" if name in emg else "eeg", "uV") for name in names]
+    selection = Selection(channels, options, table.path)
+    info = selection.info(rate)
+    columns = read_columns(table, [signals[row] for row in selection.rows], [places["time"]], [])
+    times = columns.clocks[places["time"]]
     if not (times.size and np.isfinite(times).all() and (np.diff(times) > 0).all()):
         raise BciError(f'{table.path}: the column "time" must rise from row to row')
     # The times show where someone has deleted rows.
-    seams = np.flatnonzero(np.diff(times) > 1.5 / rate) + 1
-    events = []
-    for line, (*_, onset, duration, label, kind, _) in table.rows():
-        if label and not (table.last_is_short and line == table.lines):
-            start, length = (
-                table.number(cell, line, len(names) + c) for c, cell in enumerate((onset, duration), 1)
-            )
-            if not np.isfinite(start):
-                raise BciError(f"{table.path}, line {line}: the event has no onset")
+    seams = tuple((np.flatnonzero(np.diff(times) > 1.5 / rate) + 1).tolist())
+    events = tuple(_events(table, places, times, rate))
+    return Recording(info, selection.to_microvolts(columns.signals), events, seams, synthetic=synthetic)
+
+
+def _about(cell: str, path: Path) -> tuple[float, list[str], bool]:
+    try:
+        about = json.loads(cell)
+        if about["format"] != _FORMAT:
+            raise BciError(f"{path} is in the format {about['format']}; update the suite to read it")
+        return float(about["rate"]), list(about["emg"]), bool(about["synthetic"])
+    except (ValueError, KeyError, TypeError):
+        raise BciError(
+            f'{path}: the first cell under "about" is damaged; empty it to read the rest'
+        ) from None
+
+
+def _events(table: Table, places: dict[str, int], times: NDArray[np.float64], rate: float) -> Iterator[Event]:
+    onset, duration, label, kind, _ = (places[name] for name in _LAST_COLUMNS)
+    for line, cells in table.rows():
+        if cells[label] and not (table.last_is_short and line == table.lines):
+            start, length = (table.number(cells[place], line, place) for place in (onset, duration))
+            if not np.isfinite(start) or length < 0 or length == np.inf:
+                raise BciError(f"{table.path}, line {line}: an event needs an onset and no negative duration")
             row = min(int(np.searchsorted(times, start - 0.5 / rate)), len(times) - 1)
             start -= round(times[row] * rate - row) / rate
-            events.append(
-                Event(
-                    start,
-                    float(np.nan_to_num(length)),
-                    label.removeprefix("'"),
-                    kind.removeprefix("'") or "cue",
-                )
-            )
-    microvolts = selection.to_microvolts(columns.signals)
-    return Recording(
-        selection.info(rate), microvolts, tuple(events), tuple(seams.tolist()), synthetic=bool(synthetic)
-    )
+            text, its_kind = (cells[place].removeprefix("'") for place in (label, kind))
+            yield Event(start, float(np.nan_to_num(length)), text, its_kind or "cue")

@@ -84,7 +84,8 @@ class Records:
         return np.concatenate([self._digits(block, row) for _, block in self.blocks()])
 
     def rate(self, *rows: int) -> float:
-        return max(self.tracks[row].count for row in rows) / self.seconds
+        """Of the fastest of these channels, to as many digits as a header has room for."""
+        return float(f"{max(self.tracks[row].count for row in rows) / self.seconds:.7g}")
 
     def physical(self, rows: Sequence[int]) -> NDArray[np.float32]:
         """These channels in their own units, the slower ones brought to the rate of the fastest."""

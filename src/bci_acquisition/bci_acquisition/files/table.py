@@ -4,14 +4,14 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bci_core.errors import BciError
-from bci_core.text import open_text
+from bci_core.text import cleaned, open_text
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -56,8 +56,8 @@ class Table:
     def __init__(self, path: Path) -> None:
         self.path = path
         with open_text(path) as file:
-            self._encoding = file.encoding
-            lines = list(islice(filter(str.strip, map(_cleaned, file)), _HEAD_ROWS))
+            self._encoding, self._errors = file.encoding, file.errors
+            lines = list(islice(filter(str.strip, map(cleaned, file)), _HEAD_ROWS))
             file.seek(0)
             self.lines, last = 1, ""
             while block := file.read(1 << 16):
@@ -69,10 +69,11 @@ class Table:
             ";" if self._spaced else max(_DELIMITERS, key=lambda mark: _fitness(lines[-20:], mark))
         )
         rows = list(islice(self._parsed(), _HEAD_ROWS))
-        first = _first_data_row(rows)
-        self.names, header = _header(rows, first)
-        self.head = [cells for _, cells in rows[first:]]
-        self.width = len(self.names) or max(map(len, self.head), default=0)
+        self.names, header, first = _header(rows)
+        self.head = [cells for _, cells in rows[first:] if not _is_comment(cells)]
+        filled = (place for cells in self.head for place, cell in enumerate(cells, 1) if cell.strip())
+        self.width = len(self.names) or max(filled, default=0)
+        self.last_is_short = False
         self.head = [(cells + [""] * self.width)[: self.width] for cells in self.head]
         self.notes = "\n".join(self._delimiter.join(cells) for _, cells in rows[:header])
         self._header_cells = rows[header][1] if self.names else []
@@ -83,11 +84,8 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """The rows of data, all of the table's width."""
-        self.last_is_short = False
         for line, cells in self._parsed():
-            if line < self._first_line or (
-                cells[0].startswith(("#", "%")) and not any(map(is_number, cells[1:]))
-            ):
+            if line < self._first_line or _is_comment(cells):
                 continue
             if cells == self._header_cells:
                 self.restarts.append(line)
@@ -103,7 +101,7 @@ class Table:
     def numbers(self, cells: Sequence[str], lines: Sequence[int], column: int) -> NDArray[np.float64]:
         """Cells of one column; NaN where they are missing."""
         try:
-            if self._mark == ".":
+            if self._mark != ",":
                 return np.array(cells, np.float64)
             if "." not in (joined := "\n".join(cells)):
                 return np.array(joined.replace(",", ".").split("\n"), np.float64).reshape(len(cells))
@@ -129,8 +127,8 @@ class Table:
         raise BciError(f"{self.path}, line {line}, column {place}: {cell.strip()[:40]!r} {problem}")
 
     def _parsed(self) -> Iterator[Row]:
-        with self.path.open(encoding=self._encoding, errors="replace") as file:
-            lines: Iterable[str] = map(_cleaned, file)
+        with self.path.open(encoding=self._encoding, errors=self._errors) as file:
+            lines: Iterable[str] = map(cleaned, file)
             if self._spaced:
                 lines = (line.replace(", ", ";") for line in lines)
             reader = csv.reader(
@@ -144,11 +142,6 @@ class Table:
                 raise BciError(
                     f"{self.path}, line {reader.line_num}: a quote above is never closed"
                 ) from None
-
-
-def _cleaned(line: str) -> str:
-    """Without what is invisible: a crash leaves zeros, and joined files keep their byte-order marks."""
-    return line.replace("\0", "").replace("\x1a", "").replace("\ufeff", "").replace("\u200b", "")
 
 
 def _for(delimiter: str, lines: Iterable[str]) -> Iterable[str]:
@@ -176,46 +169,66 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
     return [c for c in columns if sum(c < len(row) and is_number(row[c]) for row in late) >= len(late) / 2]
 
 
-def _first_data_row(rows: list[Row]) -> int:
-    """Of the first row that has numbers, and little else, where the later ones have them."""
+def _is_comment(cells: list[str]) -> bool:
+    """Not to be confused with a spreadsheet's #N/A or #DIV/0!."""
+    return cells[0].startswith(("#", "%")) and not re.fullmatch(r"#[A-Z/0]+[!?]?|#+", cells[0])
+
+
+def _is_data(cells: list[str], numeric: list[int]) -> bool:
+    """Whether the row has numbers, and little else, where the later ones have them."""
+    filled = [cells[column] for column in numeric if column < len(cells) and cells[column].strip()]
+    numbers = sum(map(is_number, filled))
+    words = sum(not is_number(cell) and not is_missing(cell) for cell in filled)
+    return numbers > 2 * words and 2 * len(filled) > len(numeric) and not _is_comment(cells)
+
+
+def _numbers_its_columns(cells: list[str]) -> bool:
+    """As pandas does with those that have no names."""
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    counts = any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1))
+    return counts and (len(numbers) > 3 or (len(numbers) > 1 and bool({"time", "label"} & set(cells))))
+
+
+def _header(rows: list[Row]) -> tuple[list[str], int, int]:
+    """The columns' titles, and the places among `rows` of their row and of the first row of data."""
     numeric = _numeric_columns(rows)
-    for place, (_, cells) in enumerate(rows):
-        filled = [
-            cells[column].strip() for column in numeric if column < len(cells) and cells[column].strip()
-        ]
-        numbers = [cell for cell in filled if is_number(cell)]
-        words = sum(not is_number(cell) and not is_missing(cell) for cell in filled)
-        # pandas numbers the columns that have no names.
-        counts = any(numbers == [str(n + first) for n in range(len(numbers))] for first in (0, 1))
-        is_header = counts and place + 1 < len(rows) and (words or len(numbers) > 3 or "label" in cells)
-        is_title = cells[0].startswith(("#", "%")) or 2 * len(cells) <= len(rows[-1][1])
-        if len(numbers) > 2 * words and not is_header and not is_title:
-            return place
-    return len(rows)
-
-
-def _header(rows: list[Row], first: int) -> tuple[list[str], int]:
-    """The columns' titles, and the place of their row among `rows`."""
-    needed = max(len(_numeric_columns(rows)) - 1, 2 if first < len(rows) and len(rows[first][1]) > 1 else 1)
+    data = next((place for place, (_, cells) in enumerate(rows) if _is_data(cells, numeric)), len(rows))
+    width = len(rows[data][1]) if data < len(rows) else 1
     units: list[str] = []
-    for place in reversed(range(first)):
+    for place in reversed(range(data)):
         cells = [cell.strip() for cell in rows[place][1]]
-        filled = [cell for cell in cells if cell]
-        if place and all(re.fullmatch(rf"[(\[]?({_UNIT}|g|-)[)\]]?", cell, re.I) for cell in filled):
+        if place and all(re.fullmatch(rf"[(\[]?({_UNIT}|g|-|)[)\]]?", cell, re.I) for cell in cells):
             units = [cell.strip("()[]-") for cell in cells]
-        elif len(filled) >= needed:
-            cells[0] = cells[0].lstrip("#% ")
-            if not cells[0] and first < len(rows) and len(cells) > len(rows[first][1]):
-                del cells[0]
-            units += [""] * len(cells)
-            return [
-                f"{cell} ({unit})" if unit else cell for cell, unit in zip(cells, units, strict=False)
-            ], place
-    return [], first
+        elif names := _as_names(cells, width, len(numeric)):
+            titles = [f"{name} ({unit})" if unit else name for name, unit in zip_longest(names, units)]
+            return titles[: len(names)], place, place + 1 + bool(units)
+    if data + 1 < len(rows) and _numbers_its_columns(rows[data][1]):
+        return [cell.strip() for cell in rows[data][1]], data, data + 1
+    return [], data, data
+
+
+def _as_names(cells: list[str], width: int, numeric_columns: int) -> list[str]:
+    """The row's cells if it can be the header, and none if it is a title, a remark or damaged data."""
+    filled = [cell for cell in cells if cell]
+    is_settings = 2 * sum(bool(re.search("[:=]", cell)) for cell in filled) > len(filled)
+    if is_settings and (
+        len(cells) != width or re.search(r"(rate|sampling|fs)\W*[:=]", " ".join(filled), re.I)
+    ):
+        return []
+    if _is_comment(cells):
+        # NumPy writes its header as a comment.
+        cells = cells[1:] if cells[0] in ("#", "%") and len(cells) > width else cells
+        return [cells[0].lstrip("#% "), *cells[1:]] if len(cells) == width else []
+    # Half as many names as cells is what decimal commas do to a file with commas, which must not pass.
+    is_wide = 2 * len(filled) >= numeric_columns and (
+        len(cells) < width or len(filled) >= numeric_columns - 1
+    )
+    is_words = 2 * sum(map(is_number, filled)) < len(filled) or _numbers_its_columns(cells)
+    return cells if is_wide and is_words else []
 
 
 def _decimal_mark(head: list[list[str]], delimiter: str) -> str:
-    """ "." or ",", or "" if every comma could as well group thousands."""
+    """A point or a comma; neither if there are only whole numbers, or commas that may group thousands."""
     numbers = [cell.strip().replace("−", "-") for row in head for cell in row if is_number(cell)]
     votes = {
         mark: sum(mark in cell and not _GROUPED[other].fullmatch(cell) for cell in numbers)
@@ -225,4 +238,4 @@ def _decimal_mark(head: list[list[str]], delimiter: str) -> str:
         return max(votes, key=lambda mark: votes[mark])
     if any("," in cell for cell in numbers):
         return "," if delimiter == ";" else ""
-    return "," if delimiter == ";" and not any("." in cell for cell in numbers) else "."
+    return "." if any("." in cell for cell in numbers) else ""

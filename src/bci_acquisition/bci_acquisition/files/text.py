@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bci_acquisition.files import own_csv
 from bci_acquisition.files.columns import holds_time_of_day, read_columns
-from bci_acquisition.files.layouts import COUNTER, LABEL, TIME, Layout, recognise
+from bci_acquisition.files.layouts import COUNTER, LABEL, TIME, WORDS, Layout, recognise
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import TRIGGER, Channel, Selection
 from bci_acquisition.files.table import Table
@@ -34,12 +34,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
     layout = recognise(table)
     kinds = [column.kind for column in layout.columns]
     selection = Selection(layout.columns, options, path)
-    labelled = [place for place, kind in enumerate(kinds) if kind == LABEL and place not in selection.rows]
-    texts = selection.triggers if options.markers else labelled[:1] + selection.triggers
-    if len(labelled) > 1 and not options.markers:
-        log.warning(
-            '%s: labels are from "%s"; --markers chooses another', path, layout.columns[labelled[0]].name
-        )
+    texts = (
+        selection.triggers if options.markers else _label_column(layout, selection, path) + selection.triggers
+    )
     clock, counter = (kinds.index(kind) if kind in kinds else None for kind in (TIME, COUNTER))
     columns = read_columns(table, selection.rows, [c for c in (clock, counter) if c is not None], texts)
     samples = columns.signals.shape[1]
@@ -58,15 +55,39 @@ def read(path: Path, options: ReadOptions) -> Recording:
     rate = _rate(layout, stamps, seams, options, path)
     if missing := sum(int(np.count_nonzero(~np.isfinite(row))) for row in columns.signals):
         log.warning("%s: %d cells of the signals hold no number", path, missing)
+    info = selection.info(rate, layout.device)
+    if not (layout.device or texts or options.channels):
+        _point_out_labels(columns.signals, info.names, path)
     events = [
         event
         for column, changes in columns.changes.items()
-        for event in _events(changes, kinds[column] != TRIGGER, seams, samples, rate)
+        for event in _events(
+            changes, kinds[column] != TRIGGER or "0" in options.new_labels, seams, samples, rate
+        )
     ]
-    info = selection.info(rate, layout.device)
     return Recording(
         info, selection.to_microvolts(columns.signals), tuple(dict.fromkeys(events)), tuple(seams)
     )
+
+
+def _label_column(layout: Layout, selection: Selection, path: Path) -> list[int]:
+    """The likeliest column of classes, if there is any."""
+    for kind in (LABEL,) if selection.triggers else (LABEL, WORDS):
+        names = {place: column.name for place, column in enumerate(layout.columns) if column.kind == kind}
+        if names:
+            best = max(names, key=lambda place: "label" in names[place].casefold())
+            if len(names) > 1 or kind == WORDS:
+                log.warning('%s: labels are taken from "%s"; --markers chooses another', path, names[best])
+            return [best]
+    return []
+
+
+def _point_out_labels(signals: NDArray[np.float32], names: tuple[str, ...], path: Path) -> None:
+    for row, name in zip(signals, names, strict=True):
+        if 0 < np.count_nonzero(row[1:] != row[:-1]) < len(row) / 50 and (row == row.round()).all():
+            log.warning(
+                '%s: "%s" is read as a signal but looks like labels; if so, give --markers', path, name
+            )
 
 
 def _seconds(clock: NDArray[np.float64], column: Channel, time_of_day: bool) -> NDArray[np.float64] | None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000)
 _LONGEST_BURST_S = 1.5
+_LONGEST_STALL_S = 30.0
 _LONGEST_WAVER_S = 0.1
 """Of stamps that are mostly evenly spaced."""
 _SMOOTHING_S = 5.0
@@ -26,6 +27,7 @@ def stamp_gaps(stamps: NDArray[np.float64], shortest_s: float = 0.0) -> list[int
     middle = np.median(steps)
     is_steady = middle > 0 and np.mean(np.abs(steps - middle) <= 0.6 * middle) > 0.8
     ordinary = np.abs(steps) <= max(_LONGEST_WAVER_S if is_steady else _LONGEST_BURST_S, 3 * middle)
+    _leave_out_catching_up(ordinary, steps)
     gaps: list[int] = []
     # The gaps found at first give a truer period, with which smaller ones show.
     for _ in range(2):
@@ -34,6 +36,15 @@ def stamp_gaps(stamps: NDArray[np.float64], shortest_s: float = 0.0) -> list[int
             return (np.flatnonzero(~ordinary) + 1).tolist()
         gaps = _lasting_jumps(stamps - stamps[0] - period * np.arange(len(stamps)), period, shortest_s)
     return gaps
+
+
+def _leave_out_catching_up(ordinary: NDArray[np.bool_], steps: NDArray[np.float64]) -> None:
+    """The backlog after a stall comes at once, and would make the period seem shorter than it is."""
+    period = steps[ordinary].mean() if ordinary.any() else 0.0
+    for stall in np.flatnonzero(~ordinary & (steps > 0)) if period > 0 else ():
+        backlog = slice(stall + 1, stall + 1 + round(min(steps[stall], _LONGEST_STALL_S) / period))
+        if steps[backlog].sum() < len(steps[backlog]) * period / 2:
+            ordinary[backlog] = False
 
 
 def _lasting_jumps(lag: NDArray[np.float64], period: float, shortest_s: float) -> list[int]:
@@ -47,7 +58,7 @@ def _lasting_jumps(lag: NDArray[np.float64], period: float, shortest_s: float) -
     jumps, last = [], 0
     for sample in (np.flatnonzero(np.abs(np.diff(lag)) > tolerance) + 1).tolist():
         jump = lag[sample] - lag[sample - 1]
-        catching_up = round(min(abs(jump), 30.0) / period)
+        catching_up = round(min(abs(jump), _LONGEST_STALL_S) / period)
         before, after = lag[max(sample - window, last) : sample], lag[sample : sample + window + catching_up]
         # Samples that come just before the end have had no time to catch up, nor to show that they do not.
         if (after.min() - before.min()) * np.sign(jump) > tolerance * (1 if len(after) >= window else 3):
