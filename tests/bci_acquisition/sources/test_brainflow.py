@@ -28,11 +28,7 @@ def test_synthetic_board(reader):
 def test_playback_board_with_a_loss(reader, tmp_path):
     indices = np.delete(np.arange(400), [200, 201])
     rows = np.zeros((len(indices), 24))  # a Cyton's
-    rows[:, 0], rows[:, 1], rows[:, 22] = (
-        indices % 256,
-        indices,
-        1e9 + indices / 250,
-    )
+    rows[:, 0], rows[:, 1], rows[:, 22] = indices % 256, indices, 1e9 + indices / 250
     np.savetxt(tmp_path / "cyton.tsv", rows, "%.6f", "\t")
     board = {"board": "playback_file", "master_board": "CYTON_BOARD", "file": str(tmp_path / "cyton.tsv")}
     source = reader(source="brainflow", brainflow=board, names=list("abcdefgh"), emg="all").take(300)
@@ -44,6 +40,11 @@ def test_playback_board_with_a_loss(reader, tmp_path):
 def test_board_that_is_not_plugged_in_is_waited_for(reader, tmp_path):
     source = reader(source="brainflow", brainflow={"board": "cyton", "serial_port": str(tmp_path / "none")})
     assert "UNABLE_TO_OPEN_PORT" in source.hear('no data from BrainFlow board "cyton"')
+
+
+def test_misspelt_channel_is_refused(reader):
+    with pytest.raises(BciError, match="names Fzz, but Synthetic gives only Fz, C3"):
+        reader(source="brainflow", brainflow={"board": "synthetic"}, emg="Fzz").take(1)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ def deliver(rate, bursts):
     timeline, signals = Timeline(rate), []
     for indices, stamps, arrival in bursts:
         signals += timeline.push(np.float32([indices]), np.asarray(stamps, float), arrival)
-    return signals + timeline.push(np.empty((1, 0), np.float32), np.empty(0), arrival + 1)
+    return signals + timeline.push(np.empty((1, 0), np.float32), np.empty(0), arrival + 2)
 
 
 def exact(rate=1000, size=10, seconds=5, lost=(), clock=lambda t: t):
@@ -82,12 +82,12 @@ def test_bursty_stamps_raise_no_false_gap(delay, rate, size, spread):
     assert np.median(np.abs(times(signals, rate) - truth(signals, rate))) < 0.03
 
 
-@pytest.mark.parametrize("speed", [0.98, 1.02])
+@pytest.mark.parametrize("speed", [0.93, 0.99, 1.02])
 def test_a_sender_that_keeps_poor_time_is_followed(speed):
     rng = np.random.default_rng(0)
     signals = deliver(1000, on_arrival(lambda t: rng.uniform(0, 0.002), size=10, speed=speed))
     assert breaks(signals) == []
-    assert signals[-1].stamp == pytest.approx(START + signals[-1].index / 1000 / speed, abs=0.11)
+    assert signals[-1].stamp == pytest.approx(START + signals[-1].index / 1000 / speed, abs=0.04)
 
 
 def test_loss_among_bursty_stamps_is_found_and_placed():
@@ -132,3 +132,18 @@ def test_stamps_on_an_unknown_drifting_clock_are_brought_to_ours(drift):
     signals = deliver(250, exact(250, 25, 120, clock=lambda t: 1.7e9 + t * (1 + drift)))
     assert breaks(signals) == []
     np.testing.assert_allclose(times(signals, 250), truth(signals, 250), atol=0.002, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("file", "header_rows", "column", "unit", "rate"),
+    [
+        ("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt", 5, 22, 1e-3, 250),
+        ("muse/ssvep.csv", 1, 0, 1, 256),
+    ],
+)
+def test_real_devices_stamps_raise_no_gap(data, file, header_rows, column, unit, rate):
+    stamps = np.loadtxt(data / "formats" / file, delimiter=",", skiprows=header_rows, usecols=column) * unit
+    reads = np.array_split(np.arange(len(stamps)), len(stamps) // 7)
+    signals = deliver(rate, ((read, stamps[read], stamps[: read[-1] + 1].max()) for read in reads))
+    assert breaks(signals) == []
+    np.testing.assert_allclose(times(signals, rate), stamps, atol=0.1, rtol=0)

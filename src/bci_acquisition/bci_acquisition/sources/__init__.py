@@ -6,6 +6,7 @@ It yields at least every few tenths of a second, None if nothing else, so that i
 
 import importlib
 from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -37,5 +38,8 @@ Items = Generator[Item, None, None]
 
 
 def open_source(settings: "AcquisitionSettings") -> Items:
-    items: Items = importlib.import_module(SOURCES[settings.source]).read(settings)
-    return items
+    with closing(importlib.import_module(SOURCES[settings.source]).read(settings)) as items:
+        for item in items:
+            if isinstance(item, SignalInfo):
+                settings.require_channels(item)
+            yield item

@@ -103,7 +103,7 @@ class Amplifier:
             return
         self._wrong_rate = []
         # A much longer or a negative span is an outage or a clock reset, not a rate.
-        if 0 < span < 1.1 * RATE_SPAN and abs(self._counted / span / self.info.rate - 1) > 0.1:
+        if 0 < span < 1.1 * RATE_SPAN and abs(self._counted / span / self.info.rate - 1) > 0.05:
             text = f"{self.info.device} delivers about {self._counted / span:.0f} samples a second"
             self._wrong_rate = [Trouble(f"{text}, not {self.info.rate:g}; check its rate and its link")]
         self._counting_since, self._counted = float(stamps[-1]), 0

@@ -58,15 +58,15 @@ def read(settings: AcquisitionSettings) -> Items:
 
 def _relay(board: BoardShim, amplifier: Amplifier, clock_row: int) -> Items:
     yield amplifier.info
+    amplifier.timeline.correction = time.monotonic() - time.time()  # BrainFlow stamps in Unix time
     silent_polls = 0
     while silent_polls < SILENT_POLLS:
         time.sleep(POLL)
         values = board.get_board_data()
         silent_polls = 0 if values.size else silent_polls + 1
-        now = time.monotonic()
-        correction = now - time.time()  # BrainFlow stamps in Unix time
-        if time.monotonic() - now < 1e-4:
-            amplifier.timeline.correction = correction
+        now, unix_now = time.monotonic(), time.time()
+        if time.monotonic() - now < 1e-4:  # nothing came between the two readings
+            amplifier.timeline.correction = now - unix_now
         yield from amplifier.push(values, values[clock_row], now)
         yield None
 

@@ -16,7 +16,6 @@ from bci_acquisition.sources.lsl_streams import (
     Stream,
     channels_of,
     choose,
-    is_among,
     listing,
     same_as,
     wishes,
@@ -75,8 +74,7 @@ class _Receiver:
         self._settings = settings
         self._wishes = wishes(settings)
         self._rivals: set[str] = set()
-        self._markers = Markers()
-        self._twins: set[str | None] = set()
+        self._markers = Markers(settings.markers)
         self._resolver: pylsl.ContinuousResolver
 
     def find(self) -> Generator[Item, None, list[Stream]]:
@@ -87,8 +85,8 @@ class _Receiver:
         while True:
             time.sleep(0.05)
             now = time.monotonic()
-            choice = choose(self._wishes, [s for s in self._look() if s.uid() not in self._rivals])
-            uids = [] if isinstance(choice, Trouble) else [stream.uid() for stream in choice]
+            choice = choose(self._wishes, [s for s in self._look() if s.uid not in self._rivals])
+            uids = [] if isinstance(choice, Trouble) else [stream.uid for stream in choice]
             if uids != candidates:
                 candidates, since = uids, now
             if isinstance(choice, Trouble):
@@ -116,27 +114,31 @@ class _Receiver:
 
     def _connect(self, streams: Sequence[Stream]) -> Generator[Item, None, list[_Inlet]]:
         # liblsl's own recovery would hide the break, and could pick another stream with the same source id.
-        raw = [pylsl.StreamInlet(s, BUFFER_SECONDS, recover=False, as_numpy=True) for s in streams]
+        raw = [pylsl.StreamInlet(s.info, BUFFER_SECONDS, recover=False, as_numpy=True) for s in streams]
         inlets = []
         for number, (stream, inlet) in enumerate(zip(streams, raw, strict=True)):
-            channels = channels_of((yield from _patiently(inlet.info)))
+            channels = channels_of(stream, (yield from _patiently(inlet.info)))
             yield from _patiently(inlet.time_correction)
             if self._settings.names and number == 0:
-                channels = renamed(channels, self._settings.names, stream.name())
-            amplifier = Amplifier(stream.name(), channels, stream.nominal_srate(), self._settings)
+                channels = renamed(channels, self._settings.names, stream.name)
+            amplifier = Amplifier(stream.name, channels, stream.rate, self._settings)
             inlets.append(_Inlet(stream, inlet, amplifier))
         for inlet in raw:
             yield from _patiently(inlet.open_stream)
         # Another stream of the same type may be another person's: only these names may come back.
         self._wishes = [same_as(stream) for stream in streams]
-        self._twins = {marker_twin(i.stream.name()) for i in inlets if i.amplifier.layout.trigger is not None}
+        for connected in inlets:
+            if connected.amplifier.layout.trigger is not None and (
+                twin := marker_twin(connected.stream.name)
+            ):
+                self._markers.ignored.add(twin)
         return inlets
 
     def _check(self, inlets: Sequence[_Inlet], now: float) -> Items:
-        visible = {stream.uid(): stream for stream in self._look()}
+        visible = {stream.uid: stream for stream in self._look()}
         for inlet, wish in zip(inlets, self._wishes, strict=True):
             inlet.synchronise()
-            own, name = inlet.stream.uid(), inlet.stream.name()
+            own, name = inlet.stream.uid, inlet.stream.name
             rivals = [stream for uid, stream in visible.items() if uid != own and wish.fits(stream)]
             if now - inlet.heard > SILENCE:
                 if own not in visible and now - inlet.heard > PATIENCE:
@@ -144,15 +146,13 @@ class _Receiver:
                 yield Trouble(f'"{name}" is connected but sends nothing')
             elif rivals:
                 # One that was there beside the stream is not that stream coming back.
-                self._rivals |= {stream.uid() for stream in rivals}
+                self._rivals |= {stream.uid for stream in rivals}
                 yield Trouble(f'ignoring a second stream named "{name}": {listing(rivals)}')
 
     def _look(self) -> list[Stream]:
         """The streams in sight. The marker streams among them are read from now on."""
-        visible: list[Stream] = self._resolver.results()
-        self._markers.follow(
-            [s for s in visible if is_among(s, self._settings.markers) and s.name() not in self._twins]
-        )
+        visible = [*map(Stream, self._resolver.results())]
+        self._markers.follow(visible)
         return visible
 
 

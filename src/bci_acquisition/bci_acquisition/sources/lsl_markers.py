@@ -18,28 +18,40 @@ log = logging.getLogger("bci.acquisition")
 
 
 class Markers:
-    def __init__(self) -> None:
+    def __init__(self, names_or_types: Sequence[str]) -> None:
+        self.ignored: set[str] = set()
+        self._wanted = names_or_types
         self._inlets: dict[str, _Inlet] = {}
 
-    def follow(self, streams: Sequence[Stream]) -> None:
-        """Read these streams from now on."""
-        self._inlets = {s.uid(): self._inlets.get(s.uid()) or _Inlet(s) for s in streams}
+    def follow(self, visible: Sequence[Stream]) -> None:
+        """Connect to the wanted streams among these, and let go of those that have ended."""
+        wanted = {s.uid: s for s in visible if s.is_among(self._wanted) and s.name not in self.ignored}
+        self._inlets = {
+            uid: inlet
+            for uid, inlet in self._inlets.items()
+            if uid in wanted or not (inlet.lost or inlet.name in self.ignored)
+        }
+        self._inlets |= {uid: _Inlet(stream) for uid, stream in wanted.items() if uid not in self._inlets}
 
     def pull(self, now: float, shift: float = 0.0) -> list[Event]:
         """`shift` is that of the signal, for markers that share an unknown clock with it."""
         events = []
         for inlet in self._inlets.values():
             for stamp, label in inlet.pull():
-                onset = next((t for t in (stamp + shift, stamp) if abs(t - now) < PLAUSIBLE_AGE[1]), now)
-                events.append(Event(onset, 0.0, label, "trigger"))
+                onset = min(stamp, stamp + shift, key=lambda time: abs(time - now))
+                events.append(
+                    Event(onset if abs(onset - now) < PLAUSIBLE_AGE[1] else now, 0.0, label, "trigger")
+                )
         return events
 
 
 class _Inlet:
     def __init__(self, stream: Stream) -> None:
-        log.info('reading markers from "%s"', stream.name())
-        self._inlet = pylsl.StreamInlet(stream, recover=False, as_numpy=True)
-        self._regular = stream.nominal_srate() > 0
+        log.info('reading markers from "%s"', stream.name)
+        self.name = stream.name
+        self.lost = False
+        self._inlet = pylsl.StreamInlet(stream.info, recover=False, as_numpy=True)
+        self._regular = stream.rate > 0
         self._last = ""
         with suppress(NoAnswer, LostError):
             self._inlet.open_stream(0.0)  # goes on in the background
@@ -48,8 +60,11 @@ class _Inlet:
         try:
             correction = self._inlet.time_correction(0.0)
             rows, stamps = self._inlet.pull_chunk(0.0, 64)
-        except (NoAnswer, LostError):
-            return []  # markers keep until the clock is known; a lost stream soon drops out of sight
+        except NoAnswer:
+            return []  # the markers keep until the stream's clock is known
+        except LostError:
+            self.lost = True
+            return []
         markers = []
         for row, stamp in zip(rows, stamps.tolist(), strict=True):
             label = ",".join(filter(None, map(_text, row)))

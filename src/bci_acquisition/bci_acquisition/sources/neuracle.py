@@ -47,8 +47,7 @@ def read(settings: AcquisitionSettings) -> Items:
 def _relay(link: socket.socket, amplifier: Amplifier, width: int) -> Items:
     link.settimeout(WAIT)
     parser = Parser(width)
-    silent_waits = 0
-    yield amplifier.info
+    silent_waits, announced = 0, False
     while silent_waits < SILENT_WAITS:
         try:
             if not (data := link.recv(1 << 18)):
@@ -58,6 +57,9 @@ def _relay(link: socket.socket, amplifier: Amplifier, width: int) -> Items:
             data, silent_waits = b"", silent_waits + 1
         now = time.monotonic()
         values = parser.feed(data)
+        if values.size and not announced:
+            announced = True
+            yield amplifier.info
         stamps = now - np.arange(values.shape[1])[::-1] / amplifier.info.rate
         yield from amplifier.push(values, stamps, now)
         yield None

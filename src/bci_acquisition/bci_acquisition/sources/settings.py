@@ -4,10 +4,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from bci_acquisition.channels import canonical
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.quality import QualityLimits
 from bci_acquisition.sources import SOURCES
 from bci_acquisition.units import microvolts_per
+from bci_core.errors import BciError
+from bci_core.messages import SignalInfo
 from bci_core.settings import Settings
 
 
@@ -64,6 +67,15 @@ class AcquisitionSettings(Settings):
     neuracle: NeuracleSettings = Field(default=NeuracleSettings(), description="The neuracle source.")
     brainflow: BrainFlowSettings = Field(default=BrainFlowSettings(), description="The brainflow source.")
     quality: QualityLimits = Field(default=QualityLimits(), description="When a channel counts as bad.")
+
+    def require_channels(self, info: SignalInfo) -> None:
+        """Refuse a name in `channels` or `emg` that the source turns out not to have."""
+        known = {"all", *map(canonical, info.names)}
+        if missing := [name for name in (*self.channels, *self.emg) if canonical(name) not in known]:
+            raise BciError(
+                f"channels or emg names {', '.join(missing)}, "
+                f"but {info.device} gives only {', '.join(info.names)}"
+            )
 
     @field_validator("source")
     @classmethod

@@ -8,7 +8,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as NoAnswer
 
 from bci_acquisition.sources.layout import lay_out
-from bci_acquisition.sources.lsl_streams import Stream, carries_signal, channels_of
+from bci_acquisition.sources.lsl_streams import Stream, channels_of
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_core.errors import BciError
 from bci_core.network import keep_lsl_local
@@ -29,18 +29,18 @@ class Sighting:
 def survey(seconds: float) -> list[Sighting]:
     keep_lsl_local()
     with ThreadPoolExecutor(8) as pool:
-        return sorted(pool.map(_inspect, pylsl.resolve_streams(seconds)), key=lambda found: found.name)
+        return sorted(
+            pool.map(_inspect, map(Stream, pylsl.resolve_streams(seconds))), key=lambda found: found.name
+        )
 
 
 def _inspect(stream: Stream) -> Sighting:
-    seen = Sighting(
-        stream.name(), stream.type(), stream.hostname(), stream.nominal_srate(), stream.channel_count()
-    )
-    if not carries_signal(stream):
+    seen = Sighting(stream.name, stream.type, stream.host, stream.rate, stream.channel_count)
+    if not stream.carries_signal:
         return seen
     try:
-        channels = channels_of(pylsl.StreamInlet(stream, 1, recover=False).info(3.0))
-        layout = lay_out(channels, stream.name(), AcquisitionSettings())
+        channels = channels_of(stream, pylsl.StreamInlet(stream.info, 1, recover=False).info(3.0))
+        layout = lay_out(channels, stream.name, AcquisitionSettings())
     except (NoAnswer, LostError):
         return replace(seen, problem="it does not answer; a firewall may block its TCP port")
     except BciError as error:

@@ -7,7 +7,6 @@ lost, and samples with more are held until the source has either caught up or cl
 
 from collections import deque
 from dataclasses import dataclass
-from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -21,8 +20,9 @@ EXACT = 1e-5
 """Stamps that jitter less than this come from a sample clock, and show the loss of a single sample."""
 SLACK = 0.02
 """Stamps taken on arrival can shift by this much, a tick of a coarse timer, with nothing lost."""
-SHORTEST_HOLD, LONGEST_HOLD = 0.15, 30.0
-SILENCE = 0.5
+EXACT_HOLD, JITTER_HOLD, LONGEST_HOLD = 0.1, (0.3, 2.0), 30.0
+"""Seconds for which a new lag must stand before it is accepted."""
+SILENCE = 1.0
 """After this long without data, held samples wait no more."""
 MEMORY = 5.0
 """Jittering stamps are replaced by the least lag of this many seconds, which follows drift."""
@@ -54,6 +54,7 @@ class Timeline:
         self._segment = 0
         self._held: deque[_Block] = deque()
         self._bursts: deque[tuple[float, float]] = deque(maxlen=256)  # arrival, lag
+        self._steps: deque[float] = deque(maxlen=31)  # of the lag, from burst to burst
         self._jitter = 0.0
         self._usual: deque[float] = deque(maxlen=9)  # empty until a segment has found its lag
         self._least: deque[tuple[float, float]] = deque()  # seconds on time, lag; both rising
@@ -91,13 +92,16 @@ class Timeline:
         return 0.5 / self.rate if self._jitter < EXACT else SLACK + 1 / self.rate + 6 * self._jitter
 
     def _note_burst(self, block: _Block) -> None:
-        arrival = block.arrival
+        arrival, lag = block.arrival, float(block.lags[-1])
         if self._bursts and arrival - self._bursts[-1][0] < BURST:
             arrival, _ = self._bursts.pop()
-        self._bursts.append((arrival, float(block.lags[-1])))
-        if len(self._bursts) > 2:
-            recent = [self._bursts[i][1] for i in range(-min(len(self._bursts), 32), 0)]
-            self._jitter = median(abs(after - before) for before, after in pairwise(recent))
+            if self._steps:
+                self._steps.pop()
+        if self._bursts:
+            self._steps.append(abs(lag - self._bursts[-1][1]))
+        self._bursts.append((arrival, lag))
+        if len(self._steps) > 1:
+            self._jitter = median(self._steps)
 
     def _reset_in(self, block: _Block) -> int | None:
         """The first sample at which the source's clock has jumped back."""
@@ -141,7 +145,11 @@ class Timeline:
             self._least.pop()
         self._on_time += len(block.lags) / self.rate
         self._least.append((self._on_time, lag))
-        while self._least[0][0] < self._on_time - MEMORY:
+        # If the sender runs well below its nominal rate, an older lag would make the signal seem stale.
+        floor = median(self._usual) - self._tolerance
+        while len(self._least) > 1 and (
+            self._least[0][0] < self._on_time - MEMORY or self._least[0][1] < floor
+        ):
             self._least.popleft()
 
     def _age(self, number: int) -> float:
@@ -156,7 +164,7 @@ class Timeline:
         since = self._held[0].arrival
         # The later they seem, the more it matters that a slow backlog is not taken for fresh data.
         late = max(self._held[0].lags[-1], self._held[-1].lags[-1]) - self._usual[-1] if self._usual else 0.0
-        wait = SHORTEST_HOLD if self._jitter < EXACT else min(max(late, SHORTEST_HOLD), 2.0)
+        wait = EXACT_HOLD if self._jitter < EXACT else float(np.clip(late, *JITTER_HOLD))
         if now - since < wait:
             return False
         lags = [lag for arrival, lag in self._bursts if arrival >= since - BURST]
