@@ -17,6 +17,12 @@ def test_types_in_labels_and_units_decide(tmp_path):
     assert read(tmp_path / "a.edf", channels="eog left").info.names == ("EOG left",)
 
 
+def test_emotiv_calls_everything_microvolts(tmp_path):
+    labels = ["TIME_STAMP_s", "COUNTER", "INTERPOLATED", "AF3", "RAW_CQ", "GYROX", "SYNC", "CQ_AF3", "EQ_AF3"]
+    edfio.Edf([signal(label) for label in labels]).write(tmp_path / "a.edf")
+    assert read(tmp_path / "a.edf").info.names == ("AF3",)
+
+
 def test_discontinuous_records(tmp_path):
     path = tmp_path / "a.edf"
     edfio.Edf([signal("Cz")], annotations=[edfio.EdfAnnotation(3.5, 0.25, "smile")]).write(path)

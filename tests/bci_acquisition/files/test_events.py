@@ -36,7 +36,7 @@ def test_a_named_table_with_moments_boundaries_and_strays(path, caplog):
     table.write_text("onset,duration,label\n0.5,n/a,rest\n1,0,boundary\n2,0.5,smile\n90,1,late\n")
     recording = read(path, events=str(table), marker_duration=1)
     assert (told(recording), recording.seams) == (TRIALS, (100,))
-    assert "left out 1 events" in caplog.text
+    assert "outside its 3.0 s: 1" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,8 @@ def test_saved_in_any_way(tmp_path, way):
         ("time,Fz\n0,1.5\n1,2.5\n2,3.5\n", "give --rate"),
         ("time,battery\n0.1,1\n0.2,1\n", "no EEG or EMG channel"),
         ("time,Fz\n", "no rows"),
+        (PLAIN.replace(ROWS[7], "0.028,1.5,2\n"), "line 9: fewer cells"),
+        (PLAIN.replace(ROWS[7], '0.028,1.5,2,"rest\n'), "line 9: a quote is never closed"),
     ],
 )
 def test_refusals_name_the_cause(tmp_path, content, cause):
@@ -119,6 +121,11 @@ def test_empty_cells_are_not_zeros(tmp_path, caplog):
     recording = load(tmp_path, PLAIN.replace(ROWS[7], "0.028,,#N/A,rest\n"))
     assert np.isnan(recording.microvolts).nonzero()[1].tolist() == [7, 7]
     assert "2 cells" in caplog.text
+
+
+def test_a_first_row_without_values_is_no_header(tmp_path):
+    recording = load(tmp_path, PLAIN.replace(ROWS[0], "0.000,nan,nan,rest\n"))
+    assert (recording.info.names, recording.samples) == (("Fz", "EMG jaw"), 100)
 
 
 def test_zero_is_a_class_but_no_marker(tmp_path):

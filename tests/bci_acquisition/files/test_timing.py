@@ -36,6 +36,14 @@ def test_even_stamps_show_one_lost_sample(rate):
     assert stamp_gaps(np.delete(np.arange(10000) / rate, 700).round(4)) == [700]
 
 
+@pytest.mark.parametrize("decimals", [0, 2, 3])
+@pytest.mark.parametrize("rate", [128, 256, 300, 512, 600, 960, 1024, 1200, 2000, 2048])
+def test_rounded_stamps_are_no_gaps(rate, decimals):
+    stamps = (np.arange(60 * rate) / rate).round(decimals)
+    assert stamp_gaps(stamps) == []
+    assert measured_rate(stamps, []) == pytest.approx(rate, rel=1e-3 if decimals == 0 else 0)
+
+
 def test_trials_cut_from_a_longer_recording():
     stamps = np.arange(2000) / 250 + np.arange(2000) // 100 * 0.3
     assert stamp_gaps(stamps) == list(range(100, 2000, 100))

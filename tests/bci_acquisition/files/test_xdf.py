@@ -36,7 +36,7 @@ def test_markers_keep_their_samples_across_a_gap(tmp_path, caplog):
     markers = ("cues", "Markers", 0, ["cue"], [1.0, 6.0, 9.0], ["before", "within", "after"])
     recording = read(write_xdf(tmp_path / "a.xdf", sine("Cz", "EEG", 250, stamps), markers))
     assert (recording.seams, told(recording)) == ((1000,), [(1.0, 0, "before"), (5.0, 0, "after")])
-    assert "left out 1 markers" in caplog.text
+    assert "no samples: 1" in caplog.text
 
 
 def test_counters_and_triggers_typed_as_eeg_in_a_packed_file(tmp_path):

@@ -25,7 +25,11 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def write(recording: Recording, path: Path) -> None:
-    write_bag(recording, path)
+    try:
+        write_bag(recording, path)
+    except BciError as error:
+        # The recorder's message promises that the bag keeps what came before; a conversion keeps nothing.
+        raise (error.__context__ if isinstance(error.__context__, OSError) else error) from None
 
 
 def holds_only_a_bag(folder: Path) -> bool:

@@ -76,7 +76,8 @@ def _whole_rows(table: Table) -> Iterator[Row]:
     if not recent:
         return
     *earlier, (line, last) = recent
-    if table.ends_mid_line and line == table.lines and (table.last_is_short or _is_cut(last[-1], earlier)):
+    is_open = table.ends_mid_line and line == table.lines
+    if (is_open or table.is_regular) if table.last_is_short else (is_open and _is_cut(last[-1], earlier)):
         log.warning("%s is truncated within line %d; reading the rows before it", table.path, line)
     else:
         yield recent[-1]

@@ -35,7 +35,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         head = file.read(256)
         if not head.startswith((b"0", BDF_MARK)):
             raise BciError(f"{path} is not an EDF or BDF file; check its suffix")
-        remarks = header_text(head[88:168]).split()
+        remarks = header_text(head[88:168])
         try:
             channels, records = _header(path, head, file, own=EQUIPMENT in remarks)
         except (ValueError, OverflowError):
@@ -56,7 +56,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             microvolts = microvolts[:, : max(round(event.onset * info.rate), 0)]
     triggers = {channels[row].name: records.triggers(row) for row in selection.triggers}
     events = annotations_or_triggers(annotations, triggers, options, path)
-    return Recording(info, microvolts, events, tuple(seams), synthetic="synthetic" in remarks)
+    return Recording(info, microvolts, events, tuple(seams), synthetic=f"{EQUIPMENT} synthetic" in remarks)
 
 
 def _header(path: Path, head: bytes, file: BinaryIO, own: bool) -> tuple[list[Channel], Records]:

@@ -108,7 +108,7 @@ def _inside(events: list[Event], recording: Recording) -> list[Event]:
         event for event in events if event.onset + event.duration >= -slack and event.onset < end + slack / 2
     ]
     if outside := len(events) - len(kept):
-        log.warning("%s: left out %d events that lie outside its %.1f s", recording.name, outside, end)
+        log.warning("%s: events left out for lying outside its %.1f s: %d", recording.name, end, outside)
     return kept
 
 

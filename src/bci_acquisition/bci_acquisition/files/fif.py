@@ -19,6 +19,7 @@ from bci_core.messages import Event
 log = logging.getLogger("bci.files")
 
 _OWN = "bci-robot-suite/1"
+_SYNTHETIC = f"{_OWN} synthetic"
 _MICROVOLT = float(np.float32(1e-6))
 """As FIF stores a calibration. With this one, the stored numbers are our microvolts to the last bit."""
 _BLOCK_VALUES = 1 << 18
@@ -26,9 +27,9 @@ _BLOCK_VALUES = 1 << 18
 
 def read(path: Path, options: ReadOptions) -> Recording:
     raw, types, complaints = _open(path)
-    remarks = (raw.info["description"] or "").split()
+    description = raw.info["description"] or ""
     # MNE's importers call EEG whatever they cannot place, so the name decides unless the file is ours.
-    kinds = {"eeg": "eeg" if _OWN in remarks else "", "emg": "emg", "stim": TRIGGER}
+    kinds = {"eeg": "eeg" if description.startswith(_OWN) else "", "emg": "emg", "stim": TRIGGER}
     channels = [
         Channel(name, kinds.get(kind, OTHER), "uV") for name, kind in zip(raw.ch_names, types, strict=True)
     ]
@@ -46,7 +47,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     }
     annotations = [_event(annotation, raw.first_time, info.rate) for annotation in raw.annotations]
     events = annotations_or_triggers(annotations, triggers, options, path)
-    return Recording(info, selection.to_microvolts(signals), events, synthetic="synthetic" in remarks)
+    return Recording(info, selection.to_microvolts(signals), events, synthetic=description == _SYNTHETIC)
 
 
 def _open(path: Path) -> tuple[Any, list[str], str]:
@@ -100,7 +101,7 @@ def _event(annotation: Any, first_time: float, rate: float) -> Event:
 
 def write(recording: Recording, path: Path) -> None:
     info = mne.create_info(list(recording.info.names), recording.info.rate, list(recording.info.kinds))
-    info["description"] = f"{_OWN} synthetic" if recording.synthetic else _OWN
+    info["description"] = _SYNTHETIC if recording.synthetic else _OWN
     for channel in info["chs"]:
         channel["cal"] = _MICROVOLT
     raw = mne.io.RawArray(

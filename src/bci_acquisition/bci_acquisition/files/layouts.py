@@ -52,6 +52,8 @@ class Layout:
     known_rates: tuple[float, ...] = ()
     """Those that the device offers."""
     device: str = ""
+    samples: int = 0
+    """As many as the file promises."""
 
 
 def recognise(table: Table) -> Layout:
@@ -107,7 +109,10 @@ def _emotiv(table: Table) -> Layout | None:
             columns.append(Channel(name, TRIGGER))
         else:
             columns.append(_unless_signal(_column(name, table, place)))
-    return Layout(columns, known_rates=(128, 256), device="Emotiv")
+    promised = re.search(r"samples:(\d+)", table.notes)
+    return Layout(
+        columns, known_rates=(128, 256), device="Emotiv", samples=int(promised[1]) if promised else 0
+    )
 
 
 def _muse(table: Table) -> Layout | None:

@@ -23,7 +23,10 @@ TRIGGER = "trigger"
 OTHER = "other"
 
 _OTHER_SENSOR = re.compile(
-    r"eog|ecg|ekg|^aux ?\d|^(ergo?|gsr|eda|resp\w*|temp\w*|plet\w*|ppg|s[ap]o2|pulse|photo\w*)(\b|[\d_])"
+    r"eog|ecg|ekg|impedance|quality|^aux ?\d"
+    r"|^(ergo?|gsr|eda|resp\w*|temp\w*|plet\w*|ppg|s[ap]o2|pulse|photo\w*|dig|sync)(\b|[\d_])"
+    # Emotiv's and Muse's measures of contact, motion and band power
+    r"|^(cq|eq|pm|pow|mot|hsi|or_time|delta|theta|alpha|beta|gamma)[._]"
 )
 _NO_UNIT = ("", "-", "?", "n/a", "na", "none", "unknown", "counts", "raw")
 _VOLTS_BELOW = 2e-3

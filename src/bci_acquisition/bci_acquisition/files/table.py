@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -17,6 +18,7 @@ Row = tuple[int, list[str]]
 """A line's number and its cells."""
 
 _HEAD_ROWS = 300
+_LINES_A_ROW = 5
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "?", "\\n"}
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’ \xa0\u202f]*|[.,]\d+)([eE][-+]?\d+)?")
@@ -73,6 +75,8 @@ class Table:
         self.head = [cells for _, cells in rows[first:] if not _is_comment(cells)]
         filled = (place for cells in self.head for place, cell in enumerate(cells, 1) if cell.strip())
         self.width = len(self.names) or max(filled, default=0)
+        self.is_regular = sum(len(cells) >= self.width for cells in self.head) >= 0.95 * len(self.head)
+        """Some programs leave out a row's empty last cells; in other files a short row is a damaged one."""
         self.last_is_short = False
         self.head = [(cells + [""] * self.width)[: self.width] for cells in self.head]
         self.notes = "\n".join(self._delimiter.join(cells) for _, cells in rows[:header])
@@ -84,9 +88,12 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """The rows of data, all of the table's width."""
+        short_line = 0
         for line, cells in self._parsed():
             if line < self._first_line or _is_comment(cells):
                 continue
+            if short_line and self.is_regular:
+                raise BciError(f"{self.path}, line {short_line}: fewer cells than the {self.width} columns")
             if cells == self._header_cells:
                 self.restarts.append(line)
                 continue
@@ -96,6 +103,7 @@ class Table:
                     "if numbers have decimal commas, save the file with semicolons"
                 )
             self.last_is_short = len(cells) < self.width
+            short_line = line if self.last_is_short else 0
             yield line, cells if len(cells) == self.width else (cells + [""] * self.width)[: self.width]
 
     def numbers(self, cells: Sequence[str], lines: Sequence[int], column: int) -> NDArray[np.float64]:
@@ -134,14 +142,17 @@ class Table:
             reader = csv.reader(
                 _for(self._delimiter, lines), delimiter=self._delimiter, skipinitialspace=True
             )
-            try:
+            line = 0
+            with suppress(csv.Error):
                 for cells in reader:
+                    if reader.line_num - line > _LINES_A_ROW:
+                        break
+                    line = reader.line_num
                     if any(map(str.strip, cells)):
-                        yield reader.line_num, cells
-            except csv.Error:
-                raise BciError(
-                    f"{self.path}, line {reader.line_num}: a quote above is never closed"
-                ) from None
+                        yield line, cells
+                else:
+                    return
+            raise BciError(f"{self.path}, line {line + 1}: a quote is never closed")
 
 
 def _for(delimiter: str, lines: Iterable[str]) -> Iterable[str]:
@@ -223,7 +234,8 @@ def _as_names(cells: list[str], width: int, numeric_columns: int) -> list[str]:
     is_wide = 2 * len(filled) >= numeric_columns and (
         len(cells) < width or len(filled) >= numeric_columns - 1
     )
-    is_words = 2 * sum(map(is_number, filled)) < len(filled) or _numbers_its_columns(cells)
+    values = sum(is_number(cell) or is_missing(cell) for cell in filled)
+    is_words = 2 * values < len(filled) or _numbers_its_columns(cells)
     return cells if is_wide and is_words else []
 
 

@@ -43,6 +43,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if not samples:
         raise BciError(f"{path} holds no whole row of samples")
 
+    if samples < layout.samples:
+        log.warning("%s is truncated: it holds %d of its %d samples", path, samples, layout.samples)
+
     skips = counter_gaps(columns.clocks[counter]) if counter is not None else None
     stamps = None
     if clock is not None:
@@ -50,7 +53,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     # A counter tells of short losses more surely than stamps do, but not of those as long as its cycle.
     jumps = stamp_gaps(stamps, 0.0 if skips is None else 0.4) if stamps is not None else []
     if gaps := {*(skips or ()), *jumps}:
-        log.warning("%s: samples are missing or the clock jumps in %d places", path, len(gaps))
+        log.warning("%s: seams where samples are missing or the clock jumps: %d", path, len(gaps))
     seams = sorted(seam for seam in {*gaps, *columns.restarts} if 0 < seam < samples)
     rate = _rate(layout, stamps, seams, options, path)
     if missing := sum(int(np.count_nonzero(~np.isfinite(row))) for row in columns.signals):
@@ -133,7 +136,8 @@ def _events(
     ]
     marked = [run for run in runs if run[2] not in ("0", "-1")]
     pulse = max(_LONGEST_PULSE_S * rate, 1)
-    if not classes or all(stop - start <= pulse for start, stop, _ in marked):
+    lengths = [stop - start for start, stop, _ in marked]
+    if not classes or (max(lengths, default=0) <= pulse and sum(lengths) < samples / 4):
         return [
             Event(start / rate, (stop - start) / rate if stop - start > pulse else 0.0, label)
             for start, stop, label in marked

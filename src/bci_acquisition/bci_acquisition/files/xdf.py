@@ -179,7 +179,7 @@ def _markers(loaded: dict[str, Any]) -> list[tuple[float, str]]:
 def _placed(markers: list[tuple[float, str]], clock: _Clock, path: Path) -> list[Event]:
     onsets = clock.positions(np.array([stamp for stamp, _ in markers])) / clock.rate
     if outside := int(np.isnan(onsets).sum()):
-        log.warning("%s: left out %d markers from times that have no samples", path, outside)
+        log.warning("%s: markers left out for lying where there are no samples: %d", path, outside)
     return [
         Event(round(onset, 9), 0.0, label)
         for onset, (_, label) in zip(onsets.tolist(), markers, strict=True)
