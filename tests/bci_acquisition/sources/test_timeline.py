@@ -9,9 +9,10 @@ from support.amplifiers import breaks, times
 START = 5000.0
 
 
-def deliver(rate, bursts):
+def deliver(rate, bursts, slowdown=np.inf):
     """Each burst is (true indices, stamps, arrival). A sample's value is its true index."""
     timeline, signals = Timeline(rate), []
+    timeline.slowdown = slowdown
     for indices, stamps, arrival in bursts:
         signals += timeline.push(np.float32([indices]), np.asarray(stamps, float), arrival)
     return signals + timeline.push(np.empty((1, 0), np.float32), np.empty(0), arrival + 2)
@@ -105,6 +106,13 @@ def test_backlog_without_stamps_keeps_its_true_times(catching_up):
     signals = deliver(1000, on_arrival(stall))
     assert breaks(signals) == []
     np.testing.assert_allclose(times(signals, 1000), truth(signals, 1000), atol=0.002, rtol=0)
+
+
+def test_delay_that_creeps_up_is_not_fresh_either_if_the_device_keeps_its_rate():
+    congestion = on_arrival(lambda t: max(2 - 0.2 * abs(t - 15), 0) + 1e-4 * np.sin(1e4 * t))
+    signals = deliver(1000, congestion, slowdown=0.002)
+    assert breaks(signals) == []
+    np.testing.assert_allclose(times(signals, 1000), truth(signals, 1000), atol=0.05, rtol=0)
 
 
 def test_backlog_on_connecting_is_old_too():

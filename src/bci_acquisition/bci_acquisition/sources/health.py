@@ -104,7 +104,7 @@ class Health:
     def _source(self, now: float) -> Status:
         self._troubles = {text: at for text, at in self._troubles.items() if abs(now - at) < LINGER}
         flowing = abs(now - self._heard) <= SILENT
-        if not flowing and self._last:
+        if not flowing and self._recent:
             self._note_trouble("the signal has stopped", now)
         values = {"lost_samples": str(self._lost), "breaks": str(self._last.segment if self._last else 0)}
         if flowing:

@@ -12,14 +12,7 @@ from bci_acquisition.sources import Item, Items, Trouble
 from bci_acquisition.sources.amplifier import Amplifier
 from bci_acquisition.sources.layout import renamed
 from bci_acquisition.sources.lsl_markers import Markers
-from bci_acquisition.sources.lsl_streams import (
-    Stream,
-    channels_of,
-    choose,
-    listing,
-    same_as,
-    wishes,
-)
+from bci_acquisition.sources.lsl_streams import Stream, channels_of, choose, listing, same_as, wishes
 from bci_acquisition.sources.merge import Merger
 from bci_acquisition.sources.presets import marker_twin
 from bci_acquisition.sources.settings import AcquisitionSettings
@@ -32,7 +25,9 @@ BUFFER_SECONDS = 30
 SETTLE = 0.7
 """Seconds for which a choice must stand, so that a second matching stream has had time to answer."""
 SILENCE = 1.0
+"""Seconds without samples before that is said."""
 PATIENCE = 5.0
+"""Seconds without an answer before a stream is given up."""
 
 
 def read(settings: AcquisitionSettings) -> Items:
@@ -85,7 +80,10 @@ class _Receiver:
         while True:
             time.sleep(0.05)
             now = time.monotonic()
-            choice = choose(self._wishes, [s for s in self._look() if s.uid not in self._rivals])
+            visible = self._look()
+            if rivals := [stream for stream in visible if stream.uid in self._rivals]:
+                yield _ignoring(rivals)
+            choice = choose(self._wishes, [stream for stream in visible if stream not in rivals])
             uids = [] if isinstance(choice, Trouble) else [stream.uid for stream in choice]
             if uids != candidates:
                 candidates, since = uids, now
@@ -122,16 +120,13 @@ class _Receiver:
             if self._settings.names and number == 0:
                 channels = renamed(channels, self._settings.names, stream.name)
             amplifier = Amplifier(stream.name, channels, stream.rate, self._settings)
+            if amplifier.layout.trigger is not None and (twin := marker_twin(stream.name)):
+                self._markers.ignored.add(twin)
             inlets.append(_Inlet(stream, inlet, amplifier))
         for inlet in raw:
             yield from _patiently(inlet.open_stream)
         # Another stream of the same type may be another person's: only these names may come back.
         self._wishes = [same_as(stream) for stream in streams]
-        for connected in inlets:
-            if connected.amplifier.layout.trigger is not None and (
-                twin := marker_twin(connected.stream.name)
-            ):
-                self._markers.ignored.add(twin)
         return inlets
 
     def _check(self, inlets: Sequence[_Inlet], now: float) -> Items:
@@ -147,13 +142,17 @@ class _Receiver:
             elif rivals:
                 # One that was there beside the stream is not that stream coming back.
                 self._rivals |= {stream.uid for stream in rivals}
-                yield Trouble(f'ignoring a second stream named "{name}": {listing(rivals)}')
+                yield _ignoring(rivals)
 
     def _look(self) -> list[Stream]:
         """The streams in sight. The marker streams among them are read from now on."""
         visible = [*map(Stream, self._resolver.results())]
         self._markers.follow(visible)
         return visible
+
+
+def _ignoring(rivals: Sequence[Stream]) -> Trouble:
+    return Trouble(f"ignoring a second stream of the same name, until it is restarted: {listing(rivals)}")
 
 
 def _patiently(ask: Callable[[float], T]) -> Generator[None, None, T]:

@@ -46,6 +46,7 @@ def read(settings: AcquisitionSettings) -> Items:
 
 def _relay(link: socket.socket, amplifier: Amplifier, width: int) -> Items:
     link.settimeout(WAIT)
+    amplifier.timeline.slowdown = 0.002  # a crystal clocks the samples, so more than this is a congested link
     parser = Parser(width)
     silent_waits, announced = 0, False
     while silent_waits < SILENT_WAITS:

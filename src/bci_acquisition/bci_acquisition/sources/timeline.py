@@ -29,6 +29,7 @@ MEMORY = 5.0
 PLAUSIBLE_AGE = (-1.0, 60.0)
 """Stamps of another age are on a clock that is not ours."""
 MAX_DRIFT = 2e-4
+"""Of such a clock against ours."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,9 @@ class Timeline:
         """Seconds from the source's clock to ours, as far as the source knows them."""
         self.shift = 0.0
         """What is added to that, by times of arrival, when the stamps are on an unknown clock."""
+        self.slowdown = np.inf
+        """The share by which the device may run slow, if known. A lag that grows faster is a delay."""
+        self._lag = 0.0  # of a sample that is not delayed
         self._received = 0
         self._released = 0
         self._lost = 0
@@ -106,7 +110,7 @@ class Timeline:
     def _reset_in(self, block: _Block) -> int | None:
         """The first sample at which the source's clock has jumped back."""
         if self._usual:
-            early = block.lags < self._least[0][1] - self._tolerance - 0.05
+            early = block.lags < self._lag - self._tolerance - 0.05
         else:
             before = self._held[-1].lags[-1] if self._held else block.lags[0]
             early = np.diff(block.lags, prepend=before) < -1
@@ -136,14 +140,14 @@ class Timeline:
     def _follow(self, number: int) -> None:
         """Let the usual lag, the least lag and the shift follow the drift that this held block shows."""
         block = self._held[number]
+        seconds = len(block.lags) / self.rate
         lag = float(block.lags[-1] if self._jitter < EXACT else block.lags.min())
         if self.shift:
-            allowed = MAX_DRIFT * len(block.lags) / self.rate
-            self.shift += min(self._age(number), allowed)
+            self.shift += min(self._age(number), MAX_DRIFT * seconds)
         self._usual.append(float(block.lags[-1]))
         while self._least and (self._jitter < EXACT or self._least[-1][1] >= lag):
             self._least.pop()
-        self._on_time += len(block.lags) / self.rate
+        self._on_time += seconds
         self._least.append((self._on_time, lag))
         # If the sender runs well below its nominal rate, an older lag would make the signal seem stale.
         floor = median(self._usual) - self._tolerance
@@ -151,6 +155,7 @@ class Timeline:
             self._least[0][0] < self._on_time - MEMORY or self._least[0][1] < floor
         ):
             self._least.popleft()
+        self._lag = min(self._least[0][1], self._lag + self.slowdown * seconds)
 
     def _age(self, number: int) -> float:
         """How old the last sample of a held block was when it arrived."""
@@ -160,7 +165,7 @@ class Timeline:
         return float(block.arrival - (stamp + self.correction + self.shift))
 
     def _has_settled(self, now: float) -> bool:
-        """Whether the held samples have waited long enough, and the source is not catching up."""
+        """Whether the held samples have waited long enough, and their lag has stopped changing."""
         since = self._held[0].arrival
         # The later they seem, the more it matters that a slow backlog is not taken for fresh data.
         late = max(self._held[0].lags[-1], self._held[-1].lags[-1]) - self._usual[-1] if self._usual else 0.0
@@ -168,8 +173,11 @@ class Timeline:
         if now - since < wait:
             return False
         lags = [lag for arrival, lag in self._bursts if arrival >= since - BURST]
-        recent = max(sum(arrival >= now - wait for arrival, _ in self._bursts), 3)
-        steady = len(lags) > 3 and lags[-min(recent, len(lags))] - lags[-1] < self._tolerance
+        if len(lags) < 4:
+            return False
+        recent = lags[-max(sum(arrival >= now - wait for arrival, _ in self._bursts), 3) :]
+        rise, fall = recent[-1] - recent[0], max(recent[0], median(recent)) - recent[-1]
+        steady = fall < self._tolerance and rise < SLACK + self.slowdown * wait
         return steady or now - since > LONGEST_HOLD
 
     def _flush(self) -> list[Signal]:
@@ -182,13 +190,14 @@ class Timeline:
         """Accept the held samples' lag as the usual one."""
         lag = min(float(block.lags.min()) for block in self._held)
         age = self._age(0)
-        step = lag - self._least[0][1] if self._usual else None
+        step = lag - self._lag if self._usual else None
         if step is not None and (step < 1 or age > PLAUSIBLE_AGE[0]):
             self._lost += max(round(step * self.rate), 0)
         else:
             age += self.shift
             self.shift = 0.0 if PLAUSIBLE_AGE[0] < age < PLAUSIBLE_AGE[1] else age
         self._segment += step is not None
+        self._lag = lag
         self._usual = deque([lag], self._usual.maxlen)
         self._least = deque([(self._on_time, lag)])
         self._last_stamp = -np.inf
@@ -198,7 +207,7 @@ class Timeline:
         ready = []
         for _ in range(blocks):
             values = self._held.popleft().values
-            stamp = self._released / self.rate + self._least[0][1] + self.correction + self.shift
+            stamp = self._released / self.rate + self._lag + self.correction + self.shift
             if stamp < self._last_stamp - 0.1:
                 self._segment += 1  # too far back to be made up for gradually
             else:
