@@ -42,9 +42,9 @@ def signal(number, stamp=None):
     return Signal(stamp or 100 + number / 20, 5 * number, np.zeros((1, 5), np.float32))
 
 
-def intent(number):
+def intent(number, reason=""):
     """That of the window which ends with this signal."""
-    return Intent(100 + (number + 1) / 20, "rest")
+    return Intent(100 + (number + 1) / 20, "rest", reason=reason)
 
 
 def state(state, reason="", ready=False):
@@ -73,11 +73,22 @@ def test_stop_and_rearm_follow_the_last_intent_before_them(play):
 
 def test_decoder_and_state_machine_begin_where_they_began_live(play):
     playback = play(
-        *(INFO, state(State.OFF, "waiting for arm"), signal(0), signal(1), intent(1), signal(2), intent(2)),
-        *(state(State.OFF, "settling"), signal(3), intent(3), state(State.OFF, "ready", ready=True)),
+        *(INFO, state(State.OFF, "waiting for arm"), signal(0), signal(1), intent(1, "filling")),
+        *(state(State.OFF, "waiting for arm"), signal(2), intent(2)),
+        *(
+            state(State.OFF, "waiting for arm"),
+            state(State.OFF, "settling"),
+            signal(3),
+            intent(3),
+            state(State.OFF, "ready", ready=True),
+        ),
     )
-    lagging = [(94.05, INFO), (94.1, 1)]
-    assert script(playback) == [*lagging, (100.15, 2), (100.2, 3)]
+    lagging = [(94.05, INFO), (94.1, 1), (94.15, 2)]
+    assert script(playback) == [*lagging, (100.2, 3)]
+
+
+def test_no_signal_is_left_out_where_the_recorder_missed_the_first_intents(play):
+    assert [item for _, item in script(play(INFO, signal(0), signal(1), intent(1)))] == [INFO, 0, 1]
 
 
 def test_clock_ticks_through_a_gap_stands_under_jitter_and_follows_a_reset(play):

@@ -45,18 +45,20 @@ class _LiveRun:
         self.info: SignalInfo | None = None
         self.stamps = array("d")
         self.first_intent: _Mark | None = None
-        self.became_healthy: _Mark | None = None
+        self.last_unhealthy: _Mark | None = None
         self.begins_switched_on = False
         self.requests: list[tuple[_Mark, Request]] = []
         self._status: ControlState | None = None
-        self._last_change: _Mark | None = None
+        self._mark = self._before_last_change = _Mark(-math.inf, 0)
         intent = None
         for message in bag.messages(SignalInfo, Signal, Intent, ControlState):
             if isinstance(message, Signal):
                 self.stamps.append(message.stamp)
             elif isinstance(message, Intent):
+                # A decoder abstains until its first window is full. Otherwise the recorder missed its start.
+                if intent is None and message.reason:
+                    self.first_intent = _Mark(message.stamp, len(self.stamps))
                 intent = message
-                self.first_intent = self.first_intent or _Mark(intent.stamp, len(self.stamps))
             elif isinstance(message, SignalInfo):
                 self.info = self.info or message
             elif isinstance(message, ControlState):
@@ -70,9 +72,10 @@ class _LiveRun:
             self.requests.append((mark, Request.REARM if was_stopped else Request.STOP))
         # The last thing that a starting state machine waits for is that its healthy inputs settle.
         if status.ready:
-            self.became_healthy = self.became_healthy or self._last_change or _Mark(-math.inf, 0)
+            self.last_unhealthy = self.last_unhealthy or self._before_last_change
         elif before and before.reason != status.reason:
-            self._last_change = mark
+            self._before_last_change = self._mark
+        self._mark = mark
 
     def signal_after(self, mark: _Mark, rate: float) -> int:
         """The number of the first signal message with no sample before the mark. Stamps may repeat after a
@@ -102,7 +105,9 @@ class Playback:
         """If so, recording began in mid-run, and a replay, which begins OFF, cannot follow it."""
         self._first = max(live.signal_after(live.first_intent, rate) - 1, 0) if live.first_intent else 0
         """The signal message with which the live decoder began."""
-        self._healthy = live.signal_after(live.became_healthy, rate) - 1 if live.became_healthy else 0
+        unhealthy = live.last_unhealthy
+        waited = unhealthy and unhealthy.signals > (live.first_intent.signals if live.first_intent else 0)
+        self._healthy = live.signal_after(unhealthy, rate) if unhealthy and waited else 0
         """That with which its state machine did. Until then the clock lags, so that this one waits too."""
         self._requests: dict[int, list[Request]] = defaultdict(list)
         for mark, request in live.requests:

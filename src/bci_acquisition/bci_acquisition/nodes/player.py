@@ -24,7 +24,7 @@ Waits = Iterator[Callable[[], bool]]
 """A part of the replay, which yields each condition that must hold before it goes on."""
 
 POLL_S = 0.005
-LEAD_S = 0.1
+LEAD_S = TICK_S + 0.005
 """How far the signal may get ahead of the state machine: well within the age at which an intent is stale."""
 MATCHING_S = 0.5
 """Time for nodes that the player has found to find each other, which it cannot observe."""
@@ -118,23 +118,22 @@ class Player(Shell[PlayerSettings]):
         return _names(self.get_publishers_info_by_topic(self.resolve_topic_name(topic.name)))
 
     def _play_once(self) -> Waits:
+        """The clock moves only once the state machine has seen what came before, so nothing looks stale."""
         due = time.monotonic()
-        clock = confirmed = self._playback.start
-        self._tell_time(clock)
+        clock = told = self._playback.start
+        self._tell_time(told)
         for step in self._playback.steps():
-            leaps = not 0 <= step.clock - clock < TICK_S * 0.99
-            if leaps or not isinstance(step.item, Signal | Event):
+            if not (told <= step.clock <= told + LEAD_S and isinstance(step.item, Signal | Event)):
                 yield from self._catch_up()
+                self._tell_time(told := clock)
             # Time that was lost to waiting is not made up in a rush.
-            elapsed = min(max(step.clock - clock, 0), TICK_S * 1.01)
+            elapsed = min(max(step.clock - clock, 0), LEAD_S)
             due = max(due + elapsed / self.settings.speed, time.monotonic() - LEAD_S)
             yield from _until(due)
-            if step.clock != clock:
-                self._tell_time(clock := step.clock)
+            if not clock <= step.clock <= clock + LEAD_S:
+                self._tell_time(told := step.clock)
+            clock = step.clock
             yield from self._perform(step)
-            if leaps or isinstance(step.item, SignalInfo) or abs(clock - confirmed) >= LEAD_S * 0.99:
-                yield from self._catch_up()
-                confirmed = clock
         yield from self._catch_up()
 
     def _perform(self, step: Step) -> Waits:
@@ -143,6 +142,8 @@ class Player(Shell[PlayerSettings]):
         elif step.item is not None:
             self._send[type(step.item)](step.item)
             self._inputs_sent += 1
+            if isinstance(step.item, SignalInfo):
+                yield from self._catch_up()  # or the samples that it describes could overtake it
 
     def _repeat(self, request: Request) -> Waits:
         if request == Request.REARM and not self.settings.rearm:

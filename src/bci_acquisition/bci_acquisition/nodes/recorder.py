@@ -74,8 +74,12 @@ class Recorder(Shell[RecorderSettings]):
         self._tap(name, message_type, offers)
 
     def _tap(self, name: str, message_type: Any, offers: list[QoSProfile]) -> None:
-        store = partial(self._store, name)
-        self._taps[name] = self.create_subscription(message_type, name, store, _request(offers), raw=True)
+        take = partial(self._on_message, name)
+        self._taps[name] = self.create_subscription(message_type, name, take, _request(offers), raw=True)
+
+    def _on_message(self, name: str, cdr: bytes, info: dict[str, int]) -> None:
+        self._store(name, cdr, info)
+        self._drain(name)  # a turn of the executor for each message of a burst would cost far more
 
     def _store(self, name: str, cdr: bytes, info: dict[str, int]) -> None:
         if name not in self._bag:
