@@ -1,0 +1,19 @@
+"""The 2-DoF prosthetic hand behind its Arduino Uno."""
+
+from pathlib import Path
+
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.robots import Robot, serial_port
+from bci_bringup.tasks.task import Task
+from robot_bridges.hand.settings import HandBridgeSettings
+from robot_sim.hand.settings import HandSimulatorSettings
+
+
+def plan(task: Task, folder: Path) -> Robot:
+    port = serial_port(task, folder)
+    bridge = NodeSpec.of(task, "robot_bridges", "hand_bridge", HandBridgeSettings, port=port)
+    motors = bridge.settings.motors.model_dump()
+    simulator = NodeSpec.of(
+        task, "robot_sim", "hand_simulator", HandSimulatorSettings, port=port, motors=motors
+    )
+    return Robot(bridge, simulator, tuple(bridge.settings.steps), "hand")

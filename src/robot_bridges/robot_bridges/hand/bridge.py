@@ -1,0 +1,93 @@
+"""Commands to timed steps of the hand's fingers and wrist."""
+
+from collections.abc import Callable
+
+from bci_core.errors import BciError
+from bci_core.messages import Command, ControlState
+from bci_core.moment import Moment
+from robot_bridges.drivers.uno_hand import UnoHand
+from robot_bridges.hand.settings import HandBridgeSettings
+from robot_bridges.permit import Permit
+
+
+class HandBridge:
+    """One step at a time. Whatever goes wrong, the motors brake, and the fingers are never opened for it.
+
+    As with the arm, a command that finds the hand busy waits until it expires, and a repeat does not wait.
+    """
+
+    def __init__(self, settings: HandBridgeSettings, hand: UnoHand, warn: Callable[[str], None]) -> None:
+        self._settings, self._hand, self._warn = settings, hand, warn
+        self._permit = Permit(settings.timeout_s)
+        self._waiting: Command | None = None
+        self._setting_up = False
+
+    @property
+    def fault(self) -> str:
+        """For the interlock."""
+        return self._permit.fault or self._hand.fault
+
+    @property
+    def wrist_deg(self) -> float:
+        """Right of where it was when the bridge started. Reckoned from time, not measured."""
+        return self._hand.turned_ms / 1000 * self._settings.motors.wrist_deg_per_s
+
+    def on_state(self, status: ControlState, now: Moment) -> None:
+        self._permit.on_state(status, now)
+        self._guard(now)
+
+    def on_command(self, command: Command, now: Moment) -> None:
+        if refusal := self._permit.refusal(command, now):
+            self._warn(f"{command.name} was dropped: {refusal}")
+        elif command.name not in self._settings.steps:
+            self._permit.revoke(f'the command "{command.name}" is unknown')
+        elif not (command.repeat and self._hand.busy):
+            self._waiting = command
+        self._guard(now)
+        self._serve(now)
+
+    def tick(self, now: Moment) -> None:
+        """Call every `uno_hand.POLL_S`."""
+        # Guarded before as well as after: a move that has lost its permit must not be renewed.
+        self._guard(now)
+        self._hand.poll(now.steady)
+        self._guard(now)
+        self._serve(now)
+
+    def set_up(self, name: str, now: Moment) -> str:
+        """One step asked for at the terminal, which must neither fight the person nor undo a stop."""
+        if not self._permit.is_off(now):
+            raise BciError("the hand takes requests only while control is OFF")
+        if name not in self._settings.steps:
+            raise BciError(f'the hand has no step "{name}"')
+        if problem := self._hand.fault or ("the hand is still moving" if self._hand.busy else ""):
+            raise BciError(problem)
+        self._setting_up = True
+        self._begin(name, now)
+        return f"one step: {name}"
+
+    def _guard(self, now: Moment) -> None:
+        self._permit.check(now)
+        if problem := self._hand.take_failure() or self._hand.fault:
+            self._permit.revoke(problem)
+        self._setting_up = self._setting_up and self._permit.is_off(now)
+        if not (self._permit.granted or self._setting_up):
+            self._waiting = None
+            self._hand.halt(now.steady)
+
+    def _serve(self, now: Moment) -> None:
+        if (command := self._waiting) is None:
+            return
+        if now.ros > command.expires:
+            self._waiting = None
+            self._warn(f"{command.name} was dropped: the hand was still busy")
+        elif not self._hand.busy:
+            self._waiting = None
+            self._begin(command.name, now)
+
+    def _begin(self, name: str, now: Moment) -> None:
+        step, range_deg = self._settings.steps[name], self._settings.wrist_range_deg
+        if abs(self.wrist_deg + step.right_deg) > max(range_deg, abs(self.wrist_deg)):
+            self._warn(f"{name} was refused: the wrist would pass {range_deg:g}° from where it started")
+        else:
+            self._hand.begin(self._settings.motors.move(step), now.steady)

@@ -1,0 +1,39 @@
+"""Command and ControlState in; the hand's serial protocol and Interlock out."""
+
+import time
+
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
+from robot_bridges.hand.bridge import HandBridge
+from robot_bridges.hand.settings import HandBridgeSettings
+
+
+class HandBridgeNode(Shell[HandBridgeSettings]):
+    def __init__(self) -> None:
+        super().__init__("hand_bridge", HandBridgeSettings)
+        self._hand = UnoHand(self.settings.port, self.settings.baud)
+        self._bridge = bridge = HandBridge(self.settings, self._hand, lambda text: self.log.warning(text))
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
+        self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        self.offer("gripper/open", lambda: bridge.set_up("open", self.moment()))
+        self.offer("gripper/close", lambda: bridge.set_up("close", self.moment()))
+        self.every(POLL_S, self._tick)
+
+    def _tick(self) -> None:
+        self._bridge.tick(self.moment())
+        self._send_interlock(Interlock("hand", self._bridge.fault))
+
+    def close(self) -> None:
+        self._hand.halt(time.monotonic())
+        self._hand.close()
+
+
+def main() -> None:
+    run(HandBridgeNode)
+
+
+if __name__ == "__main__":
+    main()

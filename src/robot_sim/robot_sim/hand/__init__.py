@@ -1,0 +1,1 @@
+"""The simulated prosthetic hand, and the cup of water that it handles."""
