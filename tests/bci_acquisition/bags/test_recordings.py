@@ -42,7 +42,7 @@ def bag_of(path, *messages, namespace=""):
     bag = BagWriter(path, {})
     for number, message in enumerate(messages):
         definition = installed(codec.type_name(type(message)))
-        topic = f"{namespace}/{type(message).__name__}"
+        topic = f"{namespace}/{codec.topic_name(type(message))}"
         if topic not in bag:
             bag.add_topic(topic, definition, [])
         stamp = getattr(message, "stamp", getattr(message, "onset", 0))
@@ -194,6 +194,22 @@ def test_events_follow_the_samples_across_drift_gaps_and_clock_resets(tmp_path):
     )
     assert recording.seams == (500, 750)
     assert [(e.onset, e.duration) for e in recording.events] == [(1.5, 0.2), (2.0, 0.5), (3.25, 0.0)]
+
+
+def test_another_topic_of_the_same_type_is_not_taken_for_ours(tmp_path):
+    bag = BagWriter(tmp_path / "bag", {})
+    wish, cue = Event(1.0, 0.0, "wish"), Event(1.0, 0.0, "cue")
+    for topic, message in [
+        ("/signal_info", INFO),
+        ("/signal", second(1, 0)),
+        ("/wish", wish),
+        ("/event", cue),
+    ]:
+        definition = installed(codec.type_name(type(message)))
+        bag.add_topic(topic, definition, [])
+        bag.write(topic, codec.encode(definition, message, 1.0), 1, 1)
+    bag.close()
+    assert [event.label for event in read_bag(tmp_path / "bag").events] == ["cue"]
 
 
 def test_change_of_channels_ends_the_recording_with_a_warning(tmp_path, caplog):

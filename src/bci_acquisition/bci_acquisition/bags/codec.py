@@ -3,6 +3,7 @@
 A field that a later release adds must be read here with a default, since older bags lack it.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -23,6 +24,11 @@ _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 def type_name(kind: type) -> str:
     return f"bci_interfaces/msg/{kind.__name__}"
+
+
+def topic_name(kind: type) -> str:
+    """SignalInfo is on signal_info."""
+    return re.sub(r"\B(?=[A-Z])", "_", kind.__name__).lower()
 
 
 def decode(definition: Definition, cdr: bytes) -> Message:

@@ -47,17 +47,20 @@ class Bag:
 
     def messages(self, *kinds: type[M]) -> Iterator[M]:
         """The messages of these plain classes, in the order in which they were recorded."""
-        wanted = {codec.type_name(kind) for kind in kinds}
-        namespace = self.notes.get("namespace")
-        topics: dict[str, str] = {}
+        # By name too, since other topics use the same types.
+        wanted = {(codec.topic_name(kind), codec.type_name(kind)) for kind in kinds}
+        ours = self.notes.get("namespace")
+        system = None
         unreadable, cause = 0, ""
         for file in self._files:
             for topic, definition, cdr in storage.messages(file):
-                if definition.name not in wanted or namespace not in (None, topic.rpartition("/")[0] or "/"):
+                parent, _, name = topic.rpartition("/")
+                namespace = parent or "/"
+                if (name, definition.name) not in wanted or ours not in (None, namespace):
                     continue
-                if (first := topics.setdefault(definition.name, topic)) != topic:
+                if (system := system or namespace) != namespace:
                     raise BciError(
-                        f"{self.path} holds two systems, on {first} and {topic}; "
+                        f"{self.path} holds two systems, in {system} and {namespace}; "
                         "keep one with `ros2 bag convert`"
                     )
                 try:

@@ -27,10 +27,10 @@ _START_S = 1000.0
 """The stamp of a converted recording's first sample. To ROS, a time of zero means that no clock runs."""
 _MESSAGE_S = 0.02
 _MESSAGES_A_FLUSH = 500
-_TOPICS = {
-    SignalInfo: ("/signal_info", Qos(depth=1, durability="transient_local")),
-    Signal: ("/signal", Qos(depth=500)),
-    Event: ("/event", Qos(depth=100)),
+_OFFERED = {
+    SignalInfo: Qos(depth=1, durability="transient_local"),
+    Signal: Qos(depth=500),
+    Event: Qos(depth=100),
 }
 
 
@@ -119,12 +119,12 @@ def _changes_channels(message: object, info: SignalInfo | None, last: Signal | N
 
 def write_bag(recording: Recording, path: Path) -> None:
     """A new bag folder that plays like the recording's source."""
-    definitions = {kind: installed(codec.type_name(kind)) for kind in _TOPICS}
+    definitions = {kind: installed(codec.type_name(kind)) for kind in _OFFERED}
     bag = BagWriter(path, {"synthetic": str(recording.synthetic).lower()})
     for count, (seconds, stamp, value) in enumerate(_in_order_of_arrival(recording), start=1):
-        topic, qos = _TOPICS[type(value)]
+        topic = f"/{codec.topic_name(type(value))}"
         if topic not in bag:
-            bag.add_topic(topic, definitions[type(value)], [qos])
+            bag.add_topic(topic, definitions[type(value)], [_OFFERED[type(value)]])
         time_ns = round((_START_S + seconds) * 1e9)
         bag.write(topic, codec.encode(definitions[type(value)], value, _START_S + stamp), time_ns, time_ns)
         if count % _MESSAGES_A_FLUSH == 0:
