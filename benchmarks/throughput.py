@@ -35,7 +35,7 @@ RATE = 2000
 CHUNK = 20
 """Samples that the outlet sends at a time."""
 BASE = 256
-"""The first three channels spell each sample's number in this base, at the size of ordinary EEG."""
+"""The fractions of the first three channels spell each sample's number in this base."""
 FILE_INFO = SignalInfo(tuple(f"E{n}" for n in range(32)), ("eeg",) * 32, 500.0)
 
 # A child's peak memory starts from its parent's, so a small process in between does the measuring.
@@ -85,7 +85,7 @@ class _Amplifier:
     def samples(self, numbers: NDArray[np.int64]) -> NDArray[np.float32]:
         """(samples, channels), as LSL takes them."""
         values = self._noise[numbers % RATE]
-        values[:, :3] = numbers[:, None] // BASE ** np.arange(3) % BASE
+        values[:, :3] = np.floor(values[:, :3]) + numbers[:, None] // BASE ** np.arange(3) % BASE / BASE
         return values
 
     def send(self, seconds: float) -> None:
@@ -98,7 +98,7 @@ class _Amplifier:
 
     def intact(self, recording: Recording) -> NDArray[np.int64]:
         """The numbers of the recorded samples that are exactly as they were sent."""
-        numbers = BASE ** np.arange(3) @ recording.microvolts[:3].astype(np.int64)
+        numbers = BASE ** np.arange(3) @ (recording.microvolts[:3] % 1 * BASE).astype(np.int64)
         return np.asarray(numbers[(self.samples(numbers) == recording.microvolts.T).all(axis=1)])
 
 
