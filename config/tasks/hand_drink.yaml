@@ -28,6 +28,7 @@ parameters:
       right: {right_deg: 50}
       left: {right_deg: -50}
     wrist_range_deg: 75 # One turn either way, and never two.
+    open_within_deg: 15 # A misread gesture must not drop a tilted cup.
 
   hand_simulator:
     opening_mm: 0

@@ -30,6 +30,7 @@ parameters:
       close: {open_mm: -10.5}
       extorsion: {right_deg: -11.0}
       intorsion: {right_deg: 12.0}
+    open_within_deg: 15 # Not in the paper. A misread gesture must not drop a tilted cup.
 
   referee:
     time_limit_s: 180 # as in the paper

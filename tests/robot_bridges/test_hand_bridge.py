@@ -42,9 +42,9 @@ def test_a_command_waits_for_the_step_before_it_but_a_repeat_does_not(rig):
 
 def test_a_waiting_command_expires(rig):
     rig.command("far")
-    rig.command("open")
+    rig.command("close")
     assert set(rig.run(2500)) == {Action.RIGHT}
-    assert rig.warnings == ["open was dropped: the hand was still busy"]
+    assert rig.warnings == ["close was dropped: the hand was still busy"]
 
 
 def test_stale_duplicate_and_non_finite_commands_move_nothing(rig):
@@ -52,6 +52,17 @@ def test_stale_duplicate_and_non_finite_commands_move_nothing(rig):
     rig.bridge.on_command(Command(rig.now.ros, "open", rig.now.ros + 1, rig.sequence), rig.now)
     rig.command("open", lifetime=float("nan"))
     assert not rig.run(500) and len(rig.warnings) == 3
+
+
+def test_a_turned_hand_opens_only_from_the_terminal(rig):
+    rig.command("far")
+    rig.run(1700)
+    rig.command("open")
+    assert not rig.run(300) and rig.warnings[0].startswith("open was refused: a cup would fall")
+    rig.state = State.OFF
+    rig.run(100)
+    rig.bridge.set_up("open", rig.now)
+    assert rig.run(400) == [Action.OPEN] * 88
 
 
 def test_setting_up_works_only_while_off_and_ends_with_a_stop(rig):

@@ -83,7 +83,7 @@ def test_motion_ends_within_250_ms_of_a_fault_and_the_grasp_stays(rig, fault):
     rig.uplink = rig.downlink = lambda data: data
     rig.alive, rig.state = True, rig.state or State.ON
     rig.run(100)
-    rig.command("open")
+    rig.command("close")
     assert not rig.run(500) and Action.OPEN not in rig.motors
 
 

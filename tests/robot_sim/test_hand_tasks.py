@@ -85,8 +85,13 @@ def test_the_operator_pours_200_ml(attempt, changes):
     assert result["poured_ml"] + result["left_ml"] == pytest.approx(water_ml, abs=0.11)
 
 
-def test_a_wrong_open_while_pouring_drops_the_cup(attempt):
+def test_a_wrong_open_while_pouring_is_refused(attempt):
     result = attempt("pour_water", mistakes={7: "open"})
+    assert result["success"] and result["wrong_commands"] > 0
+
+
+def test_without_that_guard_it_drops_the_cup(attempt):
+    result = attempt("pour_water", {7: "open"}, {"hand_bridge.open_within_deg": 180})
     assert (result["failure"], result["left_ml"]) == ("the cup was dropped", 0)
     assert result["poured_ml"] + result["spilled_ml"] == pytest.approx(250, abs=0.11)
 
@@ -116,7 +121,7 @@ def test_the_operator_drinks_in_the_papers_order(attempt):
         ({4: "open"}, ""),
         ({5: "right"}, ""),
         ({4: "left"}, "ml were spilled"),
-        ({5: "open"}, "the cup was dropped"),
+        ({5: "open"}, ""),
     ],
 )
 def test_some_mistakes_in_drinking_can_be_made_good(attempt, mistakes, failure):

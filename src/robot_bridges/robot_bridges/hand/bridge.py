@@ -6,7 +6,7 @@ from bci_core.errors import BciError
 from bci_core.messages import Command, ControlState
 from bci_core.moment import Moment
 from robot_bridges.drivers.uno_hand import UnoHand
-from robot_bridges.hand.settings import HandBridgeSettings
+from robot_bridges.hand.settings import HandBridgeSettings, HandStep
 from robot_bridges.permit import Permit
 
 
@@ -55,7 +55,7 @@ class HandBridge:
         self._serve(now)
 
     def set_up(self, name: str, now: Moment) -> str:
-        """One step asked for at the terminal, which must neither fight the person nor undo a stop."""
+        """One step from the terminal, at any angle. It must neither fight the person nor undo a stop."""
         if not self._permit.is_off(now):
             raise BciError("the hand takes requests only while control is OFF")
         if name not in self._settings.steps:
@@ -63,7 +63,7 @@ class HandBridge:
         if problem := self._hand.fault or ("the hand is still moving" if self._hand.busy else ""):
             raise BciError(problem)
         self._setting_up = True
-        self._begin(name, now)
+        self._hand.begin(self._settings.motors.move(self._settings.steps[name]), now.steady)
         return f"one step: {name}"
 
     def _guard(self, now: Moment) -> None:
@@ -82,12 +82,16 @@ class HandBridge:
             self._waiting = None
             self._warn(f"{command.name} was dropped: the hand was still busy")
         elif not self._hand.busy:
-            self._waiting = None
-            self._begin(command.name, now)
+            self._waiting, step = None, self._settings.steps[command.name]
+            if refusal := self._refusal(step):
+                self._warn(f"{command.name} was refused: {refusal}")
+            else:
+                self._hand.begin(self._settings.motors.move(step), now.steady)
 
-    def _begin(self, name: str, now: Moment) -> None:
-        step, range_deg = self._settings.steps[name], self._settings.wrist_range_deg
+    def _refusal(self, step: HandStep) -> str:
+        range_deg, level_deg = self._settings.wrist_range_deg, self._settings.open_within_deg
         if abs(self.wrist_deg + step.right_deg) > max(range_deg, abs(self.wrist_deg)):
-            self._warn(f"{name} was refused: the wrist would pass {range_deg:g}° from where it started")
-        else:
-            self._hand.begin(self._settings.motors.move(step), now.steady)
+            return f"the wrist would pass {range_deg:g}° from where it started"
+        if step.open_mm > 0 and level_deg is not None and abs(self.wrist_deg) > level_deg:
+            return f"a cup would fall; turn the wrist back to within {level_deg:g}° of where it started"
+        return ""

@@ -47,6 +47,9 @@ class HandBridgeSettings(Settings):
     wrist_range_deg: float = Field(
         120.0, gt=0, le=3600, description="How far either way of its start the wrist may turn, by reckoning."
     )
+    open_within_deg: float | None = Field(
+        None, ge=0, le=3600, description="Refuse to open with the wrist farther than this from its start."
+    )
     timeout_s: float = Field(0.2, gt=0, le=5, description="Silence of the state machine that stops the hand.")
 
     @model_validator(mode="after")
