@@ -46,12 +46,19 @@ class Method(ABC):
         """A copy that has learnt these examples."""
 
     @abstractmethod
+    def updated(self, features: Floats, labels: Integers) -> "Method":
+        """A copy of a fitted method, drawn towards a few new examples of some of its labels."""
+
+    @abstractmethod
     def scores(self, features: Floats) -> Scores: ...
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One of the settings among which training chooses."""
+    """One of the settings among which training chooses.
+
+    Consecutive candidates with the very same `frontend` object must have the same features, made once.
+    """
 
     name: str
     frontend: Frontend

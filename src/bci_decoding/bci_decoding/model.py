@@ -1,20 +1,60 @@
-"""A trained model and its file: a ZIP archive of JSON and NumPy arrays, in which nothing can run."""
+"""A trained model and its file. docs/model-format.md describes the file."""
 
-import json
-import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
 from bci_core.errors import BciError
+from bci_core.messages import REST
+from bci_core.settings import Settings
+from bci_decoding.archive import damaged, read_archive, write_archive
+from bci_decoding.decoders import DECODERS, find_decoder
+from bci_decoding.electrodes import Electrodes
 from bci_decoding.method import Arrays
+from bci_decoding.scoring import Summary
 from bci_decoding.windows import Floats, Frontend
 from bci_intent_fsm.validity import ValiditySettings
+
+FORMAT = "bci-model"
+VERSION = 1
+_MOST_WINDOW_VALUES = 2**24
+
+
+class Confusion(Settings):
+    labels: tuple[str, str]
+    share: float
+
+
+class Findings(Settings):
+    """What training found. `scores` are out of fold, and from before any of the `adaptations`."""
+
+    candidate: str
+    synthetic: bool
+    trials: dict[str, int]
+    lag_s: float
+    false_per_min_budget: float
+    scores: Summary
+    confusions: tuple[Confusion, ...]
+    best_set: tuple[str, ...]
+    adaptations: tuple[str, ...] = ()
+
+    @property
+    def enough_rest(self) -> bool:
+        """Whether the rest showed, with 95 % confidence, that the budget is kept."""
+        bound = self.scores.false_per_min_bound
+        return bound is not None and bound <= self.false_per_min_budget
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """`labels` begins with rest. `limits` is (labels, measures), and bounds the method's strangeness.
+
+    `reliability` runs from 0 to 1 for each gesture: the higher, the safer it is for a vital command.
+    """
+
     decoder: str
     labels: tuple[str, ...]
     channels: tuple[str, ...]
@@ -23,37 +63,122 @@ class Model:
     arrays: Arrays
     temperature: float
     limits: Floats
+    electrodes: Electrodes
     validity: ValiditySettings
     reliability: dict[str, float]
     switch: str
+    findings: Findings
 
 
-_PLAIN = ("decoder", "labels", "channels", "rate", "temperature", "reliability", "switch")
+class _Header(Settings):
+    decoder: str
+    labels: tuple[str, ...] = Field(min_length=2)
+    channels: tuple[str, ...] = Field(min_length=1)
+    rate: float = Field(gt=0, le=1e6)
+    window: int = Field(ge=1)
+    hop: int = Field(ge=1)
+    bands: int = Field(ge=1, le=64)
+    temperature: float = Field(gt=0)
+    validity: ValiditySettings
+    reliability: dict[str, float]
+    switch: str
+    findings: Findings
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        gestures = self.labels[1:]
+        if (
+            self.labels[0] != REST
+            or sorted(self.reliability) != sorted(gestures)
+            or self.switch not in gestures
+        ):
+            raise ValueError("its labels disagree")
+        if self.window * self.bands * len(self.channels) > _MOST_WINDOW_VALUES or self.hop > self.rate / 10:
+            raise ValueError("its window or hop is too long")
+        return self
+
+
+_SHARED = tuple(field.name for field in fields(Model) if field.name in _Header.model_fields)
 
 
 def save_model(model: Model, path: Path) -> None:
-    header = {name: getattr(model, name) for name in _PLAIN}
-    header |= {"version": 0, "window": model.frontend.window, "hop": model.frontend.hop}
-    arrays = {f"method/{name}": array for name, array in model.arrays.items()} | {"limits": model.limits}
-    arrays |= {f"filters/{band}": sections for band, sections in enumerate(model.frontend.filters)}
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("model.json", json.dumps(header | {"validity": model.validity.model_dump()}))
-        for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w") as file:
-                np.save(file, array, allow_pickle=False)
+    """Replaces `path` if it exists."""
+    frontend = model.frontend
+    shared = {name: getattr(model, name) for name in _SHARED}
+    header = _Header(**shared, window=frontend.window, hop=frontend.hop, bands=len(frontend.filters))
+    arrays = {"limits": model.limits} | ({} if frontend.gains is None else {"gains": frontend.gains})
+    arrays |= {f"filters/{band}": sections for band, sections in enumerate(frontend.filters)}
+    arrays |= {f"electrodes/{name}": array for name, array in vars(model.electrodes).items()}
+    arrays |= {f"method/{name}": array for name, array in model.arrays.items()}
+    write_archive(path, {"format": FORMAT, "version": VERSION} | header.model_dump(mode="json"), arrays)
 
 
 def load_model(path: Path) -> Model:
+    content, arrays = read_archive(path)
+    header = _header(content, path)
     try:
-        with np.load(path, allow_pickle=False) as archive:
-            header = json.loads(archive["model.json"])
-            filters = tuple(archive[name] for name in archive if name.startswith("filters/"))
-            return Model(
-                **{name: tuple(v) if isinstance(v := header[name], list) else v for name in _PLAIN},  # type: ignore[arg-type]
-                frontend=Frontend(filters, header["window"], header["hop"]),
-                arrays={name[7:]: archive[name] for name in archive if name.startswith("method/")},
-                limits=archive["limits"],
-                validity=ValiditySettings.parse(header["validity"], str(path)),
-            )
-    except (OSError, ValueError, KeyError, zipfile.BadZipFile) as error:
-        raise BciError(f"{path} is not a model: {error}") from None
+        filters = tuple(arrays[f"filters/{band}"].astype(np.float64) for band in range(header.bands))
+        model = Model(
+            **{name: getattr(header, name) for name in _SHARED},
+            frontend=Frontend(filters, header.window, header.hop, arrays.get("gains")),
+            arrays=_folder(arrays, "method/"),
+            limits=arrays["limits"],
+            electrodes=Electrodes(**_folder(arrays, "electrodes/")),
+        )
+        _try_out(model)
+    except (ArithmeticError, LookupError, MemoryError, TypeError, ValueError) as error:
+        raise damaged(path, f"its arrays do not fit together: {error}") from None
+    return model
+
+
+def _header(content: Any, path: Path) -> _Header:
+    if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+        raise damaged(path, "its header is of something else")
+    version = content.pop("version", None)
+    if isinstance(version, int) and version > VERSION:
+        raise BciError(f"{path} is a model of version {version}, and this suite reads {VERSION}; upgrade it")
+    if version != VERSION:
+        raise damaged(path, "its version is unknown")
+    try:
+        header = _Header.parse(content, "header")
+    except BciError as error:
+        raise damaged(path, str(error)) from None
+    if header.decoder not in DECODERS:
+        raise BciError(f'{path} needs the decoder "{header.decoder}", which this suite lacks; upgrade it')
+    return header
+
+
+def _folder(arrays: Arrays, prefix: str) -> Arrays:
+    return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
+
+
+def _try_out(model: Model) -> None:
+    """Decodes one window, so that a faulty file fails now and not under a moving robot."""
+    frontend, electrodes = model.frontend, model.electrodes
+    bands, channels, labels = len(frontend.filters), len(model.channels), len(model.labels)
+    for sections in frontend.filters:
+        _, _, _, one, first, second = sections.T
+        if not (
+            0 < len(one) <= 64
+            and (one == 1).all()
+            and (np.abs(first) - 1 < second).all()
+            and (second < 1).all()
+        ):
+            raise ValueError("a filter is not stable")
+    method = find_decoder(model.decoder).load(model.arrays)
+    with np.errstate(all="raise", under="ignore"):
+        window = np.random.default_rng(0).normal(size=(1, bands, channels, frontend.window))
+        scores = method.scores(method.features(window))
+    shapes = [
+        (scores.logits, (1, labels)),
+        (model.limits, (labels, scores.strangeness.shape[1])),
+        (electrodes.rest, (bands, channels)),
+        (electrodes.rest if frontend.gains is None else frontend.gains, (bands, channels)),
+        (electrodes.floor, (channels,)),
+        (electrodes.low, (labels, channels)),
+        (electrodes.high, (labels, channels)),
+    ]
+    if any(array.shape != shape for array, shape in shapes):
+        raise ValueError("a shape is wrong")
+    if (model.limits <= 0).any() or (electrodes.rest <= 0).any():
+        raise ValueError("a limit is not positive")

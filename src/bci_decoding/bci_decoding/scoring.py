@@ -10,15 +10,42 @@ from scipy.special import gammaincinv
 
 from bci_core.messages import REST, Event
 from bci_decoding.windows import Floats
+from bci_intent_fsm.validity import ValiditySettings, validity_check
 
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """The rows of `decode`: each window's end in seconds, its likeliest label, and whether it is accepted."""
+    """The rows of `decode`: each window's end in seconds, its likeliest label, and whether it is accepted.
+
+    `restarts` marks the first window after each gap.
+    """
 
     times: Floats
     labels: NDArray[np.str_]
     accepted: NDArray[np.bool_]
+    restarts: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The windows of a recording before the validity check, so that several thresholds can be tried."""
+
+    hop_s: float
+    times: Floats
+    restarts: NDArray[np.bool_]
+    labels: NDArray[np.str_]
+    confidences: Floats
+    strangeness: Floats
+
+    def decide(self, validity: ValiditySettings) -> Decisions:
+        accepted = np.zeros(len(self.times), bool)
+        check = validity_check(validity, self.hop_s)
+        columns = (self.restarts, self.labels, self.confidences, self.strangeness)
+        for row, (restart, *window) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+            if restart:
+                check = validity_check(validity, self.hop_s)
+            accepted[row] = check.update(*window) >= 1
+        return Decisions(self.times, self.labels, accepted, self.restarts)
 
 
 @dataclass(frozen=True)
@@ -31,6 +58,11 @@ class Outcome:
     delay_s: float | None
     begun: tuple[str, ...]
     scored_s: float
+
+    @property
+    def given(self) -> str | None:
+        """The trial's command. One that is merely still held as rest begins is no mistake."""
+        return next(iter(self.begun), None) if self.label == REST else self.command
 
 
 @dataclass(frozen=True)
@@ -53,7 +85,7 @@ def outcomes_of(decisions: Decisions, trials: Sequence[Event], skip_s: float) ->
     """Counted from `skip_s` into each trial to its end. A delay runs from the trial's onset."""
     times, labels, accepted = decisions.times, decisions.labels, decisions.accepted
     begins = accepted.copy()
-    begins[1:] &= ~accepted[:-1] | (labels[1:] != labels[:-1])
+    begins[1:] &= ~accepted[:-1] | (labels[1:] != labels[:-1]) | decisions.restarts[1:]
     began_at = np.maximum.accumulate(np.where(begins, times, -np.inf))
     outcomes = []
     for trial in trials:
@@ -66,7 +98,7 @@ def outcomes_of(decisions: Decisions, trials: Sequence[Event], skip_s: float) ->
                 trial.label,
                 max(dict.fromkeys(seen), key=seen.count, default=None),
                 seen[hits[0]] if len(hits) else None,
-                max(float(began_at[rows][hits[0]]) - trial.onset, 0.0) if len(hits) else None,
+                max(float(began_at[rows][hits[0]] - trial.onset), 0.0) if len(hits) else None,
                 tuple(labels[rows][begins[rows]].tolist()),
                 max(trial.duration - skip_s, 0.0),
             )
@@ -81,7 +113,7 @@ def summarise(outcomes: Sequence[Outcome]) -> Summary:
     recalls = [np.mean([o.likeliest == label for o in outcomes if o.label == label]) for label in labels]
     delays = [o.delay_s for o in meant if o.command == o.label and o.delay_s is not None]
     false = sum(len(outcome.begun) for outcome in rests)
-    minutes = sum(outcome.scored_s for outcome in rests) / 60
+    minutes = float(sum(outcome.scored_s for outcome in rests)) / 60
     return Summary(
         trial=float(np.mean(recalls)) if recalls else None,
         right=len(delays) / len(meant) if meant else None,
@@ -116,4 +148,4 @@ def _transfer_rate(meant: Sequence[Outcome]) -> float:
         return 0.0
     accuracy = sum(outcome.command == outcome.label for outcome in given) / len(given)
     seconds = sum(1 + (o.scored_s if o.delay_s is None else o.delay_s) for o in meant)
-    return 60 * len(given) * wolpaw_bits(len({o.label for o in meant}), accuracy) / seconds
+    return 60 * len(given) * wolpaw_bits(len({o.label for o in meant}), accuracy) / float(seconds)

@@ -13,9 +13,12 @@ class DecoderSettings(Settings):
 
 class TrainingSettings(Settings):
     false_per_min: float = Field(
-        default=0.5, ge=0, le=60, description="The budget of false commands in a minute of rest."
+        default=0.5, gt=0, le=60, description="The budget of false commands in a minute of rest."
     )
     validity: Literal["evidence", "vote"] = Field(
         default="evidence", description="evidence accumulates probabilities; vote is that of Lu et al. 2022."
     )
     unlabelled_rest: bool = Field(default=False, description="Take the time between trials as rest.")
+
+
+USUAL_TRAINING = TrainingSettings()

@@ -18,11 +18,15 @@ _LARGEST_UV = 1e9
 
 @dataclass(frozen=True, eq=False)
 class Frontend:
-    """A filter for each band, as second-order sections, and the window and its hop in samples."""
+    """A filter for each band, as second-order sections, and the window and its hop in samples.
+
+    Re-centring sets `gains`, which is (bands, channels).
+    """
 
     filters: tuple[Floats, ...]
     window: int
     hop: int
+    gains: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,8 @@ class Windower:
         centred = samples - self._level
         for band, sections in enumerate(filters):
             filtered[band, :, kept:], self._states[band] = sosfilt(sections, centred, zi=self._states[band])
+        if self._frontend.gains is not None:
+            filtered[..., kept:] *= self._frontend.gains[..., None]
         self._recent = filtered[..., -window:]
         grid = self._grid(index, index + samples.shape[1])
         first_whole = index - kept + window

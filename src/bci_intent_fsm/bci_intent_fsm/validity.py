@@ -1,4 +1,7 @@
-"""Whether a decoded label may become a command. Time is counted in windows, a fixed hop apart."""
+"""Whether a decoded label may become a command. Time is counted in windows, a fixed hop apart.
+
+Each window comes with its strangeness, which is above 1 where the signal is unlike the calibration.
+"""
 
 import math
 from collections import deque
@@ -14,6 +17,8 @@ _CERTAIN = 0.99
 _RELEASE_RATE = 2.0
 _SETTLE_RATE = 4.0
 _DOUBT_RATE = 2.0
+# A little past the limit, a window cannot begin a command, but neither ends one nor casts doubt.
+_TOLERATED = 1.3
 
 
 class ValiditySettings(Settings):
@@ -48,9 +53,9 @@ class Vote:
         self._size = max(round(settings.threshold_s / hop_s), 1)
         self._labels = deque([REST] * self._size, self._size)
 
-    def update(self, label: str, confidence: float, familiar: bool) -> float:
+    def update(self, label: str, confidence: float, strangeness: float) -> float:
         """How near `label` is to being accepted; 1 means that it is."""
-        self._labels.append(label if familiar else REST)
+        self._labels.append(label if strangeness <= 1 else REST)
         return 0.0 if self._labels[-1] == REST else min(agreement(self._labels) / self._needed, 1.0)
 
 
@@ -71,13 +76,13 @@ class Accumulator:
         self._doubt_s = 0.0
         self._held = False
 
-    def update(self, label: str, confidence: float, familiar: bool) -> float:
+    def update(self, label: str, confidence: float, strangeness: float) -> float:
         """How near `label` is to being accepted; 1 means that it is."""
-        if not familiar:
+        if strangeness > _TOLERATED:
             self._doubt_s = min(self._doubt_s + _DOUBT_RATE * self._hop_s, self._most_doubt_s)
         elif label == REST:
             self._doubt_s = max(self._doubt_s - _SETTLE_RATE * self._hop_s, 0.0)
-        supported = familiar and label != REST and confidence > 0.5
+        supported = label != REST and confidence > 0.5 and strangeness <= (_TOLERATED if self._held else 1)
         if self._held and not (supported and label == self._leader):
             self._evidence_s -= _RELEASE_RATE * self._hop_s
             self._held = self._evidence_s > 1e-9

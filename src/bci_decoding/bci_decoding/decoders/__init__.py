@@ -1,7 +1,7 @@
 """The decoders by name. Each is imported only when it is used."""
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +9,13 @@ from bci_core.errors import BciError
 from bci_core.settings import Settings
 
 if TYPE_CHECKING:
+    from bci_decoding.calibration import Calibration
     from bci_decoding.method import Arrays, Candidate, Method
-    from bci_decoding.trials import Calibration
 
 DECODERS = {
     "face": "bci_decoding.decoders.gestures:FACE",
     "emg": "bci_decoding.decoders.gestures:EMG",
+    "ssvep": "bci_decoding.decoders.ssvep:SSVEP",
 }
 
 
@@ -23,12 +24,16 @@ class Decoder:
     """`candidates` takes the calibration and an instance of `options`, and gives the quickest first.
 
     `least_evidence_s` is the lowest threshold that training may set, however clean the calibration.
+    `tolerance` is the least factor between the strangeness of most held-out windows and its limit.
+    `skip_s` is the time at each trial's start that `evaluate` does not score.
     """
 
     candidates: Callable[["Calibration", Any], Iterator["Candidate"]]
     load: Callable[["Arrays"], "Method"]
     options: type[Settings]
     least_evidence_s: float
+    tolerance: float
+    skip_s: float
 
 
 def find_decoder(name: str) -> Decoder:
@@ -37,3 +42,16 @@ def find_decoder(name: str) -> Decoder:
     module, attribute = DECODERS[name].split(":")
     decoder: Decoder = getattr(importlib.import_module(module), attribute)
     return decoder
+
+
+def share_options(names: Sequence[str], options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """For each decoder, those of `options` that it has. One that none of them has is a mistake."""
+    classes = {name: find_decoder(name).options for name in names}
+    known = {key for kind in classes.values() for key in kind.model_fields}
+    shared = {}
+    for name, kind in classes.items():
+        shared[name] = {
+            key: value for key, value in options.items() if key in kind.model_fields or key not in known
+        }
+        kind.parse(shared[name], f"options of {name}")
+    return shared

@@ -1,6 +1,6 @@
 """`face` and `emg`: band covariances in the tangent space (Barachant et al. 2012), and the slow waveform."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -8,27 +8,27 @@ from pydantic import Field
 
 from bci_core.errors import BciError
 from bci_core.settings import Settings
+from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.filters import band_filter
+from bci_decoding.matrices import matrix_function
 from bci_decoding.method import Candidate, Integers, Method, Scores
-from bci_decoding.mixture import fit_mixture, mixture_scores
-from bci_decoding.trials import Calibration, windows_of
+from bci_decoding.mixture import fit_mixture, mixture_scores, moved_mixture
 from bci_decoding.windows import Floats, Frontend
 
 HOP_S = 0.05
 # The gap between the bands holds alpha, which comes and goes with the eyes and says nothing of a gesture.
-SLOW_HZ = (1.0, 7.0)
+SLOW_HZ = (2.0, 7.0)
 MUSCLE_HZ = ((18.0, 45.0), (45.0, 250.0))
-STEPS = 4
-FLOOR = 0.01
-SLOW_FLOOR = 0.1
-WAVE = 1.0
+_STEPS = 4
+# Added to whitened covariances: a short window of a slow band has few independent samples.
+_SLOW_FLOOR, _MUSCLE_FLOOR = 0.03, 0.01
 _MOST_SOURCES = 16
 
 
 class GestureOptions(Settings):
     window_s: float | None = Field(
-        default=None, ge=0.05, le=4, description="The window in seconds, instead of choosing one."
+        default=None, ge=0.1, le=4, description="The window in seconds, instead of choosing one."
     )
 
 
@@ -39,15 +39,17 @@ class GestureMethod(Method):
         unmixing, steps = self.arrays["unmixing"], int(self.arrays["steps"])
         sources = unmixing.shape[1]
         covariances = unmixing @ _covariances(windows) @ unmixing.swapaxes(1, 2)
-        logarithms = _apply(np.log, covariances + self.arrays["floors"][:, None, None] * np.eye(sources))
+        logarithms = matrix_function(
+            np.log, covariances + self.arrays["floors"][:, None, None] * np.eye(sources)
+        )
         rows, columns = np.triu_indices(sources)
         tangent = logarithms[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
         parts = [tangent.reshape(len(windows), -1)]
         if steps:
-            # A covariance has no sign, yet a look to the left is a look to the right with the sign changed.
+            # A covariance has no sign and no order in time, which is what tells eye and jaw movements apart.
             edges = np.linspace(0, windows.shape[-1], steps + 1).astype(int)
             levels = np.add.reduceat(windows[:, 0], edges[:-1], axis=-1) / np.diff(edges)
-            parts.append(WAVE * np.arcsinh(unmixing[0] @ levels).reshape(len(windows), -1))
+            parts.append(np.arcsinh(unmixing[0] @ levels).reshape(len(windows), -1))
         return np.concatenate(parts, axis=1)
 
     def activity(self, features: Floats, labels: Integers) -> Floats:
@@ -55,6 +57,9 @@ class GestureMethod(Method):
 
     def fitted(self, features: Floats, labels: Integers) -> Method:
         return GestureMethod(self.arrays | fit_mixture(features, labels))
+
+    def updated(self, features: Floats, labels: Integers) -> Method:
+        return GestureMethod(moved_mixture(self.arrays, features, labels))
 
     def scores(self, features: Floats) -> Scores:
         return mixture_scores(self.arrays, features)
@@ -64,22 +69,9 @@ def _covariances(windows: Floats) -> Floats:
     return windows @ windows.swapaxes(-1, -2) / windows.shape[-1]
 
 
-def _apply(function: Callable[[Floats], Floats], matrices: Floats) -> Floats:
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(np.maximum(values, 1e-12))[..., None, :]) @ vectors.swapaxes(-1, -2)
-
-
 def _unmixing(calibration: Calibration, frontend: Frontend) -> Floats:
     """Whitens by the typical covariance, keeping the strongest directions if there are very many."""
-    apart = Frontend(frontend.filters, frontend.window, 2 * frontend.window)
-    found = [
-        _covariances(windows.filtered)
-        for run in calibration.runs
-        if not run.joined
-        for windows in windows_of(run.recording, apart)
-        if windows.ends
-    ]
-    covariances = np.concatenate(found)
+    covariances = np.concatenate([_covariances(windows) for windows in calibration.sample(frontend)])
     power = np.trace(covariances, axis1=2, axis2=3)[..., None, None] + 1e-12
     typical = (covariances / power).mean(axis=0) * np.median(power, axis=0)
     values, vectors = np.linalg.eigh(typical)
@@ -97,19 +89,34 @@ def _candidates(
     if rate < 100:
         raise BciError(f"gestures need at least 100 samples a second, and the recording has {rate:g}")
     muscle = [band_filter(band, rate) for band in MUSCLE_HZ if band[0] < 0.3 * rate]
-    for window_s, slow in dict.fromkeys((options.window_s or w, slow) for w, slow in choices):
+    windows_s = calibration.fitting([options.window_s or window_s for window_s, _ in choices])
+    for window_s, slow in dict.fromkeys(zip(windows_s, (slow for _, slow in choices), strict=False)):
         filters = ([band_filter(SLOW_HZ, rate, (1, 3))] if slow else []) + muscle
         frontend = Frontend(tuple(filters), round(window_s * rate), round(HOP_S * rate))
         arrays = {
             "unmixing": _unmixing(calibration, frontend),
-            "floors": np.array([SLOW_FLOOR] * slow + [FLOOR] * len(muscle)),
-            "steps": np.array(STEPS * slow),
+            "floors": np.array([_SLOW_FLOOR] * slow + [_MUSCLE_FLOOR] * len(muscle)),
+            "steps": np.array(_STEPS * slow),
         }
         name = f"{window_s:g} s of {'slow and muscle' if slow else 'muscle'} bands"
         yield Candidate(name, frontend, GestureMethod(arrays))
 
 
 _FACE = ((0.2, True), (0.2, False), (0.4, True))
-_EMG = ((0.25, False), (0.25, True), (0.6, True))
-FACE = Decoder(partial(_candidates, _FACE), GestureMethod, GestureOptions, 0.14)
-EMG = Decoder(partial(_candidates, _EMG), GestureMethod, GestureOptions, 0.14)
+_EMG = ((0.25, False), (0.25, True), (0.4, True), (0.6, True))
+FACE = Decoder(
+    partial(_candidates, _FACE),
+    GestureMethod,
+    GestureOptions,
+    least_evidence_s=0.14,
+    tolerance=1.03,
+    skip_s=0.25,
+)
+EMG = Decoder(
+    partial(_candidates, _EMG),
+    GestureMethod,
+    GestureOptions,
+    least_evidence_s=0.19,
+    tolerance=1.15,
+    skip_s=1.0,
+)

@@ -1,47 +1,109 @@
 """From labelled recordings to a model."""
 
 import logging
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
+from threadpoolctl import threadpool_limits
 
 from bci_acquisition.recording import Recording
-from bci_decoding.decoders import find_decoder
-from bci_decoding.model import Model
-from bci_decoding.scoring import summarise
+from bci_core.errors import BciError
+from bci_decoding.calibration import Calibration, calibration_of
+from bci_decoding.decoders import Decoder, find_decoder
+from bci_decoding.electrodes import fit_electrodes
+from bci_decoding.model import Findings, Model
+from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
+from bci_decoding.training import advice
+from bci_decoding.training.examples import examples_of
+from bci_decoding.training.thresholds import Tuning, merit, tune
 from bci_decoding.training.validation import validate
-from bci_decoding.trials import calibration_of
-from bci_intent_fsm.validity import ValiditySettings
 
 log = logging.getLogger("bci.training")
 
+_GOOD_ENOUGH = 0.93
+_WINDOW_COST = 0.07
 
-def train(recordings: Sequence[Recording], decoder: str, options: Mapping[str, Any] | None = None) -> Model:
-    """Fit `decoder` on the recordings' trials; `rest` is the idle label."""
+
+def train(
+    recordings: Sequence[Recording],
+    decoder: str,
+    settings: TrainingSettings = USUAL_TRAINING,
+    options: Mapping[str, Any] | None = None,
+    advise: bool = True,
+) -> Model:
+    """Fit `decoder`, with its own `options`, on the recordings' trials. `rest` is the idle label."""
     kind = find_decoder(decoder)
-    calibration = calibration_of(recordings)
-    candidate = next(kind.candidates(calibration, kind.options.parse(options or {}, decoder)))
-    log.info("cross-validating %s", candidate.name)
-    found = validate(calibration, candidate)
-    validity = ValiditySettings(threshold_s=kind.least_evidence_s)
-    outcomes = found.outcomes(validity)
-    log.info("%s", summarise(outcomes))
-    reliability = {
-        label: float(np.mean([o.label == o.command for o in outcomes if label in (o.label, o.command)]))
-        for label in calibration.labels[1:]
-    }
-    method = candidate.method.fitted(found.examples.features[found.learnt], found.examples.cued[found.learnt])
+    own_options = kind.options.parse(options or {}, f"options of {decoder}")
+    calibration = calibration_of(recordings, settings.unlabelled_rest)
+    trials = sum(len(recording.events) for recording in calibration.recordings)
+    log.info(f"Training {decoder} on {trials} trials, {len(calibration.channels)} channels")
+    # On matrices this small, more threads are slower as soon as anything else runs.
+    with threadpool_limits(1):
+        model = _fit(decoder, _choose(calibration, kind, own_options, settings), settings)
+    if advise:
+        advice.warn_of(model.findings)
+    return model
+
+
+def _choose(calibration: Calibration, kind: Decoder, options: Any, settings: TrainingSettings) -> Tuning:
+    best: Tuning | None = None
+    frontend = None
+    for candidate in kind.candidates(calibration, options):
+        try:
+            if candidate.frontend is not frontend:
+                frontend, examples = candidate.frontend, examples_of(calibration, candidate)
+            tuning = tune(validate(calibration, candidate, examples), kind, settings)
+        except BciError as error:
+            if best is None:
+                raise
+            log.info(f"  {candidate.name}: {error}")
+            continue
+        right, wrong = tuning.summary.right or 0.0, tuning.summary.wrong or 0.0
+        log.info(f"  {candidate.name}: {right:.0%} right, {wrong:.0%} wrong, out of fold")
+        if best is None or _rank(tuning) > _rank(best):
+            best = tuning
+        # Later candidates are slower to answer, and have nothing left to gain.
+        if best is tuning and right >= _GOOD_ENOUGH and wrong <= 0.005:
+            break
+    assert best is not None
+    return best
+
+
+def _rank(tuning: Tuning) -> float:
+    """A few dozen trials make merit a noisy guide, so the steadier scores before any threshold count too."""
+    validation = tuning.validation
+    quality = merit(tuning.summary) / 2 + (tuning.summary.trial or 0.0) + validation.certainty
+    return quality - _WINDOW_COST * math.log(validation.candidate.frontend.window)
+
+
+def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
+    validation = tuning.validation
+    calibration, examples, learnt = validation.calibration, validation.examples, validation.learnt
+    reliability, confusions = advice.reliability_of(tuning), advice.confusions_of(tuning)
+    findings = Findings(
+        candidate=validation.candidate.name,
+        synthetic=any(recording.synthetic for recording in calibration.recordings),
+        trials=Counter(outcome.label for outcome in tuning.outcomes),
+        lag_s=validation.lag_s,
+        false_per_min_budget=settings.false_per_min,
+        scores=tuning.summary,
+        confusions=confusions,
+        best_set=advice.best_set(reliability, confusions),
+    )
     return Model(
-        decoder,
-        calibration.labels,
-        calibration.channels,
-        calibration.rate,
-        candidate.frontend,
-        method.arrays,
-        found.temperature,
-        found.limits,
-        validity,
-        reliability,
-        max(reliability, key=reliability.__getitem__),
+        decoder=decoder,
+        labels=calibration.labels,
+        channels=calibration.channels,
+        rate=calibration.rate,
+        frontend=validation.candidate.frontend,
+        arrays=validation.candidate.method.fitted(examples.features[learnt], examples.cued[learnt]).arrays,
+        temperature=validation.temperature,
+        limits=validation.limits,
+        electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt]),
+        validity=tuning.validity,
+        reliability=reliability,
+        switch=advice.switch_of(tuning, reliability),
+        findings=findings,
     )

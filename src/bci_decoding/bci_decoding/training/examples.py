@@ -6,15 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_core.errors import BciError
+from bci_decoding.calibration import Calibration, Run
+from bci_decoding.electrodes import band_power
 from bci_decoding.method import Candidate, Integers
-from bci_decoding.trials import Calibration, Run, windows_of
+from bci_decoding.trials import windows_of
 from bci_decoding.windows import Floats
 
 Mask = NDArray[np.bool_]
 
 _MOST_LAG_S = 3.0
-RISE = 0.4
-QUIET = 0.9
+_RISEN = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
             restarted |= windows.restarted
             if windows.ends:
                 features.append(candidate.method.features(windows.filtered).astype(np.float32))
-                power.append(np.einsum("wbcs,wbcs->wbc", windows.filtered, windows.filtered))
+                power.append(band_power(windows.filtered))
                 ends += windows.ends
                 restarts += [restarted] + [False] * (len(windows.ends) - 1)
                 restarted = False
@@ -56,7 +57,7 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
             times = np.array(ends) / run.recording.info.rate
             window = candidate.frontend.window
             trials, *cues = _cues(run, calibration.labels, times, window / calibration.rate)
-            measured = (np.concatenate(features), np.concatenate(power) / window, np.full(len(ends), number))
+            measured = (np.concatenate(features), np.concatenate(power), np.full(len(ends), number))
             parts.append((*measured, times, np.array(restarts), trials + trials_before, *cues))
         trials_before += len(run.folds)
     if not parts:
@@ -93,14 +94,14 @@ def performed(examples: Examples, candidate: Candidate, window_s: float) -> tupl
     if not keep.any():
         return cued > 0, window_s
     activity = candidate.method.activity(examples.features, cued)
-    level, quiet = np.quantile(activity[keep], [0.5, QUIET])
+    level, quiet = np.quantile(activity[keep], [0.5, 0.9])
     lags = []
     gesture_rows = np.flatnonzero(cued > 0)
     for rows in np.split(gesture_rows, np.flatnonzero(np.diff(examples.trials[gesture_rows])) + 1):
         if len(rows):
             own = activity[rows]
             peak = np.quantile(own, 0.9)
-            risen = np.maximum.accumulate(own >= min(level + RISE * (peak - level), peak))
+            risen = np.maximum.accumulate(own >= min(level + _RISEN * (peak - level), peak))
             keep[rows] = risen & (own >= min(quiet, np.quantile(own, 0.6)))
             lags.append(examples.since_s[rows[risen.argmax()]])
     lag_s = float(np.median(lags)) if lags else window_s

@@ -1,26 +1,31 @@
-"""Out-of-fold decisions for one candidate, and the limits and thresholds that follow from them."""
+"""Out-of-fold judgements of one candidate: calibrated probabilities, and limits on strangeness."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax, softmax
+from scipy.special import softmax
 
 from bci_core.errors import BciError
+from bci_core.messages import REST, Event
+from bci_decoding.calibration import Calibration
+from bci_decoding.electrodes import fit_electrodes
 from bci_decoding.method import Candidate, Integers, Scores
-from bci_decoding.scoring import Decisions, Outcome, outcomes_of
-from bci_decoding.training.examples import Examples, Mask, examples_of, performed
-from bci_decoding.trials import Calibration
+from bci_decoding.scoring import Outcome, Track, outcomes_of
+from bci_decoding.training.examples import Examples, Mask, performed
 from bci_decoding.windows import Floats
-from bci_intent_fsm.validity import ValiditySettings, validity_check
+from bci_intent_fsm.validity import ValiditySettings
 
-Q = 0.95
-MARGIN = 1.1
+_USUAL_GESTURE, _USUAL_REST = 0.9, 0.99
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """`probabilities` and `familiar` judge each window by a fit that saw nothing of its trial."""
+    """Each window was judged by a fit that saw nothing of its trial.
+
+    `limits` is (labels, measures), and `strangeness` is each window's largest measure beside its limit.
+    """
 
     calibration: Calibration
     candidate: Candidate
@@ -30,84 +35,124 @@ class Validation:
     temperature: float
     limits: Floats
     probabilities: Floats
-    familiar: Mask
+    strangeness: Floats
 
-    @property
-    def hop_s(self) -> float:
-        return self.candidate.frontend.hop / self.calibration.rate
+    def loosened(self, factor: float) -> "Validation":
+        return replace(self, limits=self.limits * factor, strangeness=self.strangeness / factor)
 
     def outcomes(self, validity: ValiditySettings) -> list[Outcome]:
-        """Every trial, as the live decoder would have decided it. Scoring begins at the person's lag."""
-        labels = np.array(self.calibration.labels)[self.probabilities.argmax(axis=1)]
-        columns = (self.examples.restarts, labels, self.probabilities.max(axis=1), self.familiar)
-        accepted = np.zeros(len(labels), bool)
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        for row, (restart, label, confidence, familiar) in enumerate(rows):
-            if restart:
-                check = validity_check(validity, self.hop_s)
-            accepted[row] = check.update(label, confidence, familiar) >= 1
-        outcomes = []
-        for number, run in enumerate(self.calibration.runs):
-            own = self.examples.runs == number
-            decisions = Decisions(self.examples.times[own], labels[own], accepted[own])
-            found = outcomes_of(decisions, run.recording.events, self.lag_s)
-            # A joined trial is cut short, so that it can only tell of wrong commands.
-            outcomes += [o for o in found if not run.joined or o.command not in (None, o.label)]
+        """Every trial, as the live decoder would have decided it.
+
+        Scoring begins once the windows have left the time before the person's reaction. Where a gesture
+        follows rest, a wrong command counts from the very cue.
+        """
+        outcomes: list[Outcome] = []
+        for run, track in zip(self.calibration.runs, self._tracks, strict=True):
+            decisions, trials = track.decide(validity), run.recording.events
+            numbers = run.repeats or range(len(outcomes), len(outcomes) + len(trials))
+            if not run.repeats:
+                outcomes += outcomes_of(decisions, trials, self._skip_s)
+            wholes = outcomes_of(decisions, trials, 0)
+            for k, (number, whole) in enumerate(zip(numbers, wholes, strict=True)):
+                wrong = whole.label != REST and whole.begun and whole.begun[0] != whole.label
+                if wrong and (run.repeats or (k and _rest_before(trials[k - 1], trials[k]))):
+                    outcomes[number] = replace(outcomes[number], command=whole.begun[0])
         return outcomes
 
+    @property
+    def certainty(self) -> float:
+        """The mean probability of the cued label, every label counting alike."""
+        cued = np.where(self.examples.since_s >= self._skip_s, self.examples.cued, -1)
+        return float(np.mean([self.probabilities[cued == k, k].mean() for k in np.unique(cued[cued >= 0])]))
 
-def validate(calibration: Calibration, candidate: Candidate) -> Validation:
-    examples = examples_of(calibration, candidate)
+    @cached_property
+    def _skip_s(self) -> float:
+        durations = [
+            trial.duration for recording in self.calibration.recordings for trial in recording.events
+        ]
+        window_s = self.candidate.frontend.window / self.calibration.rate
+        # Where trials were cut out, no window holds anything from before them.
+        cut_out = self.examples.restarts.sum() >= len(durations)
+        return 0.0 if cut_out else min(self.lag_s + window_s, 0.6 * float(np.median(durations)))
+
+    @property
+    def _hop_s(self) -> float:
+        return self.candidate.frontend.hop / self.calibration.rate
+
+    @cached_property
+    def _tracks(self) -> list[Track]:
+        labels = np.array(self.calibration.labels)[self.probabilities.argmax(axis=1)]
+        examples = self.examples
+        columns: tuple[np.ndarray, ...] = (
+            examples.times,
+            examples.restarts,
+            labels,
+            self.probabilities.max(axis=1),
+            self.strangeness,
+        )
+        return [
+            Track(self._hop_s, *(column[examples.runs == number] for column in columns))
+            for number in range(len(self.calibration.runs))
+        ]
+
+
+def _rest_before(earlier: Event, trial: Event) -> bool:
+    return earlier.label == REST and trial.onset - (earlier.onset + earlier.duration) < 0.1
+
+
+def validate(calibration: Calibration, candidate: Candidate, examples: Examples) -> Validation:
     learnt, lag_s = performed(examples, candidate, candidate.frontend.window / calibration.rate)
-    scores = _out_of_fold(calibration, candidate, examples, learnt)
-    truth = examples.cued[learnt]
+    scores, faulty = _out_of_fold(calibration, candidate, examples, learnt)
+    truth, likeliest = examples.cued[learnt], scores.logits.argmax(axis=1)
     temperature = _temperature(scores.logits[learnt], truth)
-    likeliest = scores.logits.argmax(axis=1)
     limits = _limits(scores.strangeness[learnt], truth, likeliest[learnt])
-    familiar = (scores.strangeness <= limits[likeliest]).all(axis=1)
+    strangeness = np.where(faulty, np.inf, (scores.strangeness / limits[likeliest]).max(axis=1))
     probabilities = softmax(scores.logits / temperature, axis=1)
     return Validation(
-        calibration, candidate, examples, learnt, lag_s, temperature, limits, probabilities, familiar
+        calibration, candidate, examples, learnt, lag_s, temperature, limits, probabilities, strangeness
     )
 
 
-def _out_of_fold(calibration: Calibration, candidate: Candidate, examples: Examples, learnt: Mask) -> Scores:
+def _out_of_fold(
+    calibration: Calibration, candidate: Candidate, examples: Examples, learnt: Mask
+) -> tuple[Scores, Mask]:
     held_out, parts = [], []
+    faulty = np.zeros(len(learnt), bool)
     for fold in np.unique(examples.folds[:, 1]):
         seen = learnt & (examples.folds != fold).all(axis=1)
         if missing := [name for k, name in enumerate(calibration.labels) if k not in examples.cued[seen]]:
-            raise BciError(
-                f"too little of {', '.join(missing)} for {candidate.name}; record more or longer trials"
-            )
+            raise BciError(f"too little signal of {', '.join(missing)}; record more or longer trials")
+        rows = np.flatnonzero(examples.folds[:, 1] == fold)
         method = candidate.method.fitted(examples.features[seen], examples.cued[seen])
-        held_out.append(np.flatnonzero(examples.folds[:, 1] == fold))
-        parts.append(method.scores(examples.features[held_out[-1]]))
+        scores = method.scores(examples.features[rows])
+        electrodes = fit_electrodes(examples.power[seen], examples.cued[seen])
+        faulty[rows] = electrodes.faults(examples.power[rows], scores.logits.argmax(axis=1)).found
+        held_out.append(rows)
+        parts.append(scores)
     order = np.argsort(np.concatenate(held_out))
-    return Scores(
-        np.concatenate([part.logits for part in parts])[order],
-        np.concatenate([part.strangeness for part in parts])[order],
-    )
+    logits = np.concatenate([part.logits for part in parts])[order]
+    return Scores(logits, np.concatenate([part.strangeness for part in parts])[order]), faulty
 
 
 def _temperature(logits: Floats, truth: Integers) -> float:
-    """Temperature scaling (Guo et al. 2017), by the Brier score: a mislabelled window cannot dominate it."""
+    """Temperature scaling, by the Brier score, which a mislabelled window cannot dominate."""
     weights = 1 / np.bincount(truth)[truth]
     wanted = np.eye(logits.shape[1])[truth]
 
     def loss(log_temperature: float) -> float:
-        probabilities = np.exp(log_softmax(logits / np.exp(log_temperature), axis=1))
+        probabilities = softmax(logits / np.exp(log_temperature), axis=1)
         return float(weights @ ((probabilities - wanted) ** 2).sum(axis=1))
 
-    return float(np.exp(minimize_scalar(loss, bounds=(-1, 7), method="bounded", options={"xatol": 0.02}).x))
+    # Never below 1: a calibration without one error is no reason to claim more than the fit itself does.
+    return float(np.exp(minimize_scalar(loss, bounds=(0, 7), method="bounded", options={"xatol": 0.02}).x))
 
 
 def _limits(strangeness: Floats, truth: Integers, likeliest: Integers) -> Floats:
-    """(labels, measures): a little past what the label's own held-out windows reach."""
+    """What most of each label's own held-out windows stay within."""
     limits = []
     for label in range(truth.max() + 1):
         own = truth == label
         recognised = own & (likeliest == label)
-        limits.append(
-            np.quantile(strangeness[recognised if recognised.any() else own], Q if label else 0.99, axis=0)
-        )
-    return MARGIN * np.array(limits)
+        share = _USUAL_GESTURE if label else _USUAL_REST
+        limits.append(np.quantile(strangeness[recognised if recognised.any() else own], share, axis=0))
+    return np.array(limits) + 1e-9

@@ -1,0 +1,95 @@
+"""`bci train`, and `bci recentre` and `bci update`, which carry its model to another day."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bci_acquisition.files.options import ReadOptions
+from bci_bringup.cli import decoding
+from bci_bringup.cli.output import AsJson, print_json
+from bci_bringup.cli.reading import reads_files
+from bci_decoding.decoders import DECODERS, share_options
+from bci_decoding.settings import USUAL_TRAINING
+
+app = typer.Typer()
+log = logging.getLogger("bci.training")
+
+
+@app.command()
+@reads_files
+def train(
+    files: decoding.Files,
+    decoder: Annotated[str, typer.Option("--decoder", metavar="NAME", help=f"One of {', '.join(DECODERS)}.")],
+    out: decoding.Out,
+    reading: ReadOptions,
+    false_per_min: decoding.Budget = USUAL_TRAINING.false_per_min,
+    validity: decoding.Validity = USUAL_TRAINING.validity,
+    unlabelled_rest: decoding.UnlabelledRest = False,
+    option: decoding.Options = None,
+    overwrite: decoding.Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a decoder on labelled trials. "rest" is the idle label."""
+    from bci_acquisition.files import read_recording
+    from bci_decoding import training
+    from bci_decoding.model import save_model
+    from bci_decoding.wording import as_text, model_rows
+
+    settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
+    options = share_options([decoder], decoding.decoder_options(option))[decoder]
+    decoding.check_output(out, overwrite, files)
+    model = training.train([read_recording(file, reading) for file in files], decoder, settings, options)
+    save_model(model, out)
+    if as_json:
+        told = ("decoder", "labels", "channels", "rate", "reliability", "switch")
+        print_json(
+            {"model": str(out), **{name: getattr(model, name) for name in told}}
+            | {"validity": model.validity.model_dump(), "enough_rest": model.findings.enough_rest}
+            | model.findings.model_dump(mode="json")
+        )
+    else:
+        print(as_text([*model_rows(model), ("model", str(out))]))
+
+
+@app.command()
+@reads_files
+def recentre(
+    model: decoding.ModelFile,
+    file: Annotated[Path, typer.Argument(help="About 30 s of rest, unlabelled or labelled rest.")],
+    out: decoding.Out,
+    reading: ReadOptions,
+    overwrite: decoding.Overwrite = False,
+) -> None:
+    """Fit a model to today's electrodes, from a short recording of rest."""
+    from bci_acquisition.files import read_recording
+    from bci_decoding import adaptation
+    from bci_decoding.model import load_model, save_model
+
+    decoding.check_output(out, overwrite, [file])
+    save_model(adaptation.recentre(load_model(model), read_recording(file, reading)), out)
+    log.info("wrote %s", out)
+
+
+@app.command()
+@reads_files
+def update(
+    model: decoding.ModelFile,
+    files: decoding.Files,
+    out: decoding.Out,
+    reading: ReadOptions,
+    unlabelled_rest: decoding.UnlabelledRest = False,
+    overwrite: decoding.Overwrite = False,
+) -> None:
+    """Update a model with a few more trials."""
+    from bci_acquisition.files import read_recording
+    from bci_decoding import adaptation
+    from bci_decoding.model import load_model, save_model
+
+    decoding.check_output(out, overwrite, files)
+    old = load_model(model)
+    save_model(
+        adaptation.update(old, [read_recording(file, reading) for file in files], unlabelled_rest), out
+    )
+    log.info("wrote %s", out)

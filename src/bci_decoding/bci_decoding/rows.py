@@ -1,0 +1,52 @@
+"""A recording's intents as CSV."""
+
+import csv
+import logging
+import re
+from collections import Counter
+from typing import TextIO
+
+from threadpoolctl import threadpool_limits
+
+from bci_acquisition.recording import Recording
+from bci_decoding.model import Model
+from bci_decoding.stream import FILLING, UNFAMILIAR, decode
+
+log = logging.getLogger("bci.decoding")
+
+# Some windows of any recording are unfamiliar, since the limit lies within the calibration's own spread.
+_NOTABLE_SHARE = {UNFAMILIAR: 0.25}
+
+
+def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool = False) -> None:
+    """A row for each whole window. Frequent reasons to abstain are logged, with the channels to blame."""
+    intents, rows = decode(model, recording), csv.writer(file, lineterminator="\n")
+    rows.writerow(["time", "label", "confidence", "accepted", *(["reason", "channels"] if reasons else [])])
+    counts: Counter[str] = Counter()
+    blamed: Counter[tuple[str, str]] = Counter()
+    with threadpool_limits(1):
+        for intent in intents:
+            counts[intent.reason] += 1
+            blamed.update((intent.reason, name) for name in intent.suspect_channels)
+            if intent.probabilities:
+                why = [intent.reason, _as_text(" ".join(intent.suspect_channels))] if reasons else []
+                time = f"{intent.index / recording.info.rate:.6f}"
+                rows.writerow(
+                    [time, _as_text(intent.label), f"{intent.confidence:.4f}", int(intent.accepted), *why]
+                )
+    del counts[FILLING]
+    if not counts:
+        log.warning(f"{recording.name} has no unbroken stretch as long as the model's window")
+    for reason, count in counts.most_common():
+        if reason and count / counts.total() > _NOTABLE_SHARE.get(reason, 0.01):
+            names = [name for name in model.channels if blamed[reason, name] >= count / 4]
+            log.warning(
+                f"abstained in {count / counts.total():.0%} of windows: {reason}"
+                + (f" ({', '.join(names)})" if names else "")
+                + "; check the electrodes, or run bci recentre"
+            )
+
+
+def _as_text(text: str) -> str:
+    """No spreadsheet may take a label for a formula. A plain number such as -1 is none."""
+    return f"'{text}" if re.match(r"[=+\-@\t\r]", text) and not re.fullmatch(r"[+-][\d.]+", text) else text

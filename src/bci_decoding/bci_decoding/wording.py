@@ -1,0 +1,62 @@
+"""Scores in words, for the terminal and the report alike."""
+
+from bci_decoding.evaluation import Evaluation
+from bci_decoding.model import Model
+from bci_decoding.scoring import Summary
+
+Rows = list[tuple[str, str]]
+
+
+def figure(value: float | None, digits: int = 2, unit: str = "") -> str:
+    return "–" if value is None else f"{value:.{digits}f}{unit}"
+
+
+def score_rows(summary: Summary) -> Rows:
+    rate, bound = figure(summary.false_per_min), figure(summary.false_per_min_bound)
+    false = f"{rate} ({summary.false_commands} in {summary.rest_minutes:.1f} min; 95 % bound {bound})"
+    return [
+        ("trial", figure(summary.trial, 3)),
+        ("right", figure(summary.right, 3)),
+        ("wrong", figure(summary.wrong, 3)),
+        ("false/min", false if summary.rest_minutes else "– (no rest was scored)"),
+        ("delay", figure(summary.delay_s, 2, " s (median, from onset to command)")),
+        ("ITR", figure(summary.itr_bits_per_min, 1, " bits/min")),
+    ]
+
+
+def evaluation_rows(evaluation: Evaluation) -> Rows:
+    summary, untrained = evaluation.summary(), evaluation.untrained()
+    signals = "synthetic" if evaluation.synthetic else "recorded"
+    return [
+        ("decoder", evaluation.decoder),
+        (
+            "scored on",
+            f"{summary.trials} {signals} trials ({evaluation.split}), from {evaluation.skip_s:g} s in",
+        ),
+        *score_rows(summary),
+        *([] if untrained is None else [("untrained", f"{untrained:.3f} of their trials gave a command")]),
+    ]
+
+
+def model_rows(model: Model) -> Rows:
+    findings = model.findings
+    ranked = sorted(model.reliability.items(), key=lambda item: -item[1])
+    signals = "synthetic" if findings.synthetic else "recorded"
+    confirmed = "confirmed" if findings.enough_rest else "not confirmed"
+    return [
+        ("decoder", f"{model.decoder}: {findings.candidate}"),
+        ("lag", f"{findings.lag_s:.2f} s from a cue until a window shows it"),
+        ("validity", f"{model.validity.rule}, {model.validity.threshold_s:.2f} s"),
+        ("budget", f"{findings.false_per_min_budget:g} false commands a minute, {confirmed}"),
+        ("scored on", f"{findings.scores.trials} {signals} trials, out of fold"),
+        *score_rows(findings.scores),
+        ("reliability", ", ".join(f"{label} {value:.2f}" for label, value in ranked)),
+        ("best set", ", ".join(findings.best_set) or "none"),
+        ("switch", model.switch),
+    ]
+
+
+def as_text(rows: Rows) -> str:
+    """Labels come from files, so control characters in them are shown, not obeyed."""
+    plain = ("".join(c if c.isprintable() else repr(c)[1:-1] for c in text) for _, text in rows)
+    return "\n".join(f"{name:<12}{text}" for (name, _), text in zip(rows, plain, strict=True))
