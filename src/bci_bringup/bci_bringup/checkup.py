@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 LIBRARIES = {
-    "decoding": ("numpy", "scipy", "sklearn", "pyriemann"),
-    "files": ("mne", "edfio", "pyxdf", "mcap", "rosbags"),
+    "decoding": ("numpy", "scipy", "sklearn", "pyriemann", "onnxruntime", "numba", "pywt"),
+    "files": ("mne", "pyxdf", "mcap", "rosbags"),
     "robots": ("pinocchio", "ruckig", "mujoco", "pymodbus", "serial"),
 }
 _LSL = "import pylsl; print('liblsl {}.{}'.format(*divmod(pylsl.library_version(), 100)))"

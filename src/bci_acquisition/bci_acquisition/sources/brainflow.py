@@ -11,12 +11,12 @@ from bci_acquisition.sources.amplifier import Amplifier
 from bci_acquisition.sources.layout import Channel
 from bci_acquisition.sources.settings import AcquisitionSettings, BrainFlowSettings
 from bci_core.errors import BciError
+from bci_core.extras import require_extra
 
-try:
-    from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
-    from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
-except ImportError:
-    raise BciError('BrainFlow is not installed; run: ./bci exec pip install "brainflow>=5.20"') from None
+require_extra("brainflow", "brainflow")
+
+from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams  # noqa: E402
+from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes  # noqa: E402
 
 POLL = 0.005
 """BrainFlow has no call that waits for data."""

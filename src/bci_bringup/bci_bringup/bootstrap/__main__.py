@@ -7,14 +7,13 @@ from pathlib import Path
 from bci_bringup.bootstrap.steps import SetupError
 from bci_bringup.bootstrap.workspace import Workspace
 
-# The demo installs only what it needs.
-_EXTRAS = {"test": ("test", "brainflow"), "exec": ("test",)}
+# The demo installs only what it needs. Other extras come through `./bci --install EXTRA`, on first use.
+_EXTRAS = {"test": ("test", "brainflow", "torch"), "exec": ("test",)}
 
 
 def main(arguments: list[str]) -> None:
-    extras = _EXTRAS.get(arguments[0], ()) if arguments else ()
-    if any(argument.endswith("source:=brainflow") for argument in arguments):
-        extras = (*extras, "brainflow")
+    only_install = arguments[:1] == ["--install"]
+    extras = arguments[1:] if only_install else _EXTRAS.get("".join(arguments[:1]), ())
     try:
         workspace = Workspace(Path(__file__).resolve().parents[4])
         environment = workspace.prepare(extras)
@@ -24,6 +23,8 @@ def main(arguments: list[str]) -> None:
     except KeyboardInterrupt:
         print("Set-up was interrupted; the next start finishes it.", file=sys.stderr)
         sys.exit(130)
+    if only_install:
+        return
     python = str(workspace.python)
     os.execve(python, [python, "-P", "-m", "bci_bringup.cli.main", *arguments], environment)
 

@@ -44,6 +44,8 @@ class Workspace:
     def _ensure_packages(self, extras: Sequence[str]) -> None:
         project = tomllib.loads((self.root / "pyproject.toml").read_text())["project"]
         optional = project["optional-dependencies"]
+        if unknown := set(extras) - set(optional):
+            raise SetupError(f'there is no extra "{min(unknown)}"; choose from {", ".join(optional)}')
         groups = ("colcon",) if self.installed_ros else ("colcon", "ros", "ros-build")
         wanted = {"dependencies": project["dependencies"] + [r for group in groups for r in optional[group]]}
         wanted |= {f"{extra} extra": optional[extra] for extra in extras}
