@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 REST = "rest"
 """The idle label, which is never a command."""
 
+RELEASE = "release"
+"""The command that ends a held one."""
+
 
 @dataclass(frozen=True)
 class SignalInfo:
@@ -82,6 +85,7 @@ class ControlState:
     state: State
     reason: str = ""
     ready: bool = False
+    selection: str = ""
 
 
 @dataclass(frozen=True)

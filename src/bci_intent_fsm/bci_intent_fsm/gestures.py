@@ -31,11 +31,14 @@ class GestureTracker:
         self._held: str | None = None
         self._last_valid = 0.0
         self._next_repeat = 0.0
+        self.holding: str | None = None
+        """The command of the last press, while the newest window bears its gesture out."""
 
     def update(self, intent: Intent) -> Press | None:
         """`intent` must be newer than the one before it."""
         elapsed = intent.stamp - self._recent[-1].stamp if self._recent else 0.0
         valid = self._passes_vote(intent)
+        self.holding = None
         if _reached(self._relaxed_s, self._settings.release_s):
             self._held = None
             return self._press(intent) if valid else None
@@ -59,13 +62,14 @@ class GestureTracker:
     def _press(self, intent: Intent) -> Press:
         self._held, self._relaxed_s, self._last_valid = intent.label, 0.0, intent.stamp
         self._next_repeat = intent.stamp + self._settings.repeat_after_s
-        return Press(self._commands[intent.label], repeat=False)
+        self.holding = self._commands[intent.label]
+        return Press(self.holding, repeat=False)
 
     def _repeat(self, intent: Intent) -> Press | None:
         if _reached(intent.stamp - self._last_valid, self._settings.release_s):
             self._next_repeat = intent.stamp + self._settings.repeat_after_s
         self._last_valid = intent.stamp
-        command = self._commands[intent.label]
+        self.holding = command = self._commands[intent.label]
         if command == SWITCH or not _reached(intent.stamp, self._next_repeat):
             return None
         self._next_repeat = intent.stamp + self._settings.repeat_every_s

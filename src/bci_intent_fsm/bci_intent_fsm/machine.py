@@ -3,7 +3,8 @@
 from bci_core.errors import BciError
 from bci_core.messages import Command, ControlState, Intent, Interlock, State
 from bci_core.moment import Moment
-from bci_intent_fsm.gestures import GestureTracker
+from bci_intent_fsm.gestures import GestureTracker, Press
+from bci_intent_fsm.scheme import Scheme
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 from bci_intent_fsm.watchdogs import IntentWatchdog, InterlockWatchdog
 
@@ -27,6 +28,7 @@ class StateMachine:
     def _start(self) -> None:
         self._intents = IntentWatchdog(self._settings.timeout_s)
         self._gestures = GestureTracker(self._settings)
+        self._scheme = Scheme(self._settings)
         self._healthy_since: float | None = None
         self._settled = False
         self._problem = "waiting for the signal"
@@ -47,16 +49,22 @@ class StateMachine:
         if not self._settled:
             self._settled = intent.stamp - self._healthy_since >= self._settings.settle_s
             return None
-        if press is None or self.state == State.STOPPED:
-            return None
-        if press.command == SWITCH:
+        if press and press.command == SWITCH and self.state != State.STOPPED:
+            self._scheme = Scheme(self._settings)
             self.state = State.ON if self.state == State.OFF else State.OFF
             self._reason = f"switched {self.state.name.lower()} by {intent.label}"
-        elif self.state == State.ON:
-            self._sequence += 1
-            expires = intent.stamp + self._settings.command_lifetime_s
-            return Command(intent.stamp, press.command, expires, self._sequence, press.repeat)
+        elif self.state == State.ON and (
+            order := self._scheme.update(intent.stamp, press, self._gestures.holding)
+        ):
+            return self._command(order, intent.stamp)
         return None
+
+    def _command(self, order: Press, stamp: float) -> Command:
+        # A held command moves the robot until it expires, so it lives no longer than its signal is fresh.
+        held = order.command in self._settings.held
+        lifetime_s = self._settings.timeout_s if held else self._settings.command_lifetime_s
+        self._sequence += 1
+        return Command(stamp, order.command, stamp + lifetime_s, self._sequence, order.repeat)
 
     def on_interlock(self, interlock: Interlock, now: Moment) -> None:
         self.check(now)
@@ -96,7 +104,11 @@ class StateMachine:
     def status(self, now: Moment) -> ControlState:
         waiting = self.state == State.OFF and not self._settled
         reason = (self._problem or "waiting for the signal to settle") if waiting else self._reason
-        return ControlState(now.ros, self.state, reason, ready=self._settled and not self._problem)
+        return ControlState(now.ros, self.state, reason, self._settled and not self._problem, self.selection)
+
+    @property
+    def selection(self) -> str:
+        return self._scheme.selection if self.state == State.ON else ""
 
     def _signal_clock(self, now: Moment) -> float:
         return now.ros if self._replay else now.steady

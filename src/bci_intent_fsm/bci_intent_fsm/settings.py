@@ -16,6 +16,13 @@ class StateMachineSettings(Settings):
     criteria: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, description="For each command, the share of the vote that must agree with its label."
     )
+    stages: dict[str, dict[str, str]] = Field(
+        {}, description="For each selecting gesture, the command that each second gesture then gives."
+    )
+    selection_s: float = Field(
+        5.0, gt=0, le=60, description="How long a selection waits for the second gesture."
+    )
+    held: tuple[str, ...] = Field((), description="The commands that last only while their gesture is held.")
     vote_s: float = Field(0.2, gt=0, le=5, description="How far back the vote looks.")
     release_s: float = Field(0.3, gt=0, le=5, description="Relaxation needed between two gestures.")
     repeat_after_s: float = Field(

@@ -41,6 +41,9 @@ class Shell(Node, Generic[S]):
     def moment(self) -> Moment:
         return Moment(self.now(), time.monotonic())
 
+    def warn(self, text: str) -> None:
+        self.log.warning(text)
+
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer on steady time, which neither a clock change nor a paused replay can hold up."""
         self.create_timer(seconds, callback, clock=self._steady)

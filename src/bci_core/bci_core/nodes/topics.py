@@ -2,14 +2,14 @@
 
 from array import array
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from bci_interfaces import msg
 from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 
 from bci_core.messages import Command, ControlState, Event, Intent, Interlock, Signal, SignalInfo, State
 
@@ -89,7 +89,9 @@ def _decode_intent(message: Any) -> Intent:
 
 def _decode_control_state(message: Any) -> ControlState:
     state = State(message.state) if message.state in tuple(State) else State.STOPPED
-    return ControlState(to_seconds(message.header.stamp), state, message.reason, message.ready)
+    return ControlState(
+        to_seconds(message.header.stamp), state, message.reason, message.ready, message.selection
+    )
 
 
 SIGNAL = Topic("signal", msg.Signal, QoSProfile(depth=500), _encode_signal, _decode_signal)
@@ -122,7 +124,9 @@ CONTROL_STATE = Topic[ControlState](
     "control_state",
     msg.ControlState,
     LATCHED,
-    lambda s: msg.ControlState(header=header(s.stamp), state=int(s.state), reason=s.reason, ready=s.ready),
+    lambda s: msg.ControlState(
+        header=header(s.stamp), state=int(s.state), reason=s.reason, ready=s.ready, selection=s.selection
+    ),
     _decode_control_state,
 )
 INTERLOCK = Topic[Interlock](
@@ -133,3 +137,8 @@ INTERLOCK = Topic[Interlock](
     lambda m: Interlock(m.name, m.fault),
     stamped=False,
 )
+REFUSAL = Topic[str](
+    "refusal", String, QoSProfile(depth=10), lambda text: String(data=text), lambda m: m.data
+)
+"""Why a bridge did not carry a command out."""
+SPOKEN = replace(REFUSAL, name="spoken")

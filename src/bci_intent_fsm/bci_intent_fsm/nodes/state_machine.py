@@ -2,7 +2,7 @@
 
 import time
 
-from bci_core.messages import ControlState, Intent, Interlock, State
+from bci_core.messages import RELEASE, ControlState, Intent, Interlock, State
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
 from bci_intent_fsm.machine import StateMachine
@@ -25,12 +25,15 @@ class StateMachineNode(Shell[StateMachineSettings]):
         self.every(HEARTBEAT_S, self._beat)
 
     def _on_intent(self, intent: Intent) -> None:
-        before = self._machine.state
+        before = self._machine.state, self._machine.selection
         if command := self._machine.on_intent(intent, self.moment()):
             self._send_command(command)
-            self.log.info(f"{intent.label} -> {command.name}{' (held)' if command.repeat else ''}")
-        if self._machine.state != before:
+            if command.name != RELEASE and not (command.repeat and command.name in self.settings.held):
+                self.log.info(f"{intent.label} -> {command.name}{' (held)' if command.repeat else ''}")
+        if (self._machine.state, self._machine.selection) != before:
             self._publish()
+        if self._machine.selection not in ("", before[1]):
+            self.log.info(f"{intent.label} selects {self._machine.selection}")
 
     def _on_interlock(self, interlock: Interlock) -> None:
         before = self._machine.state
