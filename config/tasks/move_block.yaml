@@ -31,6 +31,7 @@ parameters:
       up: 0.45
 
   arm_bridge:
+    limits: {joint_range_deg: 175} # Older i5 units are said to stop there.
     steps: # Table 1. They are uneven on purpose: go far, then creep back.
       right: {x_mm: 30}
       left: {x_mm: -2}

@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>bci_acquisition</exec_depend>
+  <exec_depend>bci_console</exec_depend>
   <exec_depend>bci_core</exec_depend>
   <exec_depend>bci_decoding</exec_depend>
   <exec_depend>bci_intent_fsm</exec_depend>

@@ -13,6 +13,7 @@ setup(
         "console_scripts": [
             "arm_bridge = robot_bridges.nodes.arm_bridge:main",
             "hand_bridge = robot_bridges.nodes.hand_bridge:main",
+            "teleop_bridge = robot_bridges.nodes.teleop_bridge:main",
         ]
     },
 )

@@ -12,11 +12,11 @@ from robot_bridges.gripper import GripperStatus
 from robot_bridges.joints import JointState
 from robot_sim.arm_world import TOOL_DOWN
 from robot_sim.devices.trajectory_controller import TrajectoryController
-from robot_sim.settings import ArmSimulatorSettings
 
 STEP = 0.01
 PAPER = load_task("move_block", {}).file.parameters["arm_bridge"]
-POSTURE = np.array(ArmSimulatorSettings(gripper_port="").posture)
+DRINK = load_task("arm_drink", {}).file.parameters["arm_bridge"]
+POSTURE = {"aubo_i5": [1.9, 0, 1.9, 0.33, 1.57, 0.3], "elfin5": [0, -0.5, 1.5, 0, 1.1, 3.0]}
 
 
 class NotingGripper:
@@ -34,10 +34,12 @@ class NotingGripper:
 class Rig:
     """The joints follow the controller exactly. Its clock is far from the bridge's two."""
 
-    def __init__(self, tool_at=(0.0, 0.5, 0.02), **changes):
-        self.settings = ArmBridgeSettings.parse(merge(PAPER, changes), "test")
+    def __init__(self, tool_at=(0.0, 0.5, 0.02), task=PAPER, **changes):
+        self.settings = ArmBridgeSettings.parse(merge(task, changes), "test")
         self.chain = Chain(self.settings.arm)
-        self.joints = self.chain.inverse(np.array(tool_at), TOOL_DOWN, POSTURE)
+        self.joints = self.chain.inverse(
+            np.array(tool_at), TOOL_DOWN, np.array(POSTURE[self.settings.arm.description])
+        )
         self.controller = TrajectoryController(self.chain.names, self.joints)
         self.gripper = NotingGripper()
         self.warnings, self.trajectories, self.path = [], [], [self.joints]

@@ -9,11 +9,12 @@ import numpy as np
 from bci_core.errors import BciError
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import Arm
-from robot_bridges.descriptions import find_urdf
+from robot_bridges.descriptions import read_skeleton
 from robot_bridges.joints import JointState, Vector
 from robot_sim.devices.ag95 import STROKE, SimulatedAg95
 from robot_sim.devices.trajectory_controller import TrajectoryController
 from robot_sim.scene import Box, Scene
+from robot_sim.settings import ArmSimulatorSettings
 
 STEP_S = 0.002
 TOOL_DOWN = np.diag([1.0, -1.0, -1.0])
@@ -25,6 +26,7 @@ _JOINT_STIFFNESS, _JOINT_DAMPING, _ROTOR_INERTIA = 200_000.0, 3_000.0, 2.0
 _FINGER_STIFFNESS, _FINGER_DAMPING = 20_000.0, 100.0
 # MuJoCo's default contacts are soft enough for a finger to sink millimetres into wood.
 _FIRM = {"solref": (0.004, 1.0), "solimp": (0.98, 0.995, 0.001, 0.5, 2.0), "priority": 1}
+_POSTURES_TRIED = 40
 _LONGEST_CATCH_UP_S = 0.25
 
 
@@ -34,22 +36,24 @@ def add_box(body: Any, name: str, size: Any, rgba: Any, **options: Any) -> None:
     body.add_geom(name=name, type=mujoco.mjtGeom.mjGEOM_BOX, size=half, rgba=rgba, **options)
 
 
+def add_mark(world: Any, name: str, position: Any, size: Any) -> None:
+    """A place that can be seen but not touched."""
+    add_box(world, name, size, (0.1, 0.5, 0.9, 0.8), pos=position, contype=0, conaffinity=0)
+
+
 class ArmWorld:
     """The tool starts at `tool_at`, pointing down. `furnish` adds the task's objects to the world body."""
 
     def __init__(
         self,
-        arm: Arm,
-        posture: Vector,
+        settings: ArmSimulatorSettings,
         tool_at: Vector,
         gripper: SimulatedAg95,
         furnish: Callable[[Any], None],
     ) -> None:
-        chain = Chain(arm)
-        joints = chain.inverse(tool_at, TOOL_DOWN, posture) if len(posture) == len(chain.names) else None
-        if joints is None:
-            raise BciError(f"the simulated arm cannot reach {tool_at.round(3).tolist()} m from its posture")
-        spec = _build(arm, chain.names)
+        chain = Chain(settings.arm)
+        joints = start_joints(chain, tool_at)
+        spec = _build(settings.arm, chain.names)
         furnish(spec.worldbody)
         self._model = spec.compile()
         self._data = mujoco.MjData(self._model)
@@ -95,8 +99,27 @@ class ArmWorld:
         return Box(*(tuple(field.tolist()) for field in fields))
 
 
+def start_joints(chain: Chain, tool_at: Vector) -> Vector:
+    """Of the ways to point the tool down there, the one that leaves the joints the most room."""
+    random = np.random.default_rng(0)
+    lower, upper = np.maximum(chain.lower, -np.pi), np.minimum(chain.upper, np.pi)
+    # The gripper is the same turned half round.
+    facings = [TOOL_DOWN, TOOL_DOWN * (-1, -1, 1)] * (_POSTURES_TRIED // 2)
+    found = (chain.inverse(tool_at, facing, random.uniform(lower, upper) * 0.7) for facing in facings)
+    usable = [
+        joints for joints in found if joints is not None and ((lower < joints) & (joints < upper)).all()
+    ]
+    if not usable:
+        raise BciError(f"the simulated arm cannot point its tool down at {tool_at.round(3).tolist()} m")
+    return min(
+        usable, key=lambda joints: float(np.sum(((2 * joints - lower - upper) / (upper - lower)) ** 4))
+    )
+
+
 def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
-    spec = mujoco.MjSpec.from_file(str(find_urdf(arm.description)))
+    spec = mujoco.MjSpec.from_string(read_skeleton(arm.description))
+    # The servos are stiff and gravity is compensated, so the links' true masses would change nothing.
+    spec.compiler.boundmass, spec.compiler.boundinertia = 0.05, 1e-5
     spec.compiler.fusestatic = False
     spec.compiler.discardvisual = False
     spec.option.timestep = STEP_S
@@ -106,7 +129,7 @@ def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
     spec.option.noslip_iterations = 2
     for name in joints:
         joint = spec.joint(name)
-        joint.armature = _ROTOR_INERTIA
+        joint.armature, joint.actfrclimited = _ROTOR_INERTIA, mujoco.mjtLimited.mjLIMITED_FALSE
         _add_servo(spec, name, _JOINT_STIFFNESS, _JOINT_DAMPING)
     _add_gripper(spec, arm)
     for body in spec.bodies[1:]:

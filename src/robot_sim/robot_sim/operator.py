@@ -28,6 +28,11 @@ class Operator:
     ) -> None:
         self._settings, self._performer, self._announce = settings, performer, announce
         self._strategy = find_task(settings.task).strategy()
+        self._routes = {
+            command: (selection, gesture)
+            for selection, stage in settings.stages.items()
+            for gesture, command in stage.items()
+        }
         self._random = np.random.default_rng(settings.seed)
         self._scene: Scene = {}
         self._status: ControlState | None = None
@@ -41,7 +46,8 @@ class Operator:
             self._scene, self._changed = scene, now
 
     def see_state(self, status: ControlState, now: float) -> None:
-        if self._status is None or (status.state, status.ready) != (self._status.state, self._status.ready):
+        shown = (status.state, status.ready, status.selection)
+        if self._status is None or shown != (self._status.state, self._status.ready, self._status.selection):
             self._changed = now
         self._status = status
 
@@ -49,39 +55,46 @@ class Operator:
         if self._wish and self._performer.label == REST:
             self._perform(None, now)
         elif self._act_at is None:
-            if self._should_let_go(now) if self._wish else self._should_begin(now):
+            if self._should_let_go(self._wish, now) if self._wish else self._should_begin(now):
                 self._act_at = now + self._settings.reaction_s * self._random.lognormal(0, 0.15)
         elif now >= self._act_at:
             self._perform(None if self._wish else self._next_wish(), now)
 
     def _next_wish(self) -> Wish | None:
         status = self._status
-        if (
-            self._settings.rest_only
-            or not (status and status.ready and self._scene)
-            or status.state == State.STOPPED
-        ):
+        if self._settings.rest_only or not (status and status.ready and self._scene):
+            return None
+        if status.state == State.STOPPED:
             return None
         wish = self._strategy(self._scene)
         if (wish is None) == (status.state == State.ON):
             return Wish(SWITCH)
-        return wish if wish and wish.command in self._settings.gestures else None
+        if wish is None:
+            return None
+        selection, gesture = self._routes.get(wish.command, ("", wish.command))
+        if selection not in ("", status.selection):
+            wish, gesture = Wish(selection), selection
+        return wish if gesture in self._settings.gestures else None
 
     def _should_begin(self, now: float) -> bool:
         rested = now - self._began >= self._settings.pause_s - self._settings.reaction_s
         return rested and now - self._changed >= _STILL_S and self._next_wish() is not None
 
-    def _should_let_go(self, now: float) -> bool:
-        if self._performer.brief:
+    def _should_let_go(self, wish: Wish, now: float) -> bool:
+        if self._performer.brief and wish.command not in self._settings.held:
             return False
         answered = self._changed > self._began
-        more = self._wish is not None and self._wish.many and self._next_wish() == self._wish
+        more = wish.many and self._next_wish() == wish
         return (answered and not more) or now - max(self._began, self._changed) > _PATIENCE_S
 
     def _perform(self, wish: Wish | None, now: float) -> None:
         self._wish, self._began, self._act_at = wish, now, None
-        label = self._settings.gestures[wish.command] if wish else REST
-        if label != self._performer.label:
-            self._performer.begin(label)
-        held = wish is not None and wish.many and not self._performer.brief
-        self._announce(Event(now, 0.0, wish.command if wish else REST, HELD if held else ONCE))
+        if wish is None:
+            if self._performer.label != REST:
+                self._performer.begin(REST)
+            self._announce(Event(now, 0.0, REST, ONCE))
+            return
+        _, gesture = self._routes.get(wish.command, ("", wish.command))
+        self._performer.begin(self._settings.gestures[gesture])
+        held = wish.command in self._settings.held or (wish.many and not self._performer.brief)
+        self._announce(Event(now, 0.0, wish.command, HELD if held else ONCE))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bci_core.messages import REST, Command, ControlState, Event, State
+from bci_core.messages import RELEASE, REST, Command, ControlState, Event, State
 from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import HELD
 from robot_sim.scene import Scene, largest_move
@@ -16,7 +16,7 @@ _START_UP_S = 90.0
 
 
 class Referee:
-    """The clock starts when the system is ready. Switching on and off count as commands."""
+    """The clock starts when the system is ready. Switching and selecting count as commands too."""
 
     def __init__(self, settings: RefereeSettings, now: float) -> None:
         self._settings = settings
@@ -28,6 +28,7 @@ class Referee:
         self._moved = 0.0
         self._wishes: list[Event] = []
         self._commands: list[tuple[float, str]] = []
+        self._continuations: list[tuple[float, str]] = []
 
     def on_scene(self, scene: Scene) -> None:
         if self._began is not None:
@@ -39,13 +40,19 @@ class Referee:
         self._wishes.append(wish)
 
     def on_command(self, command: Command) -> None:
-        self._commands.append((command.stamp, command.name))
+        """A held command counts once; its repeats only have to stay within what was meant."""
+        if command.repeat and command.name in self._settings.held:
+            self._continuations.append((command.stamp, command.name))
+        elif command.name != RELEASE:
+            self._commands.append((command.stamp, command.name))
 
     def on_state(self, status: ControlState, now: float) -> None:
         if status.ready and self._began is None:
             self._began = now
         if self._status and {self._status.state, status.state} == {State.OFF, State.ON}:
             self._commands.append((status.stamp, SWITCH))
+        if self._status and status.selection not in ("", self._status.selection):
+            self._commands.append((status.stamp, status.selection))
         self._status = status
 
     def result(self, now: float) -> dict[str, Any] | None:
@@ -91,16 +98,23 @@ class Referee:
 
         A second command from a gesture that was not held on purpose is a wrong one too.
         """
-        ends = [wish.onset for wish in self._wishes[1:]] + [float("inf")]
-        wrong, answered = 0, set()
-        for stamp, name in self._commands:
-            meant = [
-                wish
-                for wish, end in zip(self._wishes, ends, strict=False)
-                if wish.label == name and wish.onset <= stamp <= end + _AFTERGLOW_S
-            ]
-            if meant and (meant[-1].kind == HELD or meant[-1] not in answered):
-                answered.add(meant[-1])
+        wrong, answered = set(), set()
+        for command in self._commands:
+            wish = self._meant(*command)
+            if wish and (wish.kind == HELD or wish not in answered):
+                answered.add(wish)
             else:
-                wrong += 1
-        return wrong, len(answered)
+                wrong.add(command)
+        for stamp, name in self._continuations:
+            if not self._meant(stamp, name):
+                wrong.add(
+                    max((c for c in self._commands if c[0] <= stamp and c[1] == name), default=(stamp, name))
+                )
+        return len(wrong), len(answered)
+
+    def _meant(self, stamp: float, name: str) -> Event | None:
+        ends = [wish.onset for wish in self._wishes[1:]] + [float("inf")]
+        spans = reversed(list(zip(self._wishes, ends, strict=False)))
+        return next(
+            (w for w, end in spans if w.label == name and w.onset <= stamp <= end + _AFTERGLOW_S), None
+        )

@@ -5,6 +5,7 @@ from pydantic import Field
 from bci_acquisition.files.options import ReadOptions
 from bci_core.settings import Settings
 from robot_bridges.arm.settings import Arm
+from robot_bridges.teleop.settings import Output
 
 
 class BlockScene(Settings):
@@ -15,20 +16,41 @@ class BlockScene(Settings):
     size_mm: float = Field(40.0, ge=10, le=80, description="Its edge.")
 
 
+class DrinkScene(Settings):
+    """Positions in the robot's base frame."""
+
+    tool_m: tuple[float, float, float] = Field(
+        (0.42, 0.0, 0.18), description="Where the open gripper starts."
+    )
+    cup_m: tuple[float, float] = Field((0.5, 0.08), description="Where the cup stands on its saucer.")
+    mouth_m: tuple[float, float, float] = Field(
+        (0.5, 0.31, 0.27), description="Where the cup's rim must get to."
+    )
+
+
 class ArmSimulatorSettings(Settings):
     task: str = Field("move_block", description="Whose scene to build.")
     arm: Arm = Arm()
-    posture: tuple[float, ...] = Field(
-        (1.9, 0.0, 1.9, 0.33, 1.57, 0.3), description="Joints near which the start pose is sought."
-    )
     gripper_port: str = Field(description="The path at which the gripper's serial port appears.")
     block: BlockScene = BlockScene()
+    drink: DrinkScene = DrinkScene()
+
+
+class BaseSimulatorSettings(Settings):
+    input: Output = Output()
+    goal_m: tuple[float, float] = Field(
+        (0.9, 0.7), description="Where the base is to go, from where it starts."
+    )
+    timeout_s: float = Field(0.5, gt=0, le=10, description="Silence of its input after which the base stops.")
 
 
 class OperatorSettings(Settings):
     task: str = Field("move_block", description="Whose goal to pursue.")
     stream: str = Field(description="The name of the LSL stream to offer.")
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
+    stages: dict[str, dict[str, str]] = Field({}, description="The state machine's two-stage scheme.")
+    held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
+    synthetic: str = Field("face", description="The synthetic person, when there are no recordings.")
     recordings: tuple[str, ...] = Field((), description="Files whose trials to emit; synthetic when empty.")
     reading: ReadOptions = ReadOptions()
     seed: int = Field(0, ge=0, description="For the signal, the order of trials and the reaction times.")
@@ -39,6 +61,7 @@ class OperatorSettings(Settings):
 
 class RefereeSettings(Settings):
     task: str = Field("move_block", description="Whose goal to judge.")
+    held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
     time_limit_s: float = Field(300.0, gt=0, le=86400, description="After this the attempt has failed.")
     rest_only: bool = Field(False, description="Success is that nothing happens until the time limit.")
     result_file: str = Field("", description="If set, write the result there as JSON and end the run.")

@@ -17,7 +17,7 @@ class Arguments(Settings):
         SIMULATED, description="sim, lsl, neuracle, brainflow, or the path of a recording or bag."
     )
     stream: str = Field("", description="The name of the LSL stream, if there is more than one.")
-    robot: str = Field(SIMULATED, description="sim, none, or the task's real robot, such as aubo.")
+    robot: str = Field(SIMULATED, description="sim, none, or real (or the real robot's name, such as aubo).")
     port: str = Field(
         "", description="The serial port of the real gripper or hand; none for an arm with no gripper."
     )
@@ -29,6 +29,7 @@ class Arguments(Settings):
     replay: tuple[str, ...] = Field(
         (), description="Recordings whose trials the simulated operator emits, in place of synthetic signals."
     )
+    synthetic: str = Field("face", description="The synthetic signals: face (EEG) or face_emg.")
     seed: int = Field(0, ge=0, lt=2**63, description="For the simulated operator.")
     record: str = Field("", description="A new folder for a bag of the run.")
     speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")

@@ -53,7 +53,7 @@ def calibrate_task(task: Task, folder: Path) -> Calibration:
     recordings = [read_recording(Path(path).expanduser(), options) for path in arguments.train]
     for replayed in held_out:
         _check_held_out(replayed, recordings)
-    model = train(recordings or [_synthetic_session(arguments.seed)], arguments.decoder)
+    model = train(recordings or [_synthetic_session(arguments.synthetic, arguments.seed)], arguments.decoder)
     path = folder / "model.bci"
     save_model(model, path)
     return Calibration(model, path, recorded)
@@ -65,10 +65,10 @@ def _check_held_out(replayed: Recording, training: list[Recording]) -> None:
         raise BciError(f"{replayed.name} is also trained on; replay trials that the model has not seen")
 
 
-def _synthetic_session(seed: int) -> Recording:
-    from robot_sim.signals.face import SyntheticFace
+def _synthetic_session(person: str, seed: int) -> Recording:
     from robot_sim.signals.performer import calibrate
+    from robot_sim.signals.synthetic import synthetic_person
 
     log.info("Calibrating on synthetic signals")
     # Another stream of random numbers than the operator will draw from the same seed.
-    return calibrate(SyntheticFace(np.random.SeedSequence([seed, 1])))
+    return calibrate(synthetic_person(person, np.random.SeedSequence([seed, 1])))

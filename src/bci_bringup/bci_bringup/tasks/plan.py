@@ -1,6 +1,7 @@
 """The one description of a task's nodes, which `bci run`, `bci demo` and the launch files all start."""
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,12 @@ from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, wi
 from bci_bringup.tasks.calibration import calibrate_task
 from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.robots import Robot, plan_robot
 from bci_bringup.tasks.sources import source_nodes
 from bci_bringup.tasks.task import Task
+from bci_console.settings import SpeechSettings
 from bci_core.errors import BciError
+from bci_core.messages import RELEASE
 from bci_decoding.settings import DecoderSettings
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 
@@ -27,6 +30,7 @@ _EVERY_TASK = (
     "recorder",
     "referee",
     "simulated_operator",
+    "speech",
     "state_machine",
 )
 
@@ -51,35 +55,46 @@ def make_plan(task: Task, folder: Path) -> Plan:
     from_bag = replays_bag(task)
     robot = plan_robot(task, folder, use_sim_time=from_bag)
     _check_names("parameters", task.file.parameters, (*_EVERY_TASK, robot.bridge.name, robot.simulator.name))
-    commands = (SWITCH, *robot.commands)
-    _check_names("gestures", task.file.gestures, commands)
-    _check_names("state_machine.criteria", _machine(task, {SWITCH: SWITCH}, ()).settings.criteria, commands)
+    _check_scheme(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings, robot)
+    speech = NodeSpec.of(task, "bci_console", "speech", SpeechSettings)
 
     model, model_path, recorded = calibrate_task(task, folder)
     gestures = assign_gestures(
         task.file.default_gestures, task.file.gestures, model.reliability, model.switch
     )
     decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=str(model_path))
+    machine = plan_machine(task, robot, gestures)
     nodes = [
         *recorder_nodes(task, model_path, gestures),
-        *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, gestures)),
+        *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, machine.settings)),
         decoder.but(use_sim_time=from_bag),
-        _machine(task, gestures, robot.interlocks).but(use_sim_time=from_bag),
+        machine.but(use_sim_time=from_bag),
         *robot.nodes,
+        *([speech] if speech.settings.enabled else []),
     ]
     log.info("Gestures: %s", ", ".join(f"{label} -> {command}" for command, label in gestures.items()))
     return Plan(nodes, "/" + task.arguments.namespace.strip("/"), folder, gestures, recorded)
 
 
-def _machine(
-    task: Task, gestures: dict[str, str], interlocks: tuple[str, ...]
-) -> NodeSpec[StateMachineSettings]:
-    """A user can require more interlocks, but not fewer."""
+def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec[StateMachineSettings]:
+    """A user can require more interlocks, but not fewer. Which commands are held is the bridge's to say."""
     node = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
-    required = tuple(dict.fromkeys((*interlocks, *node.settings.interlocks)))
-    return node.but(settings=node.settings.model_copy(update={"interlocks": required}))
+    required = tuple(dict.fromkeys((*robot.interlocks, *node.settings.interlocks)))
+    return node.but(settings=node.settings.model_copy(update={"interlocks": required, "held": robot.held}))
 
 
-def _check_names(where: str, given: dict[str, Any], known: tuple[str, ...]) -> None:
+def _check_scheme(task: Task, machine: StateMachineSettings, robot: Robot) -> None:
+    """Every gesture must lead to something that the bridge can do."""
+    if reserved := {SWITCH, RELEASE} & set(robot.commands):
+        raise BciError(f'parameters of {robot.bridge.name}: the name "{min(reserved)}" is reserved')
+    second = dict.fromkeys(gesture for stage in machine.stages.values() for gesture in stage)
+    usable = (SWITCH, *machine.stages, *second, *robot.commands)
+    _check_names("gestures", [*task.file.gestures, *task.file.default_gestures], usable)
+    _check_names("state_machine.criteria", machine.criteria, usable)
+    for selection, stage in machine.stages.items():
+        _check_names(f"state_machine.stages.{selection}", stage.values(), robot.commands)
+
+
+def _check_names(where: str, given: Iterable[str], known: tuple[str, ...]) -> None:
     if unknown := [name for name in given if name not in known]:
         raise BciError(f'{where}: "{unknown[0]}" is not one of {", ".join(known)}')

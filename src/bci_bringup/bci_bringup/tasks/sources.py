@@ -4,15 +4,17 @@ import uuid
 from pathlib import Path
 from typing import Any
 
+from bci_acquisition.sources import SOURCES
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_bringup.tasks.arguments import SIMULATED
 from bci_bringup.tasks.calibration import reading_options
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
+from bci_intent_fsm.settings import StateMachineSettings
 from robot_sim.settings import OperatorSettings, RefereeSettings
 
-LIVE = ("lsl", "neuracle", "brainflow")
+LIVE = tuple(name for name in SOURCES if name != "file")
 
 
 def played_file(task: Task) -> Path | None:
@@ -26,11 +28,13 @@ def played_file(task: Task) -> Path | None:
     return path
 
 
-def source_nodes(task: Task, gestures: dict[str, str]) -> list[NodeSpec[Any]]:
+def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any]]:
     arguments = task.arguments
     if path := played_file(task):
         reading = reading_options(task).model_dump()
-        return [_acquisition(task, source="file", file=str(path), reading=reading).but(ends_run=True)]
+        listeners = 2 if arguments.record else 1
+        player = _acquisition(task, source="file", file=str(path), reading=reading, listeners=listeners)
+        return [player.but(ends_run=True)]
     if arguments.source in LIVE:
         return [_acquisition(task, source=arguments.source, stream=arguments.stream)]
     stream = f"simulated-operator-{uuid.uuid4().hex[:8]}"
@@ -41,13 +45,18 @@ def source_nodes(task: Task, gestures: dict[str, str]) -> list[NodeSpec[Any]]:
         OperatorSettings,
         task=task.name,
         stream=stream,
-        gestures=gestures,
+        gestures=machine.gestures,
+        stages=machine.stages,
+        held=machine.held,
+        synthetic=arguments.synthetic,
         recordings=[str(Path(path).expanduser().resolve()) for path in arguments.replay],
         reading=reading_options(task).model_dump(),
         seed=arguments.seed,
     )
     rest_only = operator.settings.rest_only
-    referee = NodeSpec.of(task, "robot_sim", "referee", RefereeSettings, task=task.name, rest_only=rest_only)
+    referee = NodeSpec.of(
+        task, "robot_sim", "referee", RefereeSettings, task=task.name, held=machine.held, rest_only=rest_only
+    )
     return [operator, _acquisition(task, source="lsl", stream=stream), referee.but(ends_run=True)]
 
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bci_core.messages import Command, ControlState, State
+from bci_core.messages import RELEASE, Command, ControlState, State
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import Refusal, plan_line
+from robot_bridges.arm.line import Refusal, plan_held, plan_step
 from robot_bridges.arm.motion import Motion
 from robot_bridges.arm.settings import ArmBridgeSettings, Step
 from robot_bridges.gripper import Gripper
@@ -25,7 +25,7 @@ class ArmBridge:
     """One step at a time, from rest to rest. It sends nothing unless a command is being carried out.
 
     A command that finds the arm busy waits until it expires; a repeat does not wait, so that letting go of a
-    held gesture leaves no backlog.
+    held gesture leaves no backlog. A held move goes on only while its command is repeated.
     """
 
     def __init__(
@@ -43,6 +43,7 @@ class ArmBridge:
         self._clock_offset: float | None = None
         self._goal: Vector | None = None
         self._waiting: Command | None = None
+        self._held: Command | None = None
         self._active = False
         self._dropped = False
 
@@ -59,23 +60,29 @@ class ArmBridge:
     def on_command(self, command: Command, now: Moment) -> None:
         self._guard(now)
         refusal = self.permit.refusal(command, now)
-        if not refusal and command.name not in self._settings.steps:
+        if command.name == RELEASE:
+            self._let_go(now)
+        elif not refusal and command.name not in self._settings.steps:
             self.permit.revoke(f'the command "{command.name}" is unknown')
             self._guard(now)
         elif refusal:
-            self._warn(f"{command.name} was dropped: {refusal}")
+            self._refuse(command, f"was dropped: {refusal}")
+        elif self._held and self._held.name == command.name and command.repeat:
+            self._held = command
         elif not self._busy(now):
             self._begin(command, now)
-        elif not command.repeat:
+        elif not (command.repeat or self._settings.steps[command.name].while_held):
             self._waiting = command
 
     def tick(self, now: Moment) -> None:
         """Call several times within `motion.LEAD_S`."""
         self._guard(now)
+        if self._held and now.ros > self._held.expires:
+            self._let_go(now)
         if self._motion and not self._motion.complete:
             self._hand_over(self._motion.renew(now.steady), now)
         if self._waiting and now.ros > self._waiting.expires:
-            self._warn(f"{self._waiting.name} was dropped: the arm was still busy")
+            self._refuse(self._waiting, "was dropped: the arm was still busy")
             self._waiting = None
         if self._waiting and not self._busy(now):
             self._begin(self._waiting, now)
@@ -85,11 +92,23 @@ class ArmBridge:
         return self.permit.fault or self._device_problem(now)
 
     def halt(self, now: Moment) -> None:
-        self._waiting = None
-        if self._motion and self._motion.under_way(now.steady):
-            self._hand_over(self._motion.brake(now.steady), now)
+        self._waiting = self._held = None
+        self._brake(now)
         if self._gripper:
             self._gripper.halt()
+
+    def _let_go(self, now: Moment) -> None:
+        if self._held:
+            self._held = None
+            self._brake(now)
+
+    def _brake(self, now: Moment) -> None:
+        if self._motion and self._motion.under_way(now.steady):
+            self._hand_over(self._motion.brake(now.steady), now)
+
+    def _refuse(self, command: Command, why: str) -> None:
+        if not command.repeat:
+            self._warn(f"{command.name} {why}")
 
     def _guard(self, now: Moment) -> None:
         self.permit.check(now)
@@ -127,14 +146,21 @@ class ArmBridge:
         try:
             if step.opening is None:
                 self._move(step, now)
-            elif self._gripper is None:
-                raise Refusal("no gripper port is set")
-            elif not self._gripper.status.initialised:
-                raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
             else:
-                self._gripper.move(step.opening)
+                self._grip(step.opening)
+            self._held = command if step.while_held else None
         except Refusal as refusal:
-            self._warn(f"{command.name} was refused: {refusal}")
+            self._refuse(command, f"was refused: {refusal}")
+
+    def _grip(self, opening: float) -> None:
+        zone = self._settings.gripper_zone
+        if self._gripper is None:
+            raise Refusal("no gripper port is set")
+        if not self._gripper.status.initialised:
+            raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
+        if zone and not zone.holds(self._tool(self._feedback.joints)):
+            raise Refusal("the tool is outside gripper_zone")
+        self._gripper.move(opening)
 
     def _move(self, step: Step, now: Moment) -> None:
         goal = self._motion.set_point(now.steady) if self._motion else self._goal
@@ -143,7 +169,8 @@ class ArmBridge:
             start = goal
         workspace, limits = self._settings.workspace, self._settings.limits
         move_mm = step.move_mm(1000 * (self._tool(start)[2] - workspace.low_m[2]))
-        line = plan_line(self._chain, start, np.array(move_mm) / 1000, workspace, limits)
+        plan = plan_held if step.while_held else plan_step
+        line = plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits)
         self._motion = Motion(line, limits.acceleration, now.steady)
         self._clock_offset = self._feedback.clock_offset()
         self._hand_over(self._motion.renew(now.steady), now)

@@ -5,7 +5,7 @@ import pinocchio as pin
 
 from bci_core.errors import BciError
 from robot_bridges.arm.settings import Arm
-from robot_bridges.descriptions import find_urdf
+from robot_bridges.descriptions import read_skeleton
 from robot_bridges.joints import Vector
 
 _ITERATIONS = 60
@@ -15,21 +15,21 @@ _DAMPING = 1e-8
 
 class Chain:
     def __init__(self, arm: Arm) -> None:
-        path = find_urdf(arm.description)
+        name = arm.description
         try:
-            whole = pin.buildModelFromUrdf(str(path))
+            whole = pin.buildModelFromXML(read_skeleton(name))
         except (ValueError, RuntimeError):
-            raise BciError(f"{path} is not a valid URDF file; expand a xacro file first") from None
+            raise BciError(f"{name} is not a valid URDF file") from None
         if not whole.existBodyName(arm.flange):
             links = [frame.name for frame in whole.frames if frame.type == pin.BODY]
-            raise BciError(f'{path} has no link "{arm.flange}"; set arm.flange to one of {", ".join(links)}')
+            raise BciError(f'{name} has no link "{arm.flange}"; set arm.flange to one of {", ".join(links)}')
         on_chain = set(whole.supports[whole.frames[whole.getBodyId(arm.flange)].parentJoint])
         others = [joint for joint in range(whole.njoints) if joint not in on_chain]
         model = pin.buildReducedModel(whole, others, pin.neutral(whole))
-        if model.nq != model.nv or not model.nq:
-            raise BciError(
-                f"{path}: the joints up to {arm.flange} must be revolute or prismatic, with limits"
-            )
+        if not 0 < model.nq == model.nv == model.njoints - 1:
+            raise BciError(f"{name}: the joints up to {arm.flange} must be revolute or prismatic")
+        if not (model.velocityLimit > 0).all():
+            raise BciError(f"{name}: every joint up to {arm.flange} needs a velocity limit above 0")
         flange = model.frames[model.getBodyId(arm.flange)]
         tool = flange.placement * pin.SE3(np.eye(3), np.array([0.0, 0.0, arm.tool_mm / 1000]))
         self._tool = model.addFrame(pin.Frame("bci_tool", flange.parentJoint, tool, pin.OP_FRAME))

@@ -1,5 +1,6 @@
 """The parameters of the arm bridge."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -17,12 +18,18 @@ class Step(Settings):
     fine_below_mm: float = Field(
         0.0, ge=0, description="Height over the workspace's floor at and below which fine_z_mm applies."
     )
+    while_held: bool = Field(
+        False,
+        description="Move for as long as the gesture is held; x_mm, y_mm and z_mm give only the direction.",
+    )
     opening: float | None = Field(None, ge=0, le=1, description="Set the gripper: 0 is closed, 1 open.")
 
     @model_validator(mode="after")
     def _one_thing(self) -> Self:
         if (self.opening is not None) == any((self.x_mm, self.y_mm, self.z_mm, self.fine_z_mm)):
             raise ValueError("a step needs either a move (x_mm, y_mm, z_mm) or an opening")
+        if self.while_held and not any((self.x_mm, self.y_mm, self.z_mm)):
+            raise ValueError("while_held needs a direction (x_mm, y_mm, z_mm)")
         return self
 
     def move_mm(self, height_mm: float) -> tuple[float, float, float]:
@@ -44,6 +51,9 @@ class Box(Settings):
             raise ValueError("each of low_m must be below its high_m")
         return self
 
+    def holds(self, point: Iterable[float]) -> bool:
+        return all(low <= at <= high for low, at, high in zip(self.low_m, point, self.high_m, strict=True))
+
 
 class Arm(Settings):
     """The robot and its driver. The bridge and the simulator share these."""
@@ -63,7 +73,7 @@ class Limits(Settings):
     speed: float = Field(0.1, gt=0, le=0.25, description="Of the tool, in m/s.")
     acceleration: float = Field(0.8, gt=0, le=2, description="Of the tool, in m/s².")
     joint_speed_share: float = Field(0.25, gt=0, le=1, description="Share of each joint's rated speed.")
-    joint_range_deg: float = Field(175.0, gt=0, le=360, description="Narrows the URDF's ranges to ± this.")
+    joint_range_deg: float = Field(360.0, gt=0, le=360, description="Narrows the URDF's ranges to ± this.")
     lag_mm: float = Field(20.0, gt=0, le=100, description="How far the tool may trail its set point.")
     miss_mm: float = Field(1.5, gt=0, le=100, description="How far from its goal the tool may come to rest.")
 
@@ -78,6 +88,7 @@ class GripperSettings(Settings):
 class ArmBridgeSettings(Settings):
     steps: dict[str, Step] = Field(description="What each command does.")
     workspace: Box
+    gripper_zone: Box | None = Field(None, description="If set, gestures work the gripper only inside it.")
     arm: Arm = Arm()
     limits: Limits = Limits()
     gripper: GripperSettings = GripperSettings()

@@ -1,10 +1,14 @@
 """The robots' URDF files."""
 
+import math
 from pathlib import Path
+from xml.etree import ElementTree
 
 from bci_core.errors import BciError
 
 _FOLDER = Path(__file__).parent
+# Radians a second, for a joint whose description gives no speed.
+_ASSUMED_SPEED = "1.0"
 
 
 def find_urdf(description: str) -> Path:
@@ -12,7 +16,31 @@ def find_urdf(description: str) -> Path:
     ours = {path.stem: path for path in _FOLDER.glob("*.urdf")}
     path = ours.get(description, Path(description).expanduser())
     if not path.is_file():
-        raise BciError(
-            f'the description "{description}" is neither a URDF file nor one of {", ".join(sorted(ours))}'
-        )
+        names = ", ".join(sorted(ours))
+        raise BciError(f'the description "{description}" is neither a URDF file nor one of {names}')
     return path
+
+
+def read_skeleton(description: str) -> str:
+    """The URDF's links and joints alone, so that no mesh has to be found.
+
+    An endless joint gets a range of one turn each way, since a cable runs to the tool.
+    """
+    path = find_urdf(description)
+    try:
+        robot = ElementTree.parse(path).getroot()
+    except ElementTree.ParseError as error:
+        raise BciError(f"{path} is not a valid URDF file: {error}") from None
+    if any("xacro}" in element.tag for element in robot.iter()):
+        raise BciError(f"{path} is a xacro file; expand it first: xacro {path.name} > robot.urdf")
+    robot[:] = [element for element in robot if element.tag in ("link", "joint")]
+    for link in robot.findall("link"):
+        link[:] = []
+    for joint in robot.findall("joint"):
+        if joint.get("type") == "continuous":
+            joint.set("type", "revolute")
+            given = joint.find("limit")
+            limit = ElementTree.SubElement(joint, "limit") if given is None else given
+            limit.attrib = {"velocity": _ASSUMED_SPEED, "effort": "1", **limit.attrib}
+            limit.attrib |= {"lower": str(-math.tau), "upper": str(math.tau)}
+    return ElementTree.tostring(robot, encoding="unicode")

@@ -1,15 +1,10 @@
 <?xml version="1.0"?>
 <!-- AUBO i5. Joint names, origins, ranges and speeds are the vendor's nominal figures.
-     Shapes, masses and efforts are rough estimates, good for the simulator and for display only. -->
+     Shapes and efforts are rough estimates, good for display only. -->
 <robot name="aubo_i5">
   <material name="paint"><color rgba="0.95 0.45 0.1 1"/></material>
 
   <link name="base_link">
-    <inertial>
-      <origin xyz="0 0 0.035" rpy="0 0 0"/>
-      <mass value="3"/>
-      <inertia ixx="0.0054" iyy="0.0054" izz="0.0084" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0 0 0.035" rpy="0 0 0"/>
       <geometry><cylinder radius="0.075" length="0.07"/></geometry>
@@ -25,11 +20,6 @@
     <limit lower="-6.283185" upper="6.283185" velocity="2.5964" effort="200"/>
   </joint>
   <link name="shoulder_Link">
-    <inertial>
-      <origin xyz="0 0.04 0" rpy="1.5707963268 0 0"/>
-      <mass value="5"/>
-      <inertia ixx="0.021" iyy="0.021" izz="0.009" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0 0.04 0" rpy="1.5707963268 0 0"/>
       <geometry><cylinder radius="0.06" length="0.2"/></geometry>
@@ -45,11 +35,6 @@
     <limit lower="-6.283185" upper="6.283185" velocity="2.5964" effort="200"/>
   </joint>
   <link name="upperArm_Link">
-    <inertial>
-      <origin xyz="0.204 0 0" rpy="0 1.5707963268 0"/>
-      <mass value="7"/>
-      <inertia ixx="0.15" iyy="0.15" izz="0.0088" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0.204 0 0" rpy="0 1.5707963268 0"/>
       <geometry><cylinder radius="0.05" length="0.5"/></geometry>
@@ -65,11 +50,6 @@
     <limit lower="-6.283185" upper="6.283185" velocity="2.5964" effort="200"/>
   </joint>
   <link name="foreArm_Link">
-    <inertial>
-      <origin xyz="0.188 0 0.1" rpy="0 1.5707963268 0"/>
-      <mass value="4"/>
-      <inertia ixx="0.066" iyy="0.066" izz="0.0032" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0.188 0 0.1" rpy="0 1.5707963268 0"/>
       <geometry><cylinder radius="0.04" length="0.44"/></geometry>
@@ -85,11 +65,6 @@
     <limit lower="-6.283185" upper="6.283185" velocity="3.1105" effort="35"/>
   </joint>
   <link name="wrist1_Link">
-    <inertial>
-      <origin xyz="0 0 0.04" rpy="0 0 0"/>
-      <mass value="1.6"/>
-      <inertia ixx="0.0045" iyy="0.0045" izz="0.0013" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0 0 0.04" rpy="0 0 0"/>
       <geometry><cylinder radius="0.04" length="0.17"/></geometry>
@@ -105,11 +80,6 @@
     <limit lower="-6.283185" upper="6.283185" velocity="3.1105" effort="35"/>
   </joint>
   <link name="wrist2_Link">
-    <inertial>
-      <origin xyz="0 0 -0.02" rpy="0 0 0"/>
-      <mass value="1.6"/>
-      <inertia ixx="0.0029" iyy="0.0029" izz="0.0013" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0 0 -0.02" rpy="0 0 0"/>
       <geometry><cylinder radius="0.04" length="0.13"/></geometry>
@@ -125,11 +95,6 @@
     <limit lower="-6.283185" upper="6.283185" velocity="3.1105" effort="35"/>
   </joint>
   <link name="wrist3_Link">
-    <inertial>
-      <origin xyz="0 0 -0.05" rpy="0 0 0"/>
-      <mass value="0.4"/>
-      <inertia ixx="0.00046" iyy="0.00046" izz="0.00025" ixy="0" ixz="0" iyz="0"/>
-    </inertial>
     <visual>
       <origin xyz="0 0 -0.05" rpy="0 0 0"/>
       <geometry><cylinder radius="0.035" length="0.1"/></geometry>

@@ -21,7 +21,8 @@ class ArmBridgeNode(Shell[ArmBridgeSettings]):
         arm = self.settings.arm
         self._gripper = Ag95(self.settings.gripper) if self.settings.gripper.port else None
         send = self.sender(joint_trajectory(arm.trajectory_topic))
-        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, self._warn)
+        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, self._refuse)
+        self._send_refusal = self.sender(topics.REFUSAL)
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(
             joint_states(arm.joint_states_topic), lambda state: bridge.on_joints(state, self.moment())
@@ -57,8 +58,9 @@ class ArmBridgeNode(Shell[ArmBridgeSettings]):
         self._bridge.tick(now)
         self._send_interlock(Interlock("arm", self._bridge.fault(now)))
 
-    def _warn(self, text: str) -> None:
-        self.log.warning(text)
+    def _refuse(self, text: str) -> None:
+        self.warn(text)
+        self._send_refusal(text)
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

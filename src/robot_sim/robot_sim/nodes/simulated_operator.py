@@ -9,10 +9,10 @@ from bci_core.nodes.shell import Shell, run
 from robot_sim.nodes.sim_topics import SCENE, WISH
 from robot_sim.operator import Operator
 from robot_sim.settings import OperatorSettings
-from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.outlet import Outlet
 from robot_sim.signals.performer import Performer
 from robot_sim.signals.recorded import RecordedTrials
+from robot_sim.signals.synthetic import synthetic_person
 
 TICK_S = 0.02
 
@@ -23,7 +23,9 @@ class OperatorNode(Shell[OperatorSettings]):
         settings = self.settings
         recordings = [read_recording(Path(path), settings.reading) for path in settings.recordings]
         performer: Performer = (
-            RecordedTrials(recordings, settings.seed) if recordings else SyntheticFace(settings.seed)
+            RecordedTrials(recordings, settings.seed)
+            if recordings
+            else synthetic_person(settings.synthetic, settings.seed)
         )
         if unknown := sorted(set(settings.gestures.values()) - set(performer.gestures)):
             raise BciError(f"the simulated operator has no signal for {', '.join(unknown)}")

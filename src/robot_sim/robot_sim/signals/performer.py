@@ -25,7 +25,7 @@ class Performer(Protocol):
 
     @property
     def brief(self) -> bool:
-        """Whether the present gesture runs its own course, and can be neither held nor cut short."""
+        """Whether the present gesture is a recorded one that cannot be held for longer than it lasts."""
 
 
 def calibrate(

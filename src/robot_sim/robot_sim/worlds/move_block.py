@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from robot_sim.arm_world import ArmWorld, add_box
+from robot_sim.arm_world import ArmWorld, add_box, add_mark
 from robot_sim.devices.ag95 import SimulatedAg95
 from robot_sim.settings import ArmSimulatorSettings
 
@@ -20,9 +20,6 @@ def build(settings: ArmSimulatorSettings) -> ArmWorld:
         body = world.add_body(pos=start)
         body.add_freejoint()
         add_box(body, "block", (edge,) * 3, (0.76, 0.55, 0.3, 1), density=_WOOD_DENSITY)
-        mark = {"pos": (*block.target_m, 0), "contype": 0, "conaffinity": 0}
-        add_box(world, "target", (edge, edge, 0.001), (0.1, 0.5, 0.9, 0.8), **mark)
+        add_mark(world, "target", (*block.target_m, 0), (edge, edge, 0.001))
 
-    return ArmWorld(
-        settings.arm, np.array(settings.posture), start, SimulatedAg95(edge, holding=True), furnish
-    )
+    return ArmWorld(settings, start, SimulatedAg95(edge, holding=True), furnish)

@@ -1,4 +1,4 @@
-"""A module for each kind of robot, named by a task's `bridge`. Its `plan` gives the bridge and the simulator."""
+"""A module for each kind of robot, named by a task's `bridge`. Its `plan` gives bridge and simulator."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +21,9 @@ class Robot:
 
     interlock: str
     """The name under which the bridge reports."""
+
+    held: tuple[str, ...] = ()
+    """The commands that last while their gesture is held."""
 
     nodes: tuple[NodeSpec[Any], ...] = ()
     """Those of the two that this run starts."""
@@ -56,7 +59,7 @@ def serial_port(task: Task, folder: Path) -> str:
 def _check_pairing(task: Task) -> None:
     """Only a person's live signal moves a real robot, unless the user says otherwise."""
     arguments = task.arguments
-    robots = (SIMULATED, NO_ROBOT, task.file.hardware)
+    robots = dict.fromkeys((SIMULATED, NO_ROBOT, "real", task.file.hardware))
     if arguments.robot not in robots:
         raise BciError(f'{task.name} has no robot "{arguments.robot}"; choose from {", ".join(robots)}')
     if arguments.source == SIMULATED and arguments.robot != SIMULATED:

@@ -19,4 +19,7 @@ def plan(task: Task, folder: Path) -> Robot:
     simulator = NodeSpec.of(
         task, "robot_sim", "arm_simulator", ArmSimulatorSettings, task=task.name, arm=arm, gripper_port=port
     )
-    return Robot(bridge, simulator, tuple(bridge.settings.steps), "arm")
+    steps = bridge.settings.steps
+    return Robot(
+        bridge, simulator, tuple(steps), "arm", held=tuple(name for name in steps if steps[name].while_held)
+    )

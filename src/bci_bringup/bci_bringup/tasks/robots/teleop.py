@@ -1,0 +1,26 @@
+"""Any robot that takes velocities or a joystick."""
+
+from pathlib import Path
+
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.robots import Robot, is_real
+from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
+from robot_bridges.teleop.settings import TeleopBridgeSettings
+from robot_sim.settings import BaseSimulatorSettings
+
+
+def plan(task: Task, folder: Path) -> Robot:
+    bridge = NodeSpec.of(task, "robot_bridges", "teleop_bridge", TeleopBridgeSettings)
+    settings = bridge.settings
+    for name, drive in settings.drives.items():
+        sent = drive.model_dump(include={"axes", "buttons"}).values()
+        if settings.output.type == "joy" and not any(map(any, sent)):
+            raise BciError(f"teleop_bridge.drives.{name} has no axes or buttons to send as joy")
+    if not is_real(task):
+        # A real base gives no sure sign that it listens, so the simulator keeps to a topic of its own.
+        output = settings.output.model_copy(update={"topic": f"sim/{settings.output.topic.strip('/')}"})
+        bridge = bridge.but(settings=settings.model_copy(update={"output": output}))
+    robot_input = bridge.settings.output.model_dump()
+    simulator = NodeSpec.of(task, "robot_sim", "base_simulator", BaseSimulatorSettings, input=robot_input)
+    return Robot(bridge, simulator, tuple(settings.drives), "teleop", held=tuple(settings.drives))

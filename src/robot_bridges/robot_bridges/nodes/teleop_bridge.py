@@ -1,0 +1,39 @@
+"""Command and ControlState in; TwistStamped, Twist or Joy, and Interlock out."""
+
+import time
+
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_bridges.nodes.drive_topics import drive_topic
+from robot_bridges.teleop.bridge import TeleopBridge
+from robot_bridges.teleop.settings import TeleopBridgeSettings
+
+# MoveIt Servo halts on a command that is 0.1 s old.
+TICK_S = 0.03
+
+
+class TeleopBridgeNode(Shell[TeleopBridgeSettings]):
+    def __init__(self) -> None:
+        super().__init__("teleop_bridge", TeleopBridgeSettings)
+        self._bridge = bridge = TeleopBridge(self.settings, self.sender(drive_topic(self.settings.output)))
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
+        self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        self.every(TICK_S, self._tick)
+
+    def _tick(self) -> None:
+        self._bridge.tick(self.moment())
+        self._send_interlock(Interlock("teleop", self._bridge.permit.fault))
+
+    def close(self) -> None:
+        self._bridge.halt(self.moment())
+        time.sleep(0.1)  # lets DDS deliver the zero
+
+
+def main() -> None:
+    run(TeleopBridgeNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Held commands as velocities or joystick values, for any robot that takes those."""

@@ -1,0 +1,36 @@
+"""Stands where a mobile base's driver would."""
+
+import time
+
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from robot_bridges.nodes.drive_topics import drive_topic
+from robot_sim.devices.mobile_base import MobileBase
+from robot_sim.nodes.sim_topics import SCENE
+from robot_sim.settings import BaseSimulatorSettings
+
+TICK_S = 0.05
+
+
+class BaseSimulatorNode(Shell[BaseSimulatorSettings]):
+    def __init__(self) -> None:
+        super().__init__("base_simulator", BaseSimulatorSettings)
+        self._base = base = MobileBase(self.settings, time.monotonic())
+        self._send_scene = self.sender(SCENE)
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self.listen(drive_topic(self.settings.input), lambda drive: base.receive(drive, time.monotonic()))
+        self.every(TICK_S, self._tick)
+
+    def _tick(self) -> None:
+        self._base.advance(time.monotonic())
+        self._send_scene(self._base.scene())
+        self._send_interlock(Interlock("simulator"))
+
+
+def main() -> None:
+    run(BaseSimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+"""A whole task without ROS, faster than real time, wired from the same plan as a live run."""
+
+from bci_bringup.tasks.plan import plan_machine
+from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.sources import source_nodes
+from bci_bringup.tasks.task import load_task
+from bci_core.messages import REST, Intent
+from bci_core.moment import Moment
+from bci_core.plugins import load_choice
+from bci_intent_fsm.machine import StateMachine
+from robot_bridges.arm.bridge import ArmBridge
+from robot_bridges.drivers.ag95 import Grip, Register
+from robot_bridges.gripper import GripperStatus
+from robot_bridges.teleop.bridge import TeleopBridge
+from robot_sim.devices.mobile_base import MobileBase
+from robot_sim.operator import Operator
+from robot_sim.referee import Referee
+from robot_sim.signals.synthetic import synthetic_person
+
+
+class WiredGripper:
+    def __init__(self, device):
+        self._device = device
+
+    @property
+    def status(self):
+        return GripperStatus(initialised=True, moving=self._device.read(Register.GRIP) == Grip.MOVING)
+
+    def move(self, opening):
+        self._device.write(Register.TARGET, round(1000 * opening))
+
+    def halt(self):
+        pass
+
+
+class ArmPlant:
+    """A plant is a bridge and its simulated robot. It gives the bridge's fault, or "", for each step."""
+
+    step_s = 0.05
+
+    def __init__(self, robot, now, warn):
+        settings, self._now = robot.simulator.settings, now
+        self.world = load_choice("robot_sim.worlds", settings.task, "world").build(settings)
+        self.bridge = ArmBridge(robot.bridge.settings, WiredGripper(self.world.gripper), self._receive, warn)
+
+    def step(self, now):
+        self._now = now
+        self.world.advance(now.steady)
+        self.bridge.on_joints(self.world.joint_state(now.steady), now)
+        self.bridge.tick(now)
+        return self.bridge.fault(now)
+
+    def _receive(self, trajectory):
+        assert self.world.controller.receive(trajectory, self._now.steady) == ""
+
+
+class BasePlant:
+    step_s = 0.05
+
+    def __init__(self, robot, now, warn):
+        self._now, self.world = now, MobileBase(robot.simulator.settings, now.steady)
+        self.bridge = TeleopBridge(
+            robot.bridge.settings, lambda drive: self.world.receive(drive, self._now.steady)
+        )
+
+    def step(self, now):
+        self._now = now
+        self.world.advance(now.steady)
+        self.bridge.tick(now)
+        return self.bridge.permit.fault
+
+
+def perfect(mistake=lambda label: label):
+    """A decoder that knows what is performed, except for its `mistake`."""
+
+    def decode(performer, time):
+        label = mistake(performer.label)
+        return [Intent(time, label, accepted=label != REST)]
+
+    return decode
+
+
+def attempt(name, folder, plant_type, decode=None, changes=None, performer=None, gestures=None, wishes=None):
+    """The referee's result, with the bridge's refusals. `wishes` fills with what the operator meant."""
+    task = load_task(name, changes or {})
+    robot = plan_robot(task, folder, use_sim_time=False)
+    scheme = plan_machine(task, robot, gestures or task.file.default_gestures).settings
+    settings = {node.name: node.settings for node in source_nodes(task, scheme)}
+    performer = performer or synthetic_person(task.arguments.synthetic, 0)
+    decode, wishes, refusals, now = (
+        decode or perfect(),
+        [] if wishes is None else wishes,
+        [],
+        Moment(1.0, 1.0),
+    )
+    machine = StateMachine(scheme.model_copy(update={"interlocks": ()}))
+    referee = Referee(settings["referee"], now.steady)
+    plant = plant_type(robot, now, refusals.append)
+
+    def announce(wish):
+        referee.on_wish(wish)
+        wishes.extend([wish.label] if wish.label != REST else [])
+
+    operator = Operator(settings["simulated_operator"], performer, announce)
+    while (result := referee.result(now.steady)) is None:
+        time = now.steady + plant.step_s
+        now = Moment(time, time)
+        assert plant.step(now) == ""
+        for intent in decode(performer, time):
+            if command := machine.on_intent(intent, now):
+                plant.bridge.on_command(command, now)
+                referee.on_command(command)
+        status, scene = machine.status(now), plant.world.scene()
+        plant.bridge.on_state(status, now)
+        referee.on_state(status, time)
+        referee.on_scene(scene)
+        operator.see_state(status, time)
+        operator.see_scene(scene, time)
+        operator.tick(time)
+    return result | {"refusals": refusals}
