@@ -1,0 +1,1 @@
+"""Neural networks: `fitting` trains them with torch, and `runner` runs them without it."""
