@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import tomllib
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from bci_bringup.bootstrap.steps import SetupError, Step, run_logged
@@ -51,10 +52,10 @@ class Workspace:
         wanted |= {f"{extra} extra": optional[extra] for extra in extras}
         pins = (self.root / "constraints.txt").read_text()
 
-        # A virtual environment cannot be moved, and pip takes a half-unpacked package for a whole one.
+        # A virtual environment cannot be moved.
         stamps = self.venv / "stamps"
         venv = Step(stamps / "venv", self.venv.resolve())
-        if not self.python.exists() or any(Step(stamp).interrupted for stamp in stamps.glob("*")):
+        if not self.python.exists():
             venv.stamp.unlink(missing_ok=True)
         if not venv.done:
             ensure_packages()
@@ -64,7 +65,7 @@ class Workspace:
         for name, requirements in wanted.items():
             Step(stamps / name, requirements, pins).ensure(
                 f"installing the pinned {name}",
-                lambda requirements=requirements: self._install(requirements),  # type: ignore[misc]
+                partial(self._install, requirements),
             )
 
     def _create_venv(self) -> None:
@@ -72,6 +73,10 @@ class Workspace:
         self._run("venv", [sys.executable, "-m", "venv", *options, self.venv], os.environ)
 
     def _install(self, requirements: Sequence[str]) -> None:
+        # pip takes a half-unpacked package for a whole one. It writes INSTALLER after the package's files.
+        for metadata in self.site_packages.glob("*.dist-info"):
+            if not (metadata / "INSTALLER").exists():
+                shutil.rmtree(metadata)
         pip: list[str | Path] = [self.python, "-m", "pip", "install", "--no-compile", "--no-input"]
         # What PYTHONPATH offers must not count as installed.
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
