@@ -26,8 +26,9 @@ Waits = Iterator[Callable[[], bool]]
 POLL_S = 0.005
 LEAD_S = TICK_S + 0.005
 """How far the signal may get ahead of the state machine: well within the age at which an intent is stale."""
-MATCHING_S = 0.5
+MATCHING_S = 1.0
 """Time for nodes that the player has found to find each other, which it cannot observe."""
+DELIVERY_S = 0.3
 PATIENCE_S = 5.0
 
 
@@ -81,7 +82,7 @@ class Player(Shell[PlayerSettings]):
                 yield from self._repeat(Request.REARM)
             yield from self._play_once()
         self.log.info("the replay is over")
-        yield from _until(time.monotonic() + MATCHING_S)  # lets the last command reach its subscribers
+        yield from _until(time.monotonic() + DELIVERY_S)  # lets the last command reach its subscribers
         self.finished = True
 
     def _await_pipeline(self) -> Waits:
@@ -107,7 +108,8 @@ class Player(Shell[PlayerSettings]):
             return "a decoder"
         if faults := [f"{name} ({fault})" for name, fault in self._faults.items() if fault]:
             return ", ".join(faults)
-        if self._status is None or abs(self._status.stamp - self._playback.start) > TICK_S:
+        follows_clock = self._status and abs(self._status.stamp - self._playback.start) <= TICK_S
+        if not (follows_clock and self._publishing(topics.CONTROL_STATE)):
             return "a state machine with use_sim_time:=true"
         nodes = {
             name for name, space in self.get_node_names_and_namespaces() if space == self.get_namespace()
