@@ -1,5 +1,6 @@
 """The scene and the control state in; a signal out, through LSL."""
 
+import time
 from pathlib import Path
 
 from bci_acquisition.files import read_recording
@@ -38,6 +39,9 @@ class OperatorNode(Shell[OperatorSettings]):
     def _tick(self) -> None:
         self._outlet.push()
         self._operator.tick(self.now())
+
+    def close(self) -> None:
+        time.sleep(0.3)  # liblsl can crash when an outlet goes while it is still sending
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ _COMMANDS = (("right", "left"), ("forward", "back"), ("down", "up"))
 # At 3 cm/s the arm goes about this far between the decision to let go and its stop.
 _LEAD = 0.018
 _OVER_THE_CUP = (0.012, 0.018)
+_WIDE_OPEN = 0.095
 _BACK_ON_THE_SAUCER = 0.04
 # The fingers are this far under the rim when the arm stands on the workspace's floor.
 _GRASP_DEPTH = 0.045
@@ -31,12 +32,13 @@ class DrinkStrategy:
 
     def _fetch(self, scene: Scene) -> Wish:
         left, right = (np.array(scene[name].position) for name in ("left_finger", "right_finger"))
-        if np.linalg.norm(left - right) < scene["cup"].size[0]:
+        if np.linalg.norm(left - right) < _WIDE_OPEN:
             return Wish("open")
         way = _rim(scene) - (left + right) / 2
-        around = way[2] > 0
+        # Once the fingers are around the cup, a little more is put up with rather than going up again.
+        slack = 1.4 if way[2] > 0 else 1.0
         for axis, near in enumerate(_OVER_THE_CUP):
-            if abs(way[axis]) > near and not (around and abs(way[axis]) < 2 * near):
+            if abs(way[axis]) > slack * near:
                 return Wish("up", many=True) if way[2] > -_LEAD else _along(axis, way)
         return Wish("down", many=True) if way[2] < _GRASP_DEPTH else Wish("close")
 
