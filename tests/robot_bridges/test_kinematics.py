@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 
 from bci_core.errors import BciError
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import Arm
+from robot_bridges.descriptions import find_urdf
 
 HOME = np.array([0, -0.0334, 1.236, -0.3675, 1.5701, 0])
 
@@ -57,3 +60,23 @@ def test_bad_descriptions_are_named(tmp_path):
     ]:
         with pytest.raises(BciError, match=problem):
             Chain(arm)
+
+
+@pytest.mark.parametrize(
+    ("joints", "flange"), [(np.zeros(6), (0, 0, 1.1765)), (np.arange(1, 7) / 10, (0.0457, 0.0340, 1.1401))]
+)
+def test_the_elfin_gives_the_vendors_flange_positions(joints, flange):
+    elfin = Chain(Arm(description="elfin5", flange="elfin_end_link", tool_mm=0))
+    np.testing.assert_allclose(elfin.forward(joints)[0], flange, atol=6e-5)
+
+
+def test_a_users_urdf_may_have_meshes_endless_joints_and_fingers(tmp_path, aubo):
+    text = find_urdf("aubo_i5").read_text()
+    text = re.sub("<cylinder.*?/>", '<mesh filename="package://missing/link.dae"/>', text)
+    text = text.replace('"wrist3_joint" type="revolute"', '"wrist3_joint" type="continuous"')
+    finger = """<link name="finger"/><joint name="finger" type="prismatic"><parent link="ee_link"/>
+        <child link="finger"/><limit lower="0" upper="0.1" velocity="1" effort="1"/></joint><gazebo/>"""
+    (tmp_path / "mine.urdf").write_text(text.replace("</robot>", f"{finger}</robot>"))
+    mine = Chain(Arm(description=str(tmp_path / "mine.urdf"), tool_mm=0))
+    assert mine.names == aubo.names
+    np.testing.assert_allclose(mine.forward(HOME + 0.3)[1], aubo.forward(HOME + 0.3)[1], atol=1e-12)

@@ -1,12 +1,14 @@
 """A whole task without ROS, faster than real time, wired from the same plan as a live run."""
 
+from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.plan import plan_machine
 from bci_bringup.tasks.robots import plan_robot
 from bci_bringup.tasks.sources import source_nodes
 from bci_bringup.tasks.task import load_task
-from bci_core.messages import REST, Intent
+from bci_core.messages import REST, Intent, Signal
 from bci_core.moment import Moment
 from bci_core.plugins import load_choice
+from bci_decoding.stream import StreamDecoder
 from bci_intent_fsm.machine import StateMachine
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.drivers.ag95 import Grip, Register
@@ -15,7 +17,10 @@ from robot_bridges.teleop.bridge import TeleopBridge
 from robot_sim.devices.mobile_base import MobileBase
 from robot_sim.operator import Operator
 from robot_sim.referee import Referee
+from robot_sim.signals.recorded import RecordedTrials
 from robot_sim.signals.synthetic import synthetic_person
+
+START = 1.0
 
 
 class WiredGripper:
@@ -91,7 +96,7 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
         decode or perfect(),
         [] if wishes is None else wishes,
         [],
-        Moment(1.0, 1.0),
+        Moment(START, START),
     )
     machine = StateMachine(scheme.model_copy(update={"interlocks": ()}))
     referee = Referee(settings["referee"], now.steady)
@@ -118,3 +123,22 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
         operator.see_scene(scene, time)
         operator.tick(time)
     return result | {"refusals": refusals}
+
+
+def decoding(model, info):
+    """The real decoder, on the performer's signal."""
+    decoder, sent = StreamDecoder(model, info), [0]
+
+    def decode(performer, time):
+        index, sent[0] = sent[0], round((time - START) * info.rate)
+        return decoder.push(Signal(START + index / info.rate, index, performer.read(sent[0] - index)))
+
+    return decode
+
+
+def recorded_attempt(name, folder, plant_type, model, replay, seed, wishes=None):
+    """As `bci demo --replay` does it."""
+    performer = RecordedTrials([replay], seed)
+    gestures = assign_gestures(load_task(name, {}).file.default_gestures, {}, model.reliability, model.switch)
+    decode = decoding(model, performer.info)
+    return attempt(name, folder, plant_type, decode, {"seed": seed}, performer, gestures, wishes)

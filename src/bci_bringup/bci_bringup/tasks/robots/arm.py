@@ -5,6 +5,7 @@ from pathlib import Path
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, is_real, serial_port
 from bci_bringup.tasks.task import Task
+from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_sim.settings import ArmSimulatorSettings
 
@@ -15,6 +16,7 @@ def plan(task: Task, folder: Path) -> Robot:
     port = serial_port(task, folder)
     fixed = {"port": "" if port == NO_GRIPPER else port} | ({} if is_real(task) else {"address": 1})
     bridge = NodeSpec.of(task, "robot_bridges", "arm_bridge", ArmBridgeSettings, gripper=fixed)
+    Chain(bridge.settings.arm)  # a mistake in the description shows now, not after training
     arm = bridge.settings.arm.model_dump()
     simulator = NodeSpec.of(
         task, "robot_sim", "arm_simulator", ArmSimulatorSettings, task=task.name, arm=arm, gripper_port=port

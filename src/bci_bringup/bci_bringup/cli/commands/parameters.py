@@ -1,0 +1,26 @@
+"""`bci parameters`."""
+
+from typing import Annotated
+
+import typer
+
+from bci_bringup.reference import GROUPS, reference
+from bci_core.errors import BciError
+
+_PREFACE = """\
+# Arguments and parameters
+
+This page is the output of `./bci parameters`. Give an argument as `name:=value`, and a node's parameter as
+`node.name:=value` or in a config file ([tasks](tasks.md)). A task's YAML changes some of these defaults, and
+fills in the required ones. Parameters are read-only while a node runs.
+"""
+
+app = typer.Typer()
+
+
+@app.command()
+def parameters(node: Annotated[str | None, typer.Argument(help='A node, or "arguments".')] = None) -> None:
+    """List the tasks' arguments and the nodes' parameters."""
+    if node and node not in GROUPS:
+        raise BciError(f'there is no node "{node}"; choose from {", ".join(GROUPS)}')
+    print(reference([node]) if node else f"{_PREFACE}\n{reference(list(GROUPS))}", end="")

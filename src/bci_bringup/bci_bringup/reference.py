@@ -1,0 +1,73 @@
+"""The reference of arguments and node parameters, made from their settings classes."""
+
+import json
+from collections.abc import Iterator
+from pkgutil import resolve_name
+from typing import get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from bci_core.settings import Settings
+
+GROUPS = {
+    "arguments": "bci_bringup.tasks.arguments:Arguments",
+    "reading": "bci_acquisition.files.options:ReadOptions",
+    "acquisition": "bci_acquisition.sources.settings:AcquisitionSettings",
+    "recorder": "bci_acquisition.bags.settings:RecorderSettings",
+    "player": "bci_acquisition.bags.settings:PlayerSettings",
+    "decoder": "bci_decoding.settings:DecoderSettings",
+    "state_machine": "bci_intent_fsm.settings:StateMachineSettings",
+    "speech": "bci_console.settings:SpeechSettings",
+    "arm_bridge": "robot_bridges.arm.settings:ArmBridgeSettings",
+    "hand_bridge": "robot_bridges.hand.settings:HandBridgeSettings",
+    "teleop_bridge": "robot_bridges.teleop.settings:TeleopBridgeSettings",
+    "arm_simulator": "robot_sim.settings:ArmSimulatorSettings",
+    "hand_simulator": "robot_sim.hand.settings:HandSimulatorSettings",
+    "base_simulator": "robot_sim.settings:BaseSimulatorSettings",
+    "simulated_operator": "robot_sim.settings:OperatorSettings",
+    "referee": "robot_sim.settings:RefereeSettings",
+}
+_SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+
+
+def reference(groups: list[str]) -> str:
+    """Markdown. A group of settings that several nodes share is listed under the first."""
+    listed: dict[type[Settings], str] = {}
+    sections = []
+    for group in groups:
+        settings = resolve_name(GROUPS[group])
+        listed[settings] = group
+        rows = "\n".join(_rows(settings, group, "", listed))
+        sections.append(f"## {group}\n\n| Name | Default | Range | Meaning |\n|---|---|---|---|\n{rows}\n")
+    return "\n".join(sections)
+
+
+def _rows(
+    settings: type[Settings], group: str, prefix: str, listed: dict[type[Settings], str]
+) -> Iterator[str]:
+    for key, field in settings.model_fields.items():
+        name = prefix + key
+        kinds = (field.annotation, *get_args(field.annotation))
+        nested = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Settings)), None)
+        name += ".NAME" if get_origin(field.annotation) is dict else ""
+        if nested is None:
+            yield f"| `{name}` | {_default(field)} | {_range(field)} | {field.description} |"
+        elif nested in listed:
+            yield f"| `{name}.*` | | | As `{listed[nested]}`. {field.description or ''}".rstrip() + " |"
+        else:
+            listed[nested] = f"{group}.{name}"
+            yield from _rows(nested, group, f"{name}.", listed)
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    return (
+        "" if value in (None, "", (), {}) else f"`{value if isinstance(value, str) else json.dumps(value)}`"
+    )
+
+
+def _range(field: FieldInfo) -> str:
+    bounds = [(sign, getattr(rule, key, None)) for rule in field.metadata for key, sign in _SIGNS.items()]
+    return ", ".join(f"{sign} {value:g}" for sign, value in bounds if value is not None)

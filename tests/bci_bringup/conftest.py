@@ -1,0 +1,14 @@
+import pytest
+
+from bci_decoding.model import save_model
+from bci_decoding.training import train
+from robot_sim.signals.face import SyntheticFace
+from robot_sim.signals.performer import calibrate
+
+
+@pytest.fixture(scope="session")
+def synthetic_model(tmp_path_factory):
+    """A model of the synthetic face, for tests that are not about calibration."""
+    path = tmp_path_factory.mktemp("model") / "face.bci"
+    save_model(train([calibrate(SyntheticFace(99), rounds=5)], "face"), path)
+    return path

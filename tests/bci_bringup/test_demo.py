@@ -1,0 +1,71 @@
+"""Whole tasks over real ROS 2 and LSL, in real time."""
+
+import json
+
+import pytest
+
+from support.command import bci, refusal
+
+
+def demo(*arguments):
+    run = bci("demo", *arguments, "--headless", "--json", timeout=400)
+    assert run.stdout, run.stderr
+    result = json.loads(run.stdout)
+    assert result["success"] and run.returncode == 0, f"{result}\n{run.stderr}"
+    return result, run.stderr
+
+
+def face_eeg(data):
+    return "--train", data / "face-eeg" / "train_raw.fif", "--replay", data / "face-eeg" / "test_raw.fif"
+
+
+def test_move_block_on_synthetic_signals():
+    result, terminal = demo("move_block")
+    assert (result["signals"], result["wrong_commands"]) == ("synthetic", 0)
+    assert result["iou"] >= 0.75 and result["lift_mm"] > 20
+    shown = ["ON: switched on", "-> up", "-> right", "-> down", "-> open", "OFF: switched off"]
+    assert sorted(shown, key=terminal.index) == shown
+
+
+@pytest.mark.timeout(420)
+def test_move_block_on_recorded_eeg(data):
+    result, _ = demo("move_block", *face_eeg(data))
+    assert result["signals"] == "recorded" and result["iou"] >= 0.75
+
+
+def test_recorded_rest_moves_nothing(data):
+    result, _ = demo("move_block", *face_eeg(data), "--rest", 20)
+    assert (result["signals"], result["commands"]) == ("recorded", 0)
+    assert result["moved_mm"] < 0.2
+
+
+def test_pour_water(synthetic_model):
+    assert demo("pour_water", f"model:={synthetic_model}")[0]["poured_ml"] == pytest.approx(200, abs=10)
+
+
+def test_hand_drink(synthetic_model):
+    assert demo("hand_drink", f"model:={synthetic_model}")[0]["movements"] == 6
+
+
+def test_teleop(synthetic_model):
+    assert demo("teleop", f"model:={synthetic_model}")[0]["goal_error_mm"] < 200
+
+
+@pytest.mark.timeout(420)
+def test_arm_drink_on_recorded_emg(data):
+    first, second, third = (data / "limb-emg" / "p1" / f"session{n}_raw.fif" for n in (1, 2, 3))
+    result, _ = demo("arm_drink", "--train", first, second, "--replay", third)
+    assert result["signals"] == "recorded" and result["mouth_distance_mm"] < 70
+
+
+@pytest.mark.parametrize(
+    ("arguments", "problem"),
+    [
+        (["move_blocks"], 'there is no task "move_blocks"'),
+        (["robot:=aubo"], "a demo has the simulated operator and robot"),
+        (["move_block", "seed=1"], "not of the form name:=value"),
+        (["--train", "missing.fif", "--replay", "other.fif"], "other.fif"),
+    ],
+)
+def test_a_mistake_is_one_line(arguments, problem):
+    assert problem in refusal("demo", *arguments)

@@ -1,0 +1,131 @@
+import pytest
+import rclpy
+
+from bci_bringup.tasks.gestures import assign_gestures
+from bci_bringup.tasks.plan import make_plan
+from bci_bringup.tasks.task import load_task, task_names
+from bci_core.errors import BciError
+from bci_core.nodes.parameters import declare
+
+DEFAULTS = {"switch": "brow", "open": "frown", "up": "smile"}
+RELIABILITY = {"a": 0.7, "b": 0.99, "c": 0.9, "d": 0.8}
+
+
+@pytest.fixture
+def plan(tmp_path, synthetic_model):
+    def make(task="move_block", **assignments):
+        return make_plan(load_task(task, {"model": str(synthetic_model)} | assignments), tmp_path)
+
+    return make
+
+
+def settings_of(plan):
+    return {node.name: node.settings for node in plan.nodes}
+
+
+def test_nothing_real_moves_by_default():
+    for name in task_names():
+        arguments = load_task(name, {}).arguments
+        assert (arguments.source, arguments.robot, arguments.replay_moves_robot) == ("sim", "sim", False)
+
+
+@pytest.mark.parametrize("task", task_names())
+def test_parameters_reach_each_node_whole(plan, graph, tmp_path, task):
+    for node in plan(
+        task, **{"speech.phrases.on": "1e3", "speech.phrases.y": "n", "speech.enabled": "true"}
+    ).nodes:
+        arguments = ["--ros-args", "--params-file", str(node.write_parameters(tmp_path))]
+        reader = rclpy.create_node("reader", cli_args=arguments, context=graph.context)
+        assert declare(reader, type(node.settings)) == node.settings
+        reader.destroy_node()
+
+
+def test_a_real_robot_has_no_simulator_beside_it(plan):
+    nodes = settings_of(plan(source="lsl", stream="Cap", robot="aubo", port="/dev/null"))
+    assert list(nodes) == ["acquisition", "decoder", "state_machine", "arm_bridge"]
+    assert (nodes["acquisition"].stream, nodes["arm_bridge"].gripper.port) == ("Cap", "/dev/null")
+    assert nodes["state_machine"].interlocks == ("arm",)
+
+
+def test_a_simulated_run_never_opens_the_real_port_or_drives_the_real_topic(plan, tmp_path):
+    assert settings_of(plan(port="/dev/null"))["arm_bridge"].gripper.port == str(tmp_path / "serial")
+    output = {"teleop_bridge.output.topic": "/cmd_vel"}
+    assert settings_of(plan("teleop", **output))["teleop_bridge"].output.topic == "sim/cmd_vel"
+    assert (
+        settings_of(plan("teleop", source="lsl", robot="real", **output))["teleop_bridge"].output.topic
+        == "/cmd_vel"
+    )
+
+
+def test_the_command_line_goes_over_the_config_file_and_that_over_the_task(plan, tmp_path):
+    config = tmp_path / "lab.yaml"
+    config.write_text(
+        "version: 1\narguments: {seed: 4}\ngestures: {up: smile}\nparameters:\n"
+        "  arm_bridge: {limits: {speed: 0.05}, steps: {up: {z_mm: 5}, left: {x_mm: -7}}}\n",
+        encoding="utf-16",
+    )
+    changes = {"arm_bridge.steps.up.z_mm": "9", "arm_bridge.workspace.high_m": "[1, 1, 1]"}
+    nodes = settings_of(plan(config=str(config), **changes))
+    bridge, gestures = nodes["arm_bridge"], nodes["state_machine"].gestures
+    assert (bridge.steps["up"].z_mm, bridge.steps["left"].x_mm, bridge.steps["right"].x_mm) == (9, -7, 30)
+    assert (bridge.limits.speed, bridge.workspace.high_m) == (0.05, (1, 1, 1))
+    assert (nodes["simulated_operator"].seed, gestures["up"], gestures["down"]) == (4, "smile", "open_mouth")
+
+
+@pytest.mark.parametrize(
+    ("assignments", "problem"),
+    [
+        ({"robto": "aubo"}, 'robto: unknown setting; did you mean "robot"?'),
+        ({"robot": "elfin"}, 'has no robot "elfin"'),
+        ({"robot": "aubo"}, "simulated operator sees only the simulated robot"),
+        ({"robot": "aubo", "source": "lsl"}, "needs its serial port"),
+        ({"robot": "aubo", "source": __file__, "port": "x"}, "a recording would move the real robot"),
+        ({"source": "lls"}, "neither a file nor one of"),
+        ({"source": "lsl", "model": ""}, "need a model of the same person"),
+        ({"train": "a.fif"}, "not both"),
+        ({"train": "a.fif", "model": ""}, "give them as replay"),
+        ({"namespace": "my lab"}, "namespace"),
+        ({"arm_bridge.limits.speed": "3"}, "limits.speed: must be less than or equal to 0.25"),
+        ({"arm_bridge.limits.speed": "nan"}, "limits.speed: must be a finite number"),
+        ({"arm_bridge.gripper.port": "/dev/null"}, "follows from the task's arguments"),
+        ({"arm_bridge.arm.description": "ur5"}, "neither a URDF file"),
+        ({"arm_brige.limits.speed": "0.1"}, '"arm_brige" is not one of'),
+        ({"gestures.upp": "smile"}, '"upp" is not one of'),
+        ({"gestures.up": "grin"}, 'the model has no gesture "grin"'),
+        ({"gestures.up": "smile", "gestures.down": "smile"}, "is given to both"),
+    ],
+)
+def test_mistakes_are_named(plan, assignments, problem):
+    with pytest.raises(BciError) as error:
+        plan(**assignments)
+    assert problem in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [("arguments: {}", "has no version"), ("version: 2", "upgrade"), ("version: 1\nx: 1", "x")],
+)
+def test_a_config_file_of_unknown_form_is_refused(tmp_path, text, problem):
+    (tmp_path / "lab.yaml").write_text(text)
+    with pytest.raises(BciError, match=problem):
+        load_task("move_block", {"config": str(tmp_path / "lab.yaml")})
+
+
+def test_replaying_the_training_file_is_refused(plan, data):
+    recording = str(data / "face-eeg" / "train_raw.fif")
+    with pytest.raises(BciError, match="is also trained on"):
+        plan(model="", train=recording, replay=recording)
+
+
+def test_the_most_reliable_gesture_opens():
+    assert assign_gestures(DEFAULTS, {}, RELIABILITY, "d") == {"switch": "d", "open": "b", "up": "c"}
+
+
+def test_the_users_choice_comes_first():
+    assert assign_gestures(DEFAULTS, {"up": "d"}, RELIABILITY, "d") == {"switch": "b", "open": "c", "up": "d"}
+    assert assign_gestures(DEFAULTS, {"open": "none"}, RELIABILITY, "a") == {"switch": "a", "up": "b"}
+
+
+def test_too_few_gestures_are_named():
+    with pytest.raises(BciError, match="none is left for up"):
+        assign_gestures(DEFAULTS, {}, {"a": 1.0, "b": 1.0}, "a")
