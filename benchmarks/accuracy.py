@@ -14,7 +14,7 @@ from rich.table import Table
 from bci_acquisition.files import read_recording
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
-from bci_decoding.evaluation import evaluate
+from bci_decoding.evaluation import Evaluation, evaluate
 from bci_decoding.model import Model
 from bci_decoding.scoring import Summary, outcomes_of, summarise
 from bci_decoding.stream import track_of
@@ -25,7 +25,7 @@ from benchmarks._baseline import Baseline
 log = logging.getLogger("bci.bench")
 
 SCORES = ("trial", "right", "wrong", "false_per_min", "delay_s")
-FAULTS = ((0, 7), (3, 10), (6, 13), (9, 2), (12, 5))
+FAULTS = ((0, 7), (6, 1), (9, 13))
 """Rows of face-eeg: the flat one, and the one that is five times too large."""
 
 
@@ -99,29 +99,36 @@ def run() -> dict[str, Any]:
     if not os.environ.get("BCI_DATA") or not folder.is_dir():
         raise BciError("set BCI_DATA to the folder of public recordings that docs/accuracy.md describes")
     data = {name: splits(folder / name) for name in SETS}
-    result: dict[str, Any] = {"signals": "recorded", "sets": {}}
+    found: dict[str, dict[str, Evaluation]] = {name: {} for name in SETS}
     for name, chosen in SETS.items():
-        ours, theirs = {}, []
         for person, (training, test) in data[name].items():
-            log.info(f"{name}: {person}")
-            evaluation = evaluate(training, chosen.decoder, [test], skip_s=chosen.skip_s)
-            ours[person] = evaluation.summary()
-            theirs.append(chosen.baseline.score(training, test, chosen.skip_s))
-            if name == "face-eeg":
-                faulty = [with_faults(evaluation.traces[0].model, test, *rows) for rows in FAULTS]
-                result["faulty_channels"] = mean_scores(faulty) | {
-                    "most_wrong": max(s.wrong or 0 for s in faulty)
-                }
-                shares = left_out(training[0], test)
-                result["left_out"] = {"mean": float(np.mean(list(shares.values()))), "classes": shares}
-        result["sets"][name] = {
+            found[name][person] = evaluate(training, chosen.decoder, [test], skip_s=chosen.skip_s)
+            log.info(f"{name}, {person}: {mean_scores([found[name][person].summary()])}")
+    training, test = data["face-eeg"]["face-eeg"]
+    shares = left_out(training[0], test)
+    log.info(f"left out: {shares}")
+    faulty = [with_faults(found["face-eeg"]["face-eeg"].traces[0].model, test, *rows) for rows in FAULTS]
+    log.info(f"faulty channels: {mean_scores(faulty)}")
+    sets = {}
+    for name, chosen in SETS.items():
+        ours = {person: evaluation.summary() for person, evaluation in found[name].items()}
+        baseline = mean_scores(
+            [chosen.baseline.score(*split, chosen.skip_s) for split in data[name].values()]
+        )
+        log.info(f"{name}, baseline: {baseline}")
+        sets[name] = {
             "decoder": chosen.decoder,
             "ours": mean_scores(list(ours.values())),
-            "baseline": mean_scores(theirs),
+            "baseline": baseline,
             "people": {person: mean_scores([summary]) for person, summary in ours.items()},
             "target": chosen.target,
         }
-    return result
+    return {
+        "signals": "recorded",
+        "sets": sets,
+        "left_out": {"mean": float(np.mean(list(shares.values()))), "classes": shares},
+        "faulty_channels": mean_scores(faulty) | {"most_wrong": max(s.wrong or 0 for s in faulty)},
+    }
 
 
 def show(result: dict[str, Any]) -> None:

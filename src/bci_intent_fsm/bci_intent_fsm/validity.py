@@ -17,8 +17,8 @@ _CERTAIN = 0.99
 _RELEASE_RATE = 2.0
 _SETTLE_RATE = 4.0
 _DOUBT_RATE = 2.0
-# A little past the limit, a window cannot begin a command, but neither ends one nor casts doubt.
-_TOLERATED = 1.3
+# Just past the limit, a window only gives no evidence. Further on it casts doubt, then ends a command.
+_DOUBTFUL, _TOLERATED = 1.1, 1.3
 
 
 class ValiditySettings(Settings):
@@ -78,7 +78,7 @@ class Accumulator:
 
     def update(self, label: str, confidence: float, strangeness: float) -> float:
         """How near `label` is to being accepted; 1 means that it is."""
-        if strangeness > _TOLERATED:
+        if strangeness > _DOUBTFUL:
             self._doubt_s = min(self._doubt_s + _DOUBT_RATE * self._hop_s, self._most_doubt_s)
         elif label == REST:
             self._doubt_s = max(self._doubt_s - _SETTLE_RATE * self._hop_s, 0.0)

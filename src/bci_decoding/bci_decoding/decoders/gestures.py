@@ -109,7 +109,7 @@ FACE = Decoder(
     GestureMethod,
     GestureOptions,
     least_evidence_s=0.14,
-    tolerance=1.03,
+    tolerance=1.0,
     skip_s=0.25,
 )
 EMG = Decoder(
@@ -117,6 +117,6 @@ EMG = Decoder(
     GestureMethod,
     GestureOptions,
     least_evidence_s=0.19,
-    tolerance=1.15,
+    tolerance=1.02,
     skip_s=1.0,
 )

@@ -227,4 +227,4 @@ def _candidates(calibration: Calibration, options: SsvepOptions) -> Iterator[Can
             yield Candidate(f"{window_s:g} s, {name}", frontend, method)
 
 
-SSVEP = Decoder(_candidates, SsvepMethod, SsvepOptions, least_evidence_s=0.45, tolerance=1.4, skip_s=3.0)
+SSVEP = Decoder(_candidates, SsvepMethod, SsvepOptions, least_evidence_s=0.45, tolerance=1.2, skip_s=3.0)

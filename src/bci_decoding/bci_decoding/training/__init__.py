@@ -22,7 +22,8 @@ from bci_decoding.training.validation import validate
 
 log = logging.getLogger("bci.training")
 
-_GOOD_ENOUGH = 0.93
+_GOOD_ENOUGH = 0.9
+_CLEAR_GAIN = 0.03
 _WINDOW_COST = 0.07
 
 
@@ -62,10 +63,15 @@ def _choose(calibration: Calibration, kind: Decoder, options: Any, settings: Tra
             continue
         right, wrong = tuning.summary.right or 0.0, tuning.summary.wrong or 0.0
         log.info(f"  {candidate.name}: {right:.0%} right, {wrong:.0%} wrong, out of fold")
-        if best is None or _rank(tuning) > _rank(best):
+        if best is None or _rank(tuning) > _rank(best) + _CLEAR_GAIN:
             best = tuning
         # Later candidates are slower to answer, and have nothing left to gain.
-        if best is tuning and right >= _GOOD_ENOUGH and wrong <= 0.005:
+        if (
+            best is tuning
+            and right >= _GOOD_ENOUGH
+            and wrong <= 0.005
+            and (tuning.summary.trial or 0) >= 0.97
+        ):
             break
     assert best is not None
     return best

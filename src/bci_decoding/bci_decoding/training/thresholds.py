@@ -13,7 +13,7 @@ from bci_intent_fsm.validity import ValiditySettings
 LADDER = (1.0, 1.35, 1.8, 2.4, 3.2, 4.5, 6.5, 10.0, 16.0)
 _LOW_RUNGS = (0.15, 0.35, 0.65)
 _LOOSENINGS = (1.0, 1.05, 1.1, 1.2)
-_AFFORDABLE_MISSES = 0.05
+_AFFORDABLE_MISSES = 0.08
 _WRONG_COST = 4.0
 _DELAY_COST = 0.15
 _WORTHWHILE = 0.02

@@ -1,5 +1,6 @@
 """Out-of-fold judgements of one candidate: calibrated probabilities, and limits on strangeness."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +19,7 @@ from bci_decoding.windows import Floats
 from bci_intent_fsm.validity import ValiditySettings
 
 _USUAL_GESTURE, _USUAL_REST = 0.9, 0.99
+_MARGIN_OF_ONE_TRIAL = 1.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,9 @@ def validate(calibration: Calibration, candidate: Candidate, examples: Examples)
     truth, likeliest = examples.cued[learnt], scores.logits.argmax(axis=1)
     temperature = _temperature(scores.logits[learnt], truth)
     limits = _limits(scores.strangeness[learnt], truth, likeliest[learnt])
+    # The fewer trials, the likelier that the next one lies beyond them all.
+    trials = Counter(trial.label for recording in calibration.recordings for trial in recording.events)
+    limits *= np.array([[1 + _MARGIN_OF_ONE_TRIAL / trials[label]] for label in calibration.labels])
     strangeness = np.where(faulty, np.inf, (scores.strangeness / limits[likeliest]).max(axis=1))
     probabilities = softmax(scores.logits / temperature, axis=1)
     return Validation(

@@ -1,0 +1,24 @@
+import logging
+
+import pytest
+
+from bci_decoding.model import save_model
+from bci_decoding.training import train
+from support.signals import gestures
+
+
+@pytest.fixture(scope="session")
+def model():
+    return train([gestures()], "face")
+
+
+@pytest.fixture(scope="session")
+def model_file(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "face.bci"
+    save_model(model, path)
+    return path
+
+
+@pytest.fixture
+def warned(caplog):
+    return lambda: "\n".join(r.getMessage() for r in caplog.records if r.levelno >= logging.WARNING)

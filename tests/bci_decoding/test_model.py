@@ -1,0 +1,118 @@
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bci_core.errors import BciError
+from bci_decoding.archive import MOST_BYTES
+from bci_decoding.model import load_model, save_model
+from bci_decoding.stream import decode
+from support.signals import flicker, gestures, scores
+
+SAMPLES = Path(__file__).parent / "models"
+
+
+def npy(array, **options):
+    content = io.BytesIO()
+    np.save(content, array, **options)
+    return content.getvalue()
+
+
+def altered(original, path, members=(), **header):
+    with zipfile.ZipFile(original) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+        content = {name: old.read(name) for name in old.namelist()}
+        content["model.json"] = json.dumps(json.loads(content["model.json"]) | header)
+        for name, value in (content | dict(members)).items():
+            if value is not None:
+                new.writestr(name, value)
+    return path
+
+
+def test_a_loaded_model_decides_alike_and_saves_to_the_same_bytes(model, model_file, tmp_path):
+    loaded, recording = load_model(model_file), gestures(seed=1, rounds=1)
+    assert list(decode(loaded, recording)) == list(decode(model, recording))
+    save_model(loaded, tmp_path / "again")
+    assert (tmp_path / "again").read_bytes() == model_file.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "recording", "skip_s"),
+    [
+        ("face-1.bci", gestures(seed=9, channels=4, rounds=2), 0.5),
+        ("ssvep-1.bci", flicker(seed=9, rounds=2), 3),
+    ],
+)
+def test_models_of_version_1_still_work(name, recording, skip_s):
+    """These files were trained on synthetic signals. Never write them anew: users hold files like them."""
+    found = scores(load_model(SAMPLES / name), recording, skip_s)
+    assert (found.right, found.wrong, found.false_commands) == (1, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("members", "header", "says"),
+    [
+        ({}, {"version": 2, "novelty": 1}, "version 2.*upgrade"),
+        ({}, {"decoder": "os:system"}, "needs the decoder"),
+        ({}, {"window": 10**9}, "too long"),
+        ({}, {"switch": "rest"}, "labels disagree"),
+        ({}, {"channels": ["C1"]}, "do not fit"),
+        ({"model.json": "[" * 10**5}, {}, "damaged"),
+        ({"model.json": " " * 2**21}, {}, "more than any model"),
+        ({"limits.npy": None}, {}, "do not fit"),
+        ({"limits.npy": npy(np.ones((4, 3)))}, {}, "shape"),
+        ({"limits.npy": npy(np.full((4, 2), np.inf))}, {}, "infinity"),
+        ({"limits.npy": npy(np.array([{}]), allow_pickle=True)}, {}, "other than its numbers"),
+        (
+            {"limits.npy": npy(np.ones(1)).replace(b"(1,), }" + b" " * 9, b"(9999999999,), }")},
+            {},
+            "its numbers",
+        ),
+        ({"filters/0.npy": npy(np.array([[1.0, 0, 0, 1, 0, 2]]))}, {}, "not stable"),
+    ],
+)
+def test_a_faulty_model_is_refused(model_file, tmp_path, members, header, says):
+    with pytest.raises(BciError, match=says):
+        load_model(altered(model_file, tmp_path / "model", members, **header))
+
+
+def test_other_files_are_refused(tmp_path):
+    path = tmp_path / "model"
+    with pytest.raises(BciError, match="no such model"):
+        load_model(path)
+    path.write_text("time,label")
+    with pytest.raises(BciError, match="not a model"):
+        load_model(path)
+    with path.open("wb") as file:
+        file.truncate(MOST_BYTES + 1)
+    with pytest.raises(BciError, match="larger than any model"):
+        load_model(path)
+
+
+@settings(max_examples=150)
+@given(st.integers(-1500, 1500) | st.integers(0, 10**6), st.integers(1, 255), st.booleans())
+def test_damage_anywhere_is_refused_or_harmless(model_file, place, flip, cut):
+    content = bytearray(model_file.read_bytes())
+    content[place % len(content)] ^= flip
+    path = model_file.with_name("damaged")
+    path.write_bytes(content[:place] if cut else content)
+    try:
+        loaded = load_model(path)
+    except BciError:
+        return
+    save_model(loaded, path)
+    assert path.read_bytes() == model_file.read_bytes()
+
+
+def test_the_node_needs_no_training_library(model_file):
+    script = (
+        "import sys, pathlib, bci_decoding.nodes.decoder as n; n.load_model(pathlib.Path(sys.argv[1])); "
+        "print(sorted({'sklearn', 'mne', 'torch', 'pyriemann'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, model_file], text=True).strip() == "[]"
