@@ -108,8 +108,8 @@ FACE = Decoder(
     partial(_candidates, _FACE),
     GestureMethod,
     GestureOptions,
-    least_evidence_s=0.14,
-    tolerance=1.0,
+    least_evidence_s=0.16,
+    tolerance=1.09,
     skip_s=0.25,
 )
 EMG = Decoder(
@@ -117,6 +117,6 @@ EMG = Decoder(
     GestureMethod,
     GestureOptions,
     least_evidence_s=0.19,
-    tolerance=1.02,
+    tolerance=1.15,
     skip_s=1.0,
 )
