@@ -16,7 +16,10 @@ def main(arguments: list[str]) -> None:
     extras = arguments[1:] if only_install else _EXTRAS.get("".join(arguments[:1]), ())
     try:
         workspace = Workspace(Path(__file__).resolve().parents[4])
-        environment = workspace.prepare(extras)
+        # A stop must not wait for an update.
+        if not (arguments[:1] == ["stop"] and workspace.usable):
+            workspace.prepare(extras)
+        environment = workspace.environment()
     except (SetupError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

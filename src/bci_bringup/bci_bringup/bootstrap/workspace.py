@@ -28,8 +28,14 @@ class Workspace:
     def site_packages(self) -> Path:
         return next(self.venv.glob("lib/python3*/site-packages"))
 
-    def prepare(self, extras: Sequence[str]) -> dict[str, str]:
-        """Bring the environment up to date and return its variables."""
+    def prepare(self, extras: Sequence[str]) -> None:
+        """Bring the environment up to date. When it is, nothing is written and no lock is waited for."""
+        if (
+            self.usable
+            and self._build_step().done
+            and all(step.done for step, _ in self._installs(extras).values())
+        ):
+            return
         self.home.mkdir(parents=True, exist_ok=True)
         with (self.home / "lock").open("w") as lock:
             try:
@@ -38,11 +44,29 @@ class Workspace:
                 print("Set-up: waiting for another ./bci to finish it", file=sys.stderr, flush=True)
                 fcntl.flock(lock, fcntl.LOCK_EX)
             self._lock = lock.fileno()
-            self._ensure_packages(extras)
+            self._ensure_venv()
+            for name, (step, requirements) in self._installs(extras).items():
+                step.ensure(f"installing the pinned {name}", partial(self._install, requirements))
             self._ensure_build()
-        return self._environment()
 
-    def _ensure_packages(self, extras: Sequence[str]) -> None:
+    @property
+    def usable(self) -> bool:
+        """Whether there is a virtual environment, made at this path and from the Python that is demanded."""
+        demanded = self.installed_ros or os.environ.get("BCI_PYTHON")
+        same_python = (self.venv / "lib" / f"python3.{sys.version_info.minor}").is_dir()
+        return self.python.exists() and self._venv_step().done and (same_python or not demanded)
+
+    def _venv_step(self) -> Step:
+        return Step(self.venv / "stamps" / "venv", self.venv.resolve())
+
+    def _ensure_venv(self) -> None:
+        if not self.usable:
+            ensure_packages()
+            shutil.rmtree(self.venv, ignore_errors=True)
+            shutil.rmtree(self.home / "install", ignore_errors=True)
+            self._venv_step().ensure(f"creating the environment in {self.home}", self._create_venv)
+
+    def _installs(self, extras: Sequence[str]) -> dict[str, tuple[Step, list[str]]]:
         project = tomllib.loads((self.root / "pyproject.toml").read_text())["project"]
         optional = project["optional-dependencies"]
         if unknown := set(extras) - set(optional):
@@ -51,22 +75,9 @@ class Workspace:
         wanted = {"dependencies": project["dependencies"] + [r for group in groups for r in optional[group]]}
         wanted |= {f"{extra} extra": optional[extra] for extra in extras}
         pins = (self.root / "constraints.txt").read_text()
-
-        # A virtual environment cannot be moved.
-        stamps = self.venv / "stamps"
-        venv = Step(stamps / "venv", self.venv.resolve())
-        if not self.python.exists():
-            venv.stamp.unlink(missing_ok=True)
-        if not venv.done:
-            ensure_packages()
-            shutil.rmtree(self.venv, ignore_errors=True)
-            shutil.rmtree(self.home / "install", ignore_errors=True)
-        venv.ensure(f"creating the environment in {self.home}", self._create_venv)
-        for name, requirements in wanted.items():
-            Step(stamps / name, requirements, pins).ensure(
-                f"installing the pinned {name}",
-                partial(self._install, requirements),
-            )
+        return {
+            name: (Step(self.venv / "stamps" / name, needs, pins), needs) for name, needs in wanted.items()
+        }
 
     def _create_venv(self) -> None:
         options = ["--system-site-packages"] if self.installed_ros else []
@@ -82,17 +93,20 @@ class Workspace:
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         self._run("pip", [*pip, "--constraint", self.root / "constraints.txt", *requirements], environment)
 
-    def _ensure_build(self) -> None:
+    def _build_step(self) -> Step:
         """Python files and YAML are linked, not copied: only messages and manifests call for a build."""
         source = self.root / "src"
         read = ("*/package.xml", "*/setup.py", "*/CMakeLists.txt", "*/msg/*", "*/srv/*")
         listed = ("launch/*.py", "config/*/*")
-        build = Step(
+        return Step(
             self.home / "install" / "stamp",
             self.root,
             [(path, path.read_bytes()) for pattern in read for path in sorted(source.glob(pattern))],
             [path for pattern in listed for path in sorted(self.root.glob(pattern))],
         )
+
+    def _ensure_build(self) -> None:
+        build = self._build_step()
         if not build.done:
             ensure_packages()
             # Only the messages take long to build, and make can be trusted with them after a finished build.
@@ -138,7 +152,7 @@ class Workspace:
             _prepend(environment, "CMAKE_PREFIX_PATH", self.venv)
         return environment
 
-    def _environment(self) -> dict[str, str]:
+    def environment(self) -> dict[str, str]:
         install = self.home / "install"
         environment = self._underlay()
         packages = [setup.parent for setup in sorted(self.root.glob("src/*/setup.py"))]
