@@ -71,3 +71,30 @@ def test_the_gripper_acts_only_over_the_table_and_below_10_cm(tool_at, acts):
     rig = elfin(tool_at)
     rig.step("open")
     assert (rig.gripper.requests == [1.0], rig.warnings == []) == (acts, acts)
+
+
+def test_a_blocked_arm_stops_pushing():
+    rig = elfin()
+    hold(rig, "down", 0.5)
+    rig.blocked = True
+    hold(rig, "down", 1.5)
+    assert "does not follow" in rig.bridge.fault(rig.now)
+    np.testing.assert_array_equal(rig.controller.sample(rig.driver_time)[0], rig.joints)
+
+
+def test_a_command_that_never_expires_still_needs_its_repeats():
+    """As when a replay stalls, and its clock with it."""
+    rig = elfin()
+    rig.command("up", lifetime=1000)
+    assert rig.seconds_to_rest() <= 0.4
+
+
+def test_a_brake_that_is_delivered_late_is_still_obeyed():
+    rig = elfin()
+    hold(rig, "up", 1)
+    rig.obeying = False
+    rig.command(RELEASE)
+    rig.run(0.06)
+    assert rig.controller.receive(rig.trajectories[-1], rig.driver_time) == ""
+    rig.run(1)
+    assert rig.bridge.fault(rig.now) == ""

@@ -45,6 +45,7 @@ class Rig:
         self.warnings, self.trajectories, self.path = [], [], [self.joints]
         self.bridge = ArmBridge(self.settings, self.gripper, self._receive, self.warnings.append)
         self.steps = self.sequence = 0
+        self.blocked = False
         self.alive = self.reporting = self.obeying = True
         self.state = State.OFF
         self.run(0.1)
@@ -80,7 +81,8 @@ class Rig:
         """A state of None is a silent state machine."""
         for _ in range(round(seconds / STEP)):
             self.steps += 1
-            self.joints, speeds = self.controller.sample(self.driver_time)
+            joints, speeds = self.controller.sample(self.driver_time)
+            self.joints = self.joints if self.blocked else joints
             self.path.append(self.joints)
             if not self.alive:
                 continue

@@ -1,12 +1,22 @@
 """Frozen, described and range-checked settings. One class serves YAML, ROS parameters and the docs."""
 
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from bci_core.errors import BciError
+
+
+def _topic(name: str) -> str:
+    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+        raise ValueError(f'"{name}" is no topic name; those have letters, digits and _ between slashes')
+    return name
+
+
+TopicName = Annotated[str, AfterValidator(_topic)]
 
 
 class Settings(BaseModel):

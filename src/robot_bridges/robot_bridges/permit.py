@@ -14,6 +14,7 @@ class Permit:
         self._timeout_s = timeout_s
         self._heard = float("-inf")
         self._sequence = 0
+        self._commanded = float("-inf")
         self.state: State | None = None
         self.granted = False
         self.fault = ""
@@ -47,5 +48,9 @@ class Permit:
             return "control is not on"
         if command.sequence <= self._sequence:
             return "it is a duplicate"
-        self._sequence = command.sequence
+        self._sequence, self._commanded = command.sequence, now.steady
         return "" if now.ros <= command.expires else "it has expired"
+
+    def upholds(self, held: Command, now: Moment) -> bool:
+        """Whether a held command still stands. ROS time alone would freeze with a stalled replay."""
+        return self.granted and now.ros <= held.expires and now.steady - self._commanded <= self._timeout_s

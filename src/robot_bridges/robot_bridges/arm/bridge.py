@@ -17,6 +17,9 @@ from robot_bridges.permit import Permit
 
 # How long after its trajectory's end the arm has to be at the goal.
 _ARRIVAL_S = 0.5
+# Joints older than this are no longer where the arm is.
+_CURRENT_S = 0.06
+_YIELD_S = 0.2
 # Radians. Within this of the last goal the next step starts there, so that servo error does not add up.
 _AT_GOAL = 0.002
 
@@ -77,7 +80,7 @@ class ArmBridge:
     def tick(self, now: Moment) -> None:
         """Call several times within `motion.LEAD_S`."""
         self._guard(now)
-        if self._held and now.ros > self._held.expires:
+        if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
         if self._motion and not self._motion.complete:
             self._hand_over(self._motion.renew(now.steady), now)
@@ -104,7 +107,13 @@ class ArmBridge:
 
     def _brake(self, now: Moment) -> None:
         if self._motion and self._motion.under_way(now.steady):
-            self._hand_over(self._motion.brake(now.steady), now)
+            self._rest_at(*self._motion.brake(now.steady))
+
+    def _rest_at(self, seconds: float, joints: Vector) -> None:
+        """One point and no stamp: the controller takes it however late, and goes there from where it is."""
+        self._send(
+            JointTrajectory(0.0, self._chain.names, np.array([seconds]), joints[None], 0 * joints[None])
+        )
 
     def _refuse(self, command: Command, why: str) -> None:
         if not command.repeat:
@@ -123,14 +132,19 @@ class ArmBridge:
 
     def _following_problem(self, now: Moment) -> str:
         """The controller acknowledges nothing, so only the measured joints show that it obeys."""
-        if self._motion is None:
+        if self._motion is None or self._feedback.age(now.steady) > _CURRENT_S:
             return ""
         set_point = self._motion.set_point(now.steady)
         off_mm = 1000 * np.linalg.norm(self._tool(set_point) - self._tool(self._feedback.joints))
         limit_mm = self._settings.limits.lag_mm
         if not self._motion.under_way(now.steady - _ARRIVAL_S):
             self._motion, self._goal, limit_mm = None, set_point, self._settings.limits.miss_mm
-        return f"it does not follow its trajectory ({off_mm:.0f} mm off)" if off_mm > limit_mm else ""
+        if off_mm <= limit_mm:
+            return ""
+        # Something may be in the way, and must not go on being pushed.
+        self._motion = self._goal = None
+        self._rest_at(_YIELD_S, self._feedback.joints)
+        return f"it does not follow its trajectory ({off_mm:.0f} mm off)"
 
     def _grasp_problem(self) -> str:
         before, self._dropped = self._dropped, bool(self._gripper and self._gripper.status.dropped)

@@ -40,9 +40,12 @@ class Feedback:
         """The driver's clock minus steady time, by the least delayed message; None if it does not stamp."""
         return max(self._offsets) if self._stamp else None
 
+    def age(self, now: float) -> float:
+        return float("inf") if self._arrival is None else now - self._arrival
+
     def problem(self, now: float) -> str:
         if self._arrival is not None:
-            return "the joint states fell silent" if now - self._arrival > self._timeout_s else ""
+            return "the joint states fell silent" if self.age(now) > self._timeout_s else ""
         if self._lacking:
             return f"the joint states lack {', '.join(self._lacking)}; is arm.description right?"
         return "no joint states yet; is the robot's driver running?"

@@ -43,10 +43,11 @@ class Motion:
         self.complete = go.duration <= LEAD_S
         return self._follow(go, min(go.duration, LEAD_S), now)
 
-    def brake(self, now: float) -> tuple[Vector, Vector, Vector]:
-        """Like `renew`, but to rest at once."""
+    def brake(self, now: float) -> tuple[float, Vector]:
+        """In how many seconds, and at which joints, the arm is at rest if it brakes at once."""
         self.complete = True
-        return self._follow(self._braking(self._progress(now)), 0.0, now)
+        times, positions, _ = self._follow(self._braking(self._progress(now)), 0.0, now)
+        return float(times[-1]), positions[-1]
 
     def set_point(self, now: float) -> Vector:
         return self.line.joints_at(np.array([self._progress(now)[0]]))[0]

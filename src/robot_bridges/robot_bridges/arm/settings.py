@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from bci_core.settings import Settings
+from bci_core.settings import Settings, TopicName
 
 
 class Step(Settings):
@@ -63,10 +63,10 @@ class Arm(Settings):
     )
     flange: str = Field("ee_link", description="The link that carries the tool.")
     tool_mm: float = Field(200.0, ge=0, le=1000, description="From the flange along its z axis to the grasp.")
-    trajectory_topic: str = Field(
+    trajectory_topic: TopicName = Field(
         "joint_trajectory_controller/joint_trajectory", description="The controller's input."
     )
-    joint_states_topic: str = Field("joint_states", description="The driver's feedback.")
+    joint_states_topic: TopicName = Field("joint_states", description="The driver's feedback.")
 
 
 class Limits(Settings):

@@ -41,7 +41,7 @@ class TeleopBridge:
 
     def tick(self, now: Moment) -> None:
         self.permit.check(now)
-        if self._held and self.permit.granted and now.ros <= self._held.expires:
+        if self._held and self.permit.upholds(self._held, now):
             self._send(self._drives[self._held.name])
         elif self._held:
             self.halt(now)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from bci_core.settings import Settings
+from bci_core.settings import Settings, TopicName
 
 
 class Drive(Settings):
@@ -24,7 +24,7 @@ class Output(Settings):
     """The robot's input. The bridge and the simulator share these."""
 
     type: Literal["twist_stamped", "twist", "joy"] = Field("twist_stamped", description="The message type.")
-    topic: str = Field("cmd_vel", min_length=1, description="The topic.")
+    topic: TopicName = Field("cmd_vel", description="The topic.")
     frame: str = Field("base_link", description="The frame_id of stamped messages.")
 
 
