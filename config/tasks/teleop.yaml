@@ -14,6 +14,9 @@ default_gestures:
   backward: pout_mouth
 
 parameters:
+  state_machine:
+    criteria: {switch: 0.95, forward: 0.7, backward: 0.7, left: 0.7, right: 0.7}
+
   teleop_bridge:
     output: {type: twist_stamped, topic: cmd_vel, frame: base_link}
     drives: # The axes are for `type: joy`: a gamepad's left stick.

@@ -198,3 +198,10 @@ def test_nothing_but_a_rearm_leaves_stopped_and_commands_come_only_while_on(scri
 def test_commands_do_not_depend_on_the_epoch(script):
     near, far = Session(start=0.0).switched_on(), Session(start=1.8e9).switched_on()
     assert [near.play(*span) for span in script] == [far.play(*span) for span in script]
+
+
+def test_a_doubtful_gesture_is_no_relaxation():
+    session = Session().switched_on()
+    assert session.play("smile", 0.5) + session.play("blink", 1, accepted=False) + session.play(
+        "blink", 1
+    ) == ["up"]

@@ -32,3 +32,11 @@ def test_switch_command_stop_rearm_and_silence(graph):
     graph.until(lambda: "fell silent" in states[-1].reason)
     assert states[-1].state == State.STOPPED
     assert not graph.call("rearm").success
+
+
+def test_a_second_task_on_the_same_topics_is_named(graph):
+    states = graph.collect(topics.CONTROL_STATE)
+    graph.start("bci_intent_fsm.nodes.state_machine", gestures={"switch": "brow"})
+    graph.sender(topics.CONTROL_STATE)
+    graph.until(lambda: states and states[-1].reason.startswith("another task: it runs on the same topics"))
+    assert not states[-1].ready

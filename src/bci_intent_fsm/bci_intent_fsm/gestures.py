@@ -3,7 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
-from bci_core.messages import Intent
+from bci_core.messages import REST, Intent
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 from bci_intent_fsm.validity import agreement
 
@@ -44,8 +44,8 @@ class GestureTracker:
             return self._press(intent) if valid else None
         if intent.accepted:
             self._relaxed_s = 0.0
-        elif not intent.reason and intent.label != self._held:
-            # An abstention says nothing of the face, so it is no proof of relaxation.
+        elif intent.label == REST and not intent.reason:
+            # Neither an abstention nor a doubtful gesture is proof of relaxation.
             self._relaxed_s += min(elapsed, self._settings.vote_s)
         return self._repeat(intent) if valid and intent.label == self._held else None
 

@@ -22,7 +22,9 @@ class StateMachineSettings(Settings):
     selection_s: float = Field(
         5.0, gt=0, le=60, description="How long a selection waits for the second gesture."
     )
-    held: tuple[str, ...] = Field((), description="The commands that last only while their gesture is held.")
+    held: tuple[str, ...] = Field(
+        (), description="The commands that last while their gesture is held; a task sets it."
+    )
     vote_s: float = Field(0.2, gt=0, le=5, description="How far back the vote looks.")
     release_s: float = Field(0.3, gt=0, le=5, description="Relaxation needed between two gestures.")
     repeat_after_s: float = Field(

@@ -16,6 +16,7 @@ class StateMachineNode(Shell[StateMachineSettings]):
         super().__init__("state_machine", StateMachineSettings)
         self._machine = StateMachine(self.settings, replay=self.get_parameter("use_sim_time").value)
         self._shown: ControlState | None = None
+        self._had_twin = False
         self._send_command = self.sender(topics.COMMAND)
         self._send_state = self.sender(topics.CONTROL_STATE)
         self.listen(topics.INTENT, self._on_intent)
@@ -50,6 +51,12 @@ class StateMachineNode(Shell[StateMachineSettings]):
         return self._publish()
 
     def _beat(self) -> None:
+        # Two systems on the same topics would feed each other's robots.
+        twins = self.count_publishers(self.resolve_topic_name(topics.CONTROL_STATE.name)) > 1
+        if twins or self._had_twin:
+            fault = "it runs on the same topics; end it, or set namespace:=" if twins else ""
+            self._machine.on_interlock(Interlock("another task", fault), self.moment())
+            self._had_twin = True
         self._machine.check(self.moment())
         self._publish()
 
