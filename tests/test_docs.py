@@ -12,7 +12,11 @@ def test_the_parameter_reference_is_current():
 
 
 def test_the_reference_has_every_node():
-    nodes = {path.stem for path in checkout().glob("src/*/*/nodes/*.py") if "(Shell[" in path.read_text()}
+    nodes = {
+        path.stem
+        for path in checkout().glob("src/*/*/nodes/*.py")
+        if re.search(r"Shell\[\w+Settings]", path.read_text())
+    }
     assert nodes == set(GROUPS) - {"arguments", "reading"}
 
 

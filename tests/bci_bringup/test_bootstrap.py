@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -49,7 +50,11 @@ def test_colcon_installed_every_launch_file_and_node():
     prefix = Path(os.environ["AMENT_PREFIX_PATH"].split(os.pathsep)[0])
     launch_files = sorted(path.name for path in (prefix / "share" / "bci_bringup" / "launch").iterdir())
     assert launch_files == [f"{name}.launch.py" for name in task_names()]
-    nodes = [path for path in checkout().glob("src/*/*/nodes/*.py") if "(Shell[" in path.read_text()]
+    nodes = [
+        path
+        for path in checkout().glob("src/*/*/nodes/*.py")
+        if re.search(r"Shell\[\w+Settings]", path.read_text())
+    ]
     assert nodes
     assert [path for path in nodes if not (prefix / "lib" / path.parts[-3] / path.stem).is_file()] == []
 

@@ -49,6 +49,8 @@ def test_a_real_robot_has_no_simulator_beside_it(plan):
 
 def test_a_simulated_run_never_opens_the_real_port_or_drives_the_real_topic(plan, tmp_path):
     assert settings_of(plan(port="/dev/null"))["arm_bridge"].gripper.port == str(tmp_path / "serial")
+    absolute = {"arm_bridge.arm.trajectory_topic": "/arm/joint_trajectory"}
+    assert settings_of(plan(**absolute))["arm_bridge"].arm.trajectory_topic == "arm/joint_trajectory"
     output = {"teleop_bridge.output.topic": "/cmd_vel"}
     assert settings_of(plan("teleop", **output))["teleop_bridge"].output.topic == "sim/cmd_vel"
     assert (
@@ -80,6 +82,14 @@ def test_the_command_line_goes_over_the_config_file_and_that_over_the_task(plan,
         ({"robot": "aubo"}, "simulated operator sees only the simulated robot"),
         ({"robot": "aubo", "source": "lsl"}, "needs its serial port"),
         ({"robot": "aubo", "source": __file__, "port": "x"}, "a recording would move the real robot"),
+        (
+            {"robot": "real", "source": "brainflow", "acquisition.brainflow.board": "playback_file"},
+            "a recording would move the real robot",
+        ),
+        ({"speed": "0.05"}, "speed is that of a bag's replay"),
+        ({"stream": "Cap"}, "needs source:=lsl"),
+        ({"decoder": "emg"}, "is a model of face"),
+        ({"arm_bridge.arm.trajectory_topic": "my-arm"}, "is no topic name"),
         ({"source": "lls"}, "neither a file nor one of"),
         ({"source": "lsl", "model": ""}, "need a model of the same person"),
         ({"train": "a.fif"}, "not both"),
@@ -129,3 +139,17 @@ def test_the_users_choice_comes_first():
 def test_too_few_gestures_are_named():
     with pytest.raises(BciError, match="none is left for up"):
         assign_gestures(DEFAULTS, {}, {"a": 1.0, "b": 1.0}, "a")
+
+
+def test_one_missing_label_leaves_the_other_gestures_as_they_were():
+    reliability = {"brow": 0.5, "smile": 0.9, "other": 0.6}
+    assert assign_gestures(DEFAULTS, {}, reliability, "smile") == {
+        "switch": "brow",
+        "open": "other",
+        "up": "smile",
+    }
+
+
+def test_a_step_is_replaced_whole(plan):
+    steps = settings_of(plan(**{"arm_bridge.steps.right.y_mm": "10"}))["arm_bridge"].steps
+    assert steps["right"].move_mm(100) == (0, 10, 0)

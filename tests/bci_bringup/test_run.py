@@ -67,7 +67,7 @@ def test_stop_and_rearm_then_ctrl_c(run):
     graph.until(run.moving, "the operator to switch on and go on")
     run.process.send_signal(signal.SIGINT)
     run.ends_with(0)
-    assert run.trajectories[-1].times[-1] < 0.1  # nothing but braking
+    assert len(run.trajectories[-1].times) == 1  # the point to brake to
     assert not run.moving()
 
 

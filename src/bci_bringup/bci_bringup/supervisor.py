@@ -16,7 +16,8 @@ from bci_core.errors import BciError
 
 _GRACE_S = 5.0
 _PR_SET_PDEATHSIG = 1
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# Ctrl-Z is among them: it would suspend this process alone, and leave the robot live and unwatched.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP)
 
 Process = subprocess.Popen[bytes]
 

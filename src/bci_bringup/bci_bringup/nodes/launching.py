@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -33,10 +34,11 @@ def describe(task: str) -> LaunchDescription:
 
 def _nodes(context: LaunchContext, task: str) -> list[Any]:
     log_to_stderr()
+    # An including launch file has names of its own. One that is nearly ours is passed on, to be refused.
     assignments = {
         name: value
         for name, value in context.launch_configurations.items()
-        if value != "" and (name in Arguments.model_fields or "." in name)
+        if value != "" and ("." in name or get_close_matches(name, Arguments.model_fields, cutoff=0.8))
     }
     folder = Path(tempfile.mkdtemp(prefix="bci-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)

@@ -12,6 +12,7 @@ from bci_acquisition.bags.writer import ATTACHMENTS, check_unused
 from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
 from bci_bringup.tasks.gestures import UNUSED
 from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.robots import is_real
 from bci_bringup.tasks.sources import played_file
 from bci_bringup.tasks.task import Task, load_task, merge
 from bci_core.errors import BciError
@@ -63,7 +64,7 @@ def _with_state_machine(task: Task, recorded: StateMachineSettings) -> Task:
     ):
         gestures = {**dict.fromkeys(task.file.default_gestures, UNUSED), **recorded.gestures, **gestures}
     # A file that someone sent must not loosen what guards a real robot.
-    left_out = {"gestures", "interlocks", *(_SAFETY_LIMITS if _moves_real_robot(task) else ())}
+    left_out = {"gestures", "interlocks", *(_SAFETY_LIMITS if is_real(task) else ())}
     given = task.file.parameters.get("state_machine", {})
     usual = load_task(task.name, {}).file.parameters.get("state_machine", {})
     values = merge(recorded.model_dump(exclude=left_out), _changes(given, usual))
@@ -79,10 +80,6 @@ def _changes(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _moves_real_robot(task: Task) -> bool:
-    return task.arguments.robot not in (SIMULATED, NO_ROBOT)
-
-
 def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]:
     arguments = task.arguments
     player = NodeSpec.of(
@@ -92,7 +89,7 @@ def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]
         PlayerSettings,
         bag=str(played_file(task)),
         speed=arguments.speed,
-        rearm=not _moves_real_robot(task),  # a recorded re-arm could undo a person's stop
+        rearm=not is_real(task),  # a recorded re-arm could undo a person's stop
         interlocks=interlocks,
         wait_for=["recorder"] if arguments.record else [],
     )

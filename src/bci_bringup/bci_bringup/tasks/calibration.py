@@ -11,7 +11,7 @@ from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.recording import Recording
 from bci_bringup.tasks.arguments import SIMULATED
-from bci_bringup.tasks.task import Task
+from bci_bringup.tasks.task import Task, load_task
 from bci_core.errors import BciError
 from bci_decoding.model import Model, load_model, save_model
 
@@ -46,7 +46,10 @@ def calibrate_task(task: Task, folder: Path) -> Calibration:
     recorded = bool(held_out) and not any(recording.synthetic for recording in held_out)
     if arguments.model:
         path = Path(arguments.model).expanduser().resolve()
-        return Calibration(load_model(path), path, recorded)
+        model = load_model(path)
+        if arguments.decoder not in (model.decoder, load_task(task.name, {}).arguments.decoder):
+            raise BciError(f"{path} is a model of {model.decoder}; decoder:= chooses only what is trained")
+        return Calibration(model, path, recorded)
 
     from bci_decoding.training import train
 

@@ -13,9 +13,9 @@ def assign_gestures(
 ) -> dict[str, str]:
     """For each command, its label.
 
-    The user's `chosen` labels come first. The task's `defaults` (most vital command first) are used when
-    the model has them all. Otherwise the switch gets the model's proposal, and the other commands the most
-    reliable gestures in turn, as Lu et al. 2022 give the most reliable one to "open".
+    The user's `chosen` labels come first. The task's `defaults` (most vital command first) are kept when
+    the model has most of them. Of what is left, the switch gets the model's proposal, and the other commands
+    the most reliable gestures in turn, as Lu et al. 2022 give the most reliable one to "open".
     """
     known = ", ".join(reliability)
     for command, label in chosen.items():
@@ -23,8 +23,9 @@ def assign_gestures(
             raise BciError(f'gestures.{command}: the model has no gesture "{label}"; it has {known}')
     assigned = {command: label for command, label in chosen.items() if label in reliability}
     open_commands = [command for command in defaults if command not in chosen]
-    usual = all(defaults[command] in reliability for command in open_commands)
-    for command, label in (defaults if usual else {SWITCH: switch}).items():
+    usual = [(command, label) for command, label in defaults.items() if label in reliability]
+    # A label or two in common is chance, and says nothing of what the person expects of them.
+    for command, label in [*(usual if 2 * len(usual) > len(defaults) else []), (SWITCH, switch)]:
         if command in open_commands and label not in assigned.values():
             assigned[command] = label
             open_commands.remove(command)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bci_bringup.tasks.arguments import SIMULATED
+from bci_bringup.tasks.arguments import SIMULATED, Arguments
 from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
 from bci_bringup.tasks.calibration import calibrate_task
 from bci_bringup.tasks.gestures import assign_gestures
@@ -50,9 +50,8 @@ class Plan:
 def make_plan(task: Task, folder: Path) -> Plan:
     """Checks what it can before training, which is the slow part."""
     task = with_bag_defaults(task)
-    if task.arguments.replay and task.arguments.source != SIMULATED:
-        raise BciError("replay is for the simulated operator; to play a file as it is, give it as source:=")
     from_bag = replays_bag(task)
+    _check_relevance(task.arguments, from_bag)
     robot = plan_robot(task, folder, use_sim_time=from_bag)
     _check_names("parameters", task.file.parameters, (*_EVERY_TASK, robot.bridge.name, robot.simulator.name))
     _check_scheme(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings, robot)
@@ -81,6 +80,18 @@ def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec
     node = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
     required = tuple(dict.fromkeys((*robot.interlocks, *node.settings.interlocks)))
     return node.but(settings=node.settings.model_copy(update={"interlocks": required, "held": robot.held}))
+
+
+def _check_relevance(arguments: Arguments, from_bag: bool) -> None:
+    """An argument that would do nothing was meant to do something."""
+    if arguments.replay and arguments.source != SIMULATED:
+        raise BciError("replay is for the simulated operator; to play a file as it is, give it as source:=")
+    if arguments.speed != 1 and not from_bag:
+        raise BciError(
+            "speed is that of a bag's replay; a robot's is a parameter, such as arm_bridge.limits.speed"
+        )
+    if arguments.stream and arguments.source != "lsl":
+        raise BciError("stream names an LSL stream, so it needs source:=lsl")
 
 
 def _check_scheme(task: Task, machine: StateMachineSettings, robot: Robot) -> None:

@@ -28,6 +28,14 @@ def played_file(task: Task) -> Path | None:
     return path
 
 
+def is_live(task: Task) -> bool:
+    """Whether the signal comes from a person, as far as can be told."""
+    if task.arguments.source != "brainflow":
+        return task.arguments.source in LIVE
+    board = _acquisition(task, source="brainflow").settings.brainflow.board.lower()
+    return not (board.startswith(("synthetic", "playback")) or board in ("-1", "-3"))
+
+
 def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any]]:
     arguments = task.arguments
     if path := played_file(task):

@@ -14,6 +14,8 @@ from bci_core.settings import Settings, nest
 from bci_core.text import read_yaml
 
 VERSION = 1
+# Giving a step a new axis must not leave its old one in place.
+_WHOLE_ENTRIES = ("steps", "drives")
 _FOLDER = Path(__file__).parents[1] / "config" / "tasks"
 
 
@@ -62,7 +64,10 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     merged = dict(base)
     for key, value in changes.items():
         both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = merge(base[key], value) if both else value
+        if both and key in _WHOLE_ENTRIES:
+            merged[key] = {**base[key], **value}
+        else:
+            merged[key] = merge(base[key], value) if both else value
     return merged
 
 

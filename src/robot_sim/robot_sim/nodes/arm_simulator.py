@@ -45,11 +45,19 @@ class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
 
     def _show(self) -> None:
         self._send_scene(self._world.scene())
-        # The bridge cannot tell the simulator from a robot, so a real driver on these topics would move too.
-        topic = self.resolve_topic_name(self.settings.arm.joint_states_topic)
-        shared = self.count_publishers(topic) > 1
-        fault = f"another robot publishes {topic}; stop its driver, or set namespace:=" if shared else ""
-        self._send_interlock(Interlock("simulator", fault))
+        self._send_interlock(Interlock("simulator", self._rival()))
+
+    def _rival(self) -> str:
+        """The bridge cannot tell us from a robot, so a real driver on these topics would move too."""
+        arm = self.settings.arm
+        states, trajectory = map(self.resolve_topic_name, (arm.joint_states_topic, arm.trajectory_topic))
+        # A controller's topic begins with the name of its node.
+        listeners = {listener.node_name for listener in self.get_subscriptions_info_by_topic(trajectory)}
+        if self.count_publishers(states) > 1 or trajectory.split("/")[-2] in listeners:
+            return (
+                f"another robot publishes {states} or obeys {trajectory}; stop its driver, or set namespace:="
+            )
+        return ""
 
     def close(self) -> None:
         self._port.close()

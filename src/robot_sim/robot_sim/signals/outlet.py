@@ -11,7 +11,8 @@ class Outlet:
     def __init__(self, name: str, performer: Performer) -> None:
         keep_lsl_local()
         info = performer.info
-        stream = pylsl.StreamInfo(name, info.kinds[0].upper(), len(info.names), info.rate, "float32", name)
+        # Not of type EEG, so that a task that looks for an amplifier cannot take it for one.
+        stream = pylsl.StreamInfo(name, "Simulated", len(info.names), info.rate, "float32", name)
         stream.set_channel_labels(list(info.names))
         stream.set_channel_types([kind.upper() for kind in info.kinds])
         stream.set_channel_units("microvolts")

@@ -32,7 +32,7 @@ def rearm(namespace: Namespace = "") -> None:
 
 @app.command()
 def gripper(action: GripperAction, namespace: Namespace = "") -> None:
-    """Move the gripper's fingers while control is OFF, to set a trial up."""
+    """Move the gripper's fingers while control is OFF, to set a trial up. initialise opens them."""
     _call(f"gripper/{action}", namespace)
 
 

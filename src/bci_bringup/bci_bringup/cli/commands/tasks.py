@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any
@@ -41,6 +42,9 @@ def run(
     from bci_bringup.tasks.task import load_task
 
     loaded = load_task(task, split_assignments(assignments or []))
+    if not os.environ.get("ROS_DOMAIN_ID"):
+        with suppress(BciError):
+            claim_domain(range(1))  # so that a demo keeps out of it
     with TemporaryDirectory(prefix="bci-") as folder:
         supervise(make_plan(loaded, Path(folder)))
 
@@ -95,7 +99,7 @@ def _attempt(name: str, given: dict[str, Any]) -> dict[str, Any]:
                 "a demo has the simulated operator and robot; for another source or robot use bci run"
             )
         if not os.environ.get("ROS_DOMAIN_ID") and (domain := claim_domain(range(50))):
-            log.info("Another demo is running, so this one uses ROS_DOMAIN_ID=%d", domain)
+            log.info("Another task is running, so this demo uses ROS_DOMAIN_ID=%d", domain)
             os.environ["ROS_DOMAIN_ID"] = str(domain)
         plan = make_plan(task, Path(folder))
         if not (supervise(plan) and result_file.exists()):

@@ -6,7 +6,7 @@ from typing import Any
 
 from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.sources import played_file
+from bci_bringup.tasks.sources import is_live
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_core.plugins import load_choice
@@ -66,7 +66,7 @@ def _check_pairing(task: Task) -> None:
         raise BciError(
             f"the simulated operator sees only the simulated robot; robot:={arguments.robot} needs source:="
         )
-    if is_real(task) and played_file(task) and not arguments.replay_moves_robot:
+    if is_real(task) and not is_live(task) and not arguments.replay_moves_robot:
         raise BciError(
             "a recording would move the real robot; if you mean that, add replay_moves_robot:=true"
         )

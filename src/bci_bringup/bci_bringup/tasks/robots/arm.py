@@ -16,6 +16,15 @@ def plan(task: Task, folder: Path) -> Robot:
     port = serial_port(task, folder)
     fixed = {"port": "" if port == NO_GRIPPER else port} | ({} if is_real(task) else {"address": 1})
     bridge = NodeSpec.of(task, "robot_bridges", "arm_bridge", ArmBridgeSettings, gripper=fixed)
+    if not is_real(task):
+        # An absolute topic would reach a real arm from inside any namespace.
+        given = bridge.settings.arm
+        relative = {
+            key: getattr(given, key).lstrip("/") for key in ("trajectory_topic", "joint_states_topic")
+        }
+        bridge = bridge.but(
+            settings=bridge.settings.model_copy(update={"arm": given.model_copy(update=relative)})
+        )
     Chain(bridge.settings.arm)  # a mistake in the description shows now, not after training
     arm = bridge.settings.arm.model_dump()
     simulator = NodeSpec.of(
