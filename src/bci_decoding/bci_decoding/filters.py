@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.signal import butter, iirnotch
 
+from bci_core.errors import BciError
 from bci_decoding.windows import Floats
 
 _MAINS_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
@@ -10,15 +11,29 @@ _NOTCH_WIDTH_HZ = 4.0
 
 
 def band_filter(band_hz: tuple[float, float], rate: float, orders: tuple[int, int] = (4, 2)) -> Floats:
-    """A Butterworth high-pass and low-pass of the given `orders`, with notches for mains hum.
-
-    Both 50 and 60 Hz are removed, found or not: hum that calibration lacked comes with a drying electrode.
-    """
+    """A Butterworth high-pass and low-pass of the given `orders`, with notches for mains hum."""
     low, high = band_hz
     sections = [butter(orders[0], low, "highpass", fs=rate, output="sos")]
     if high < 0.45 * rate:
         sections.append(butter(orders[1], high, "lowpass", fs=rate, output="sos"))
-    for hum in _MAINS_HZ:
-        if hum < 0.49 * rate and hum <= max(3 * high, 60):
-            sections.append(np.concatenate(iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate))[None])
-    return np.concatenate(sections)
+    return np.concatenate([*sections, *mains_notches(high, rate)])
+
+
+def mains_notches(high_hz: float, rate: float) -> list[Floats]:
+    """For a band that ends at `high_hz`.
+
+    Both 50 and 60 Hz are removed, found or not: hum that calibration lacked comes with a drying electrode.
+    """
+    hums = [hum for hum in _MAINS_HZ if hum < 0.49 * rate and hum <= max(3 * high_hz, 60)]
+    return [np.concatenate(iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate))[None] for hum in hums]
+
+
+def existing_band(band_hz: tuple[float, float], rate: float) -> tuple[float, float]:
+    """As much of a band as a signal of this rate holds."""
+    low, high = band_hz[0], min(band_hz[1], 0.45 * rate)
+    if not 0 < low < high:
+        raise BciError(
+            f"there is no band from {low:g} to {band_hz[1]:g} Hz at {rate:g} samples a second; "
+            f"give a rising band that begins between 0 and {0.45 * rate:g} Hz"
+        )
+    return low, high

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_core.errors import BciError
 from bci_decoding.windows import Floats, Frontend
 
 Arrays = dict[str, NDArray[Any]]
@@ -17,11 +18,17 @@ Integers = NDArray[np.int64]
 class Scores:
     """`logits` is (windows, labels). `strangeness` is (windows, measures), for the likeliest label.
 
-    Training sets a limit on each measure, past which the decoder abstains.
+    Training sets a limit on each measure, past which the decoder abstains. Infinity is past any limit.
     """
 
     logits: Floats
     strangeness: Floats
+
+    @classmethod
+    def unmeasured(cls, logits: Floats, rejected: NDArray[np.bool_] | bool = False) -> "Scores":
+        """Of a classifier that knows no strangeness. A single column is the log odds of label 1."""
+        strangeness = np.where(rejected, np.inf, np.ones(len(logits)))[:, None]
+        return cls(logits if logits.shape[1] > 1 else logits * [0, 1], strangeness)
 
 
 class Method(ABC):
@@ -32,6 +39,16 @@ class Method(ABC):
 
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
+
+    @property
+    def stride(self) -> int:
+        """Hops from one result to the next. The windows between repeat it, so a method may be slow."""
+        return 1
+
+    @property
+    def switch(self) -> int | None:
+        """The label that the method has prepared to be the switch, if any."""
+        return None
 
     @abstractmethod
     def features(self, windows: Floats) -> Floats:
@@ -45,12 +62,18 @@ class Method(ABC):
     def fitted(self, features: Floats, labels: Integers) -> "Method":
         """A copy that has learnt these examples."""
 
-    @abstractmethod
     def updated(self, features: Floats, labels: Integers) -> "Method":
         """A copy of a fitted method, drawn towards a few new examples of some of its labels."""
+        raise BciError("this decoder cannot learn from a few more trials; re-centre it, or train anew on all")
 
     @abstractmethod
     def scores(self, features: Floats) -> Scores: ...
+
+
+def loudness(powers: Floats, labels: Integers) -> Floats:
+    """An `activity` for (windows, features) that grow with the signal: their log distance from rest."""
+    levels = np.log(powers + 1e-6)
+    return np.linalg.norm(levels - np.median(levels[labels == 0], axis=0), axis=1)
 
 
 @dataclass(frozen=True)
@@ -58,8 +81,10 @@ class Candidate:
     """One of the settings among which training chooses.
 
     Consecutive candidates with the very same `frontend` object must have the same features, made once.
+    A `fallback` departs from the decoder's method, so it is tried only if that gives too few commands.
     """
 
     name: str
     frontend: Frontend
     method: Method
+    fallback: bool = False

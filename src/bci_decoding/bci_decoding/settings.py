@@ -15,8 +15,9 @@ class TrainingSettings(Settings):
     false_per_min: float = Field(
         default=0.5, gt=0, le=60, description="The budget of false commands in a minute of rest."
     )
-    validity: Literal["evidence", "vote"] = Field(
-        default="evidence", description="evidence accumulates probabilities; vote is that of Lu et al. 2022."
+    validity: Literal["evidence", "vote"] | None = Field(
+        default=None,
+        description="evidence accumulates probabilities; vote, as in Lu et al. 2022, is usual for sfe.",
     )
     unlabelled_rest: bool = Field(default=False, description="Take the time between trials as rest.")
 

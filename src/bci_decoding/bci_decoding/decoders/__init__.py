@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from bci_core.errors import BciError
 from bci_core.settings import Settings
@@ -15,8 +15,14 @@ if TYPE_CHECKING:
 DECODERS = {
     "face": "bci_decoding.decoders.gestures:FACE",
     "emg": "bci_decoding.decoders.gestures:EMG",
+    "sfe": "bci_decoding.decoders.sfe:SFE",
+    "fe-bci": "bci_decoding.decoders.fe_bci:FE_BCI",
+    "fci": "bci_decoding.decoders.fci:FCI",
     "ssvep": "bci_decoding.decoders.ssvep:SSVEP",
 }
+
+Comparison = dict[str, dict[str, float]]
+"""For each classifier, its accuracy on each set of features."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,8 @@ class Decoder:
     `least_evidence_s` is the lowest threshold that training may set, however clean the calibration.
     `tolerance` is the least factor between the strangeness of most held-out windows and its limit.
     `skip_s` is the time at each trial's start that `evaluate` does not score.
+    `validity` is the rule that it takes unless the user names one.
+    `compare` scores the alternatives that its paper weighed, for `evaluate`; see `fci`.
     """
 
     candidates: Callable[["Calibration", Any], Iterator["Candidate"]]
@@ -34,6 +42,8 @@ class Decoder:
     least_evidence_s: float
     tolerance: float
     skip_s: float
+    validity: Literal["evidence", "vote"] = "evidence"
+    compare: Callable[..., Comparison] | None = None
 
 
 def find_decoder(name: str) -> Decoder:

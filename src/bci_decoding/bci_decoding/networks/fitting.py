@@ -4,8 +4,6 @@ Import this only to train, after `require_extra("torch", "torch", "onnx")`.
 """
 
 import io
-import logging
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,10 +15,8 @@ import torch
 from numpy.typing import NDArray
 
 from bci_decoding.method import Integers
+from bci_decoding.progress import Progress
 
-log = logging.getLogger("bci.training")
-
-_PROGRESS_S = 5.0
 _OPSET = 17
 
 
@@ -51,7 +47,7 @@ def fit_network(
         module = build().train()
         optimiser = schedule.optimiser(module.parameters())
         annealing = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, schedule.steps)
-        told = time.monotonic()
+        progress = Progress()
         for step in range(1, schedule.steps + 1):
             rows = torch.multinomial(chances, schedule.batch, replacement=True)
             loss = torch.nn.functional.cross_entropy(module(*(x[rows] for x in tensors)), truth[rows])
@@ -60,9 +56,7 @@ def fit_network(
             optimiser.step()
             if schedule.anneal:
                 annealing.step()
-            if time.monotonic() - told > _PROGRESS_S:
-                log.info(f"    network: step {step} of {schedule.steps}, loss {loss.item():.3f}")
-                told = time.monotonic()
+            progress.tell(f"network: step {step} of {schedule.steps}, loss {loss.item():.3f}")
     return module.eval()
 
 

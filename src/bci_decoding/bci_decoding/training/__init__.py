@@ -24,6 +24,7 @@ log = logging.getLogger("bci.training")
 
 _GOOD_ENOUGH = 0.9
 _CLEAR_GAIN = 0.03
+_USABLE = 0.5
 _WINDOW_COST = 0.07
 
 
@@ -52,6 +53,10 @@ def _choose(calibration: Calibration, kind: Decoder, options: Any, settings: Tra
     best: Tuning | None = None
     frontend = None
     for candidate in kind.candidates(calibration, options):
+        if candidate.fallback and best is not None:
+            if (best.summary.right or 0.0) - (best.summary.wrong or 0.0) >= _USABLE:
+                break
+            log.warning(f"{best.validation.candidate.name} gives too few commands; trying {candidate.name}")
         try:
             if candidate.frontend is not frontend:
                 frontend, examples = candidate.frontend, examples_of(calibration, candidate)
@@ -88,6 +93,7 @@ def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
     validation = tuning.validation
     calibration, examples, learnt = validation.calibration, validation.examples, validation.learnt
     reliability, confusions = advice.reliability_of(tuning), advice.confusions_of(tuning)
+    method = validation.candidate.method.fitted(examples.features[learnt], examples.cued[learnt])
     findings = Findings(
         candidate=validation.candidate.name,
         synthetic=any(recording.synthetic for recording in calibration.recordings),
@@ -104,12 +110,12 @@ def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
         channels=calibration.channels,
         rate=calibration.rate,
         frontend=validation.candidate.frontend,
-        arrays=validation.candidate.method.fitted(examples.features[learnt], examples.cued[learnt]).arrays,
+        arrays=method.arrays,
         temperature=validation.temperature,
         limits=validation.limits,
         electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt]),
         validity=tuning.validity,
         reliability=reliability,
-        switch=advice.switch_of(tuning, reliability),
+        switch=calibration.labels[method.switch] if method.switch else advice.switch_of(tuning, reliability),
         findings=findings,
     )

@@ -9,8 +9,9 @@ from bci_core.errors import BciError
 from bci_decoding.calibration import Calibration, Run
 from bci_decoding.electrodes import band_power
 from bci_decoding.method import Candidate, Integers
+from bci_decoding.progress import Progress
 from bci_decoding.trials import windows_of
-from bci_decoding.windows import Floats
+from bci_decoding.windows import Floats, Windows
 
 Mask = NDArray[np.bool_]
 
@@ -40,19 +41,21 @@ class Examples:
 
 
 def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
-    parts, trials_before = [], 0
+    parts, trials_before, progress = [], 0, Progress()
     for number, run in enumerate(calibration.runs):
-        features, power, restarts = [], [], []
+        features: list[np.ndarray] = []
+        power, restarts = [], []
         ends: list[int] = []
         restarted = True
         for windows in windows_of(run.recording, candidate.frontend):
             restarted |= windows.restarted
             if windows.ends:
-                features.append(candidate.method.features(windows.filtered).astype(np.float32))
+                features.append(_features(candidate, windows, None if restarted else features[-1][-1]))
                 power.append(band_power(windows.filtered))
                 ends += windows.ends
                 restarts += [restarted] + [False] * (len(windows.ends) - 1)
                 restarted = False
+                progress.tell(f"features: {ends[-1] / run.recording.samples:.0%} of recording {number + 1}")
         if ends:
             times = np.array(ends) / run.recording.info.rate
             window = candidate.frontend.window
@@ -65,6 +68,16 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
             f"no stretch of signal is as long as the window ({candidate.name}); record longer trials"
         )
     return Examples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _features(candidate: Candidate, windows: Windows, held: Floats | None) -> NDArray[np.float32]:
+    """As the live decoder has them: where no result is due, those `held` from the last one."""
+    due = np.array(windows.ends) % (candidate.frontend.hop * candidate.method.stride) == 0
+    due[0] |= held is None
+    rows = [] if due[0] else [held]
+    if due.any():
+        rows += list(candidate.method.features(windows.filtered if due.all() else windows.filtered[due]))
+    return np.array(rows, np.float32)[np.cumsum(due) - due[0]]
 
 
 def _cues(run: Run, labels: tuple[str, ...], times: Floats, window_s: float) -> tuple[np.ndarray, ...]:

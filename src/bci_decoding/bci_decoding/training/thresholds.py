@@ -37,7 +37,7 @@ def tune(validation: Validation, decoder: Decoder, settings: TrainingSettings) -
     least_s = decoder.least_evidence_s
 
     def validity(threshold_s: float) -> ValiditySettings:
-        return ValiditySettings(rule=settings.validity, threshold_s=threshold_s)
+        return ValiditySettings(rule=settings.validity or decoder.validity, threshold_s=threshold_s)
 
     limited = _tightest(validation.loosened(decoder.tolerance), validity(least_s))
 

@@ -13,6 +13,7 @@ from bci_core.messages import REST, Event
 from bci_decoding.calibration import Calibration
 from bci_decoding.electrodes import fit_electrodes
 from bci_decoding.method import Candidate, Integers, Scores
+from bci_decoding.progress import Progress
 from bci_decoding.scoring import Outcome, Track, outcomes_of
 from bci_decoding.training.examples import Examples, Mask, performed
 from bci_decoding.windows import Floats
@@ -123,7 +124,8 @@ def _out_of_fold(
 ) -> tuple[Scores, Mask]:
     held_out, parts = [], []
     faulty = np.zeros(len(learnt), bool)
-    for fold in np.unique(examples.folds[:, 1]):
+    folds, progress = np.unique(examples.folds[:, 1]), Progress()
+    for number, fold in enumerate(folds, 1):
         seen = learnt & (examples.folds != fold).all(axis=1)
         if missing := [name for k, name in enumerate(calibration.labels) if k not in examples.cued[seen]]:
             raise BciError(f"too little signal of {', '.join(missing)}; record more or longer trials")
@@ -134,6 +136,7 @@ def _out_of_fold(
         faulty[rows] = electrodes.faults(examples.power[rows], scores.logits.argmax(axis=1)).found
         held_out.append(rows)
         parts.append(scores)
+        progress.tell(f"fitted {number} of {len(folds)} folds")
     order = np.argsort(np.concatenate(held_out))
     logits = np.concatenate([part.logits for part in parts])[order]
     return Scores(logits, np.concatenate([part.strangeness for part in parts])[order]), faulty
@@ -155,6 +158,10 @@ def _temperature(logits: Floats, truth: Integers) -> float:
 def _limits(strangeness: Floats, truth: Integers, likeliest: Integers) -> Floats:
     """What most of each label's own held-out windows stay within."""
     limits = []
+    # What the method itself rejected must not raise the limit.
+    strangeness = np.where(
+        np.isinf(strangeness), strangeness[np.isfinite(strangeness)].max(initial=1), strangeness
+    )
     for label in range(truth.max() + 1):
         own = truth == label
         recognised = own & (likeliest == label)

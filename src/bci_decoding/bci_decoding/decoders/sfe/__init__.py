@@ -1,0 +1,134 @@
+"""`sfe`: an energy gate, a CSP-SVM for the switch, sFE-Net and a vote (Lu et al. 2022, steps A to D)."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from bci_core.errors import BciError
+from bci_core.extras import require_extra
+from bci_core.settings import Settings
+from bci_decoding.calibration import Calibration
+from bci_decoding.decoders import Decoder
+from bci_decoding.decoders.sfe.switch import best_switch, fit_switch, switch_margins
+from bci_decoding.filters import band_filter, existing_band
+from bci_decoding.matrices import inverse_root
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
+from bci_decoding.montage import nearest_rows
+from bci_decoding.networks.runner import Network
+from bci_decoding.resampling import resampled
+from bci_decoding.windows import Floats, Frontend
+
+log = logging.getLogger("bci.training")
+
+_GATE_CHANNELS = ("Fp1", "Fp2", "F7", "F8", "T7", "T8")
+_PAPERS_SWITCH = "raise_brow"
+
+
+class SfeOptions(Settings):
+    window_s: float = Field(default=0.1, ge=0.1, le=2, description="The window in seconds.")
+    hop_s: float = Field(default=0.025, ge=0.01, le=0.1, description="Seconds from one window to the next.")
+    band_hz: tuple[float, float] = Field(default=(5, 50), description="The band of the SVM and the network.")
+    gate_hz: tuple[float, float] = Field(default=(55, 95), description="The band of the energy gate.")
+    gate: float = Field(
+        default=1.05, gt=0, le=1000, description="The gate's limit, as a share of the gestures' most."
+    )
+    switch: str | None = Field(default=None, description="The gesture that the SVM must confirm.")
+    network_hz: float = Field(default=250, ge=125, le=2000, description="The rate that the network sees.")
+    steps: int = Field(default=400, ge=1, le=1_000_000, description="Batches of 128 windows in each fit.")
+
+
+class SfeMethod(Method):
+    """A window's features are the gate's energies, then its samples. `switch` is 0 until one is chosen."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        super().__init__(arrays)
+        self._network = Network(arrays["network"]) if "network" in arrays else None
+
+    @property
+    def switch(self) -> int | None:
+        return int(self.arrays["switch"]) or None
+
+    def features(self, windows: Floats) -> Floats:
+        gated = windows[:, 1, self.arrays["gate_rows"]]
+        samples = resampled(windows[:, 0], int(self.arrays["samples"]))
+        return np.concatenate([np.vecdot(gated, gated), samples.reshape(len(windows), -1)], axis=1)
+
+    def activity(self, features: Floats, labels: Integers) -> Floats:
+        energies, windows = self._split(features)
+        return loudness(np.concatenate([energies, np.vecdot(windows, windows)], axis=1), labels)
+
+    def fitted(self, features: Floats, labels: Integers) -> Method:
+        require_extra("torch", "torch", "onnx")
+        from bci_decoding.decoders.sfe.net import fit_sfe_net
+        from bci_decoding.networks.fitting import export_network
+
+        energies, windows = self._split(features)
+        whitener = _whitener(windows[:: len(windows) // 2000 + 1])
+        inputs = whitener @ windows
+        learnt = {
+            "gate_limits": self.arrays["gate"] * energies[labels > 0].max(axis=0),
+            "whitener": whitener,
+            "network": export_network(fit_sfe_net(inputs, labels, int(self.arrays["steps"])), [inputs]),
+        }
+        switch = fit_switch(windows, labels, self.switch or best_switch(windows, labels))
+        return SfeMethod(self.arrays | learnt | switch)
+
+    def scores(self, features: Floats) -> Scores:
+        if self._network is None:
+            raise ValueError("it has no network")
+        energies, windows = self._split(features)
+        logits = self._network(self.arrays["whitener"] @ windows)
+        rejected = np.asarray((energies > self.arrays["gate_limits"]).any(axis=1))
+        if (switching := logits.argmax(axis=1) == self.switch).any():
+            rejected[switching] |= switch_margins(self.arrays, windows[switching]) <= 0
+        return Scores.unmeasured(logits, rejected)
+
+    def _split(self, features: Floats) -> tuple[Floats, Floats]:
+        gated = len(self.arrays["gate_rows"])
+        return features[:, :gated], features[:, gated:].reshape(
+            len(features), -1, int(self.arrays["samples"])
+        )
+
+
+def _whitener(windows: Floats) -> Floats:
+    """The first convolution could learn this itself, but only in many more steps."""
+    power = np.square(windows, dtype=np.float64).mean(axis=(1, 2)) + 1e-12
+    levelled = np.concatenate(list(windows / np.sqrt(power)[:, None, None]), axis=1)
+    covariance = levelled @ levelled.T / levelled.shape[1] + 1e-3 * np.eye(len(levelled))
+    return inverse_root(covariance * np.median(power)).astype(np.float32)
+
+
+def _gate_band(band_hz: tuple[float, float], rate: float) -> tuple[float, float]:
+    if band_hz[0] > 0.35 * rate:
+        band_hz = (0.35 * rate, band_hz[1])
+        log.info(f"  the gate: at {rate:g} Hz, its band begins at {band_hz[0]:.3g} Hz")
+    return existing_band(band_hz, rate)
+
+
+def _candidates(calibration: Calibration, options: SfeOptions) -> Iterator[Candidate]:
+    rate, gestures = calibration.rate, calibration.labels[1:]
+    if options.switch and options.switch not in gestures:
+        raise BciError(
+            f'there is no gesture "{options.switch}" to switch with; choose from {", ".join(gestures)}'
+        )
+    switch = options.switch or _PAPERS_SWITCH
+    (window_s,) = calibration.fitting([options.window_s])
+    bands = (existing_band(options.band_hz, rate), _gate_band(options.gate_hz, rate))
+    filters = tuple(band_filter(band, rate, (4, 4)) for band in bands)
+    arrays = {
+        "gate_rows": nearest_rows(_GATE_CHANNELS, calibration.recordings[0].info, "the gate"),
+        "gate": options.gate,
+        "samples": round(window_s * options.network_hz),
+        "steps": options.steps,
+        "switch": calibration.labels.index(switch) if switch in gestures else 0,
+    }
+    frontend = Frontend(filters, round(window_s * rate), max(int(options.hop_s * rate), 1))
+    method = SfeMethod({name: np.array(value) for name, value in arrays.items()})
+    yield Candidate(f"sFE-Net on {window_s:g} s", frontend, method)
+
+
+SFE = Decoder(
+    _candidates, SfeMethod, SfeOptions, least_evidence_s=0.15, tolerance=1.0, skip_s=0.25, validity="vote"
+)

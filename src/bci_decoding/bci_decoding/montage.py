@@ -1,0 +1,44 @@
+"""Standing in for a paper's electrodes on another montage."""
+
+import logging
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from bci_acquisition.channels import canonical
+from bci_core.messages import SignalInfo
+from bci_decoding.windows import Floats
+
+log = logging.getLogger("bci.training")
+
+
+def nearest_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: int | None = None) -> list[int]:
+    """The rows of the EEG channels nearest to `wanted`.
+
+    Where too few have a known place, all rows, or `most` of them spread evenly.
+    """
+    places, names = _places(), [canonical(name) for name in info.names]
+    placed = [row for row, name in enumerate(names) if name in places and info.kinds[row] == "eeg"]
+    count = min(most or len(names), len(names))
+    rows = [number * len(names) // count for number in range(count)]
+    if len(placed) >= len(wanted):
+        distances = cdist(
+            [places[canonical(name)] for name in wanted], [places[names[row]] for row in placed]
+        )
+        rows = [placed[column] for column in linear_sum_assignment(np.sqrt(distances))[1]]
+    if [names[row] for row in rows] != [canonical(name) for name in wanted]:
+        log.info(
+            f"  {purpose}: {', '.join(info.names[row] for row in rows)} stand in for {', '.join(wanted)}"
+        )
+    return rows
+
+
+@cache
+def _places() -> dict[str, Floats]:
+    from mne.channels import make_standard_montage
+
+    places = make_standard_montage("easycap-M1").get_positions()["ch_pos"]
+    return {canonical(name): place for name, place in places.items()}
