@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event
 from bci_decoding.calibration import Run, calibration_of, check_distinct
-from bci_decoding.decoders import find_decoder
+from bci_decoding.decoders import Comparison, find_decoder
 from bci_decoding.model import Model
 from bci_decoding.scoring import Decisions, Outcome, Summary, Track, outcomes_of, summarise
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
@@ -46,6 +46,7 @@ class Evaluation:
     synthetic: bool
     skip_s: float
     traces: Sequence[Trace]
+    comparison: Comparison = field(default_factory=dict)
 
     def outcomes(self, factor: float = 1.0) -> list[Outcome]:
         """With the trained thresholds multiplied by `factor`."""
@@ -76,7 +77,7 @@ class Evaluation:
             **asdict(self.summary()),
             "untrained": self.untrained(),
             "confusion": self.confusion(),
-        }
+        } | ({"comparison": self.comparison} if self.comparison else {})
 
 
 def evaluate(
@@ -99,7 +100,11 @@ def evaluate(
     elif not 0 <= skip_s < trial_s:
         raise BciError(f"--skip must be at least 0 and less than a trial's {trial_s:.3g} s, not {skip_s:g}")
     synthetic = any(recording.synthetic for recording in test or recordings)
-    return Evaluation(decoder, split, synthetic, skip_s, traces)
+    kind, comparison = find_decoder(decoder), {}
+    if kind.compare:
+        own_options = kind.options.parse(options or {}, f"options of {decoder}")
+        comparison = kind.compare(recordings, test, settings.unlabelled_rest, skip_s, own_options)
+    return Evaluation(decoder, split, synthetic, skip_s, traces, comparison)
 
 
 def _on_test(

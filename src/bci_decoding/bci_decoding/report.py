@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_core.messages import REST
 from bci_decoding.evaluation import MISSED, Evaluation, Trace
-from bci_decoding.wording import evaluation_rows, figure
+from bci_decoding.wording import as_text, comparison_rows, evaluation_rows, figure
 
 _FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 _STRIP_S = 120.0
@@ -38,7 +38,10 @@ def _section(evaluation: Evaluation) -> Iterator[str]:
     yield f"<h2>{escape(evaluation.decoder)}</h2><table>"
     for name, text in evaluation_rows(evaluation)[1:]:
         yield f"<tr><th>{name}<td>{escape(text)}"
-    yield "</table><h3>Confusion matrix</h3>"
+    yield "</table>"
+    if compared := comparison_rows(evaluation):
+        yield f'<h3>Classifiers and features</h3><pre style="overflow:auto">{escape(as_text(compared))}</pre>'
+    yield "<h3>Confusion matrix</h3>"
     yield "<p>Rows are the cued labels; columns are each trial's first command."
     yield from _confusion(evaluation)
     yield "<h3>False commands against delay</h3><p>The same trials, with the trained threshold multiplied. "

@@ -14,6 +14,7 @@ from bci_core.errors import BciError
 from bci_core.messages import REST, Intent, Signal, SignalInfo
 from bci_decoding.decoders import find_decoder
 from bci_decoding.electrodes import band_power
+from bci_decoding.method import Scores
 from bci_decoding.model import Model
 from bci_decoding.scoring import Track
 from bci_decoding.trials import same_rate
@@ -54,6 +55,7 @@ class StreamDecoder:
         self._method = find_decoder(model.decoder).load(model.arrays)
         self._windower = Windower(model.frontend, rows)
         self._restart = True
+        self._scores: Scores | None = None
         self._hop_s = model.frontend.hop / model.rate
         self._check = validity_check(model.validity, self._hop_s)
 
@@ -81,7 +83,8 @@ class StreamDecoder:
             return signal.stamp + (end - signal.index) / self._info.rate
 
         for windows in self._windower.push(signal):
-            self._restart |= windows.restarted
+            if windows.restarted:
+                self._restart, self._scores = True, None
             broken = tuple(self._model.channels[row] for row in windows.broken)
             reason = NOT_NUMBERS if broken else FILLING
             for end in windows.unfilled:
@@ -93,7 +96,9 @@ class StreamDecoder:
 
     def _judge(self, window: Floats, stamp: float, end: int) -> tuple[Intent, float]:
         model = self._model
-        scores = self._method.scores(self._method.features(window))
+        if self._scores is None or end % (model.frontend.hop * self._method.stride) == 0:
+            self._scores = self._method.scores(self._method.features(window))
+        scores = self._scores
         best = int(scores.logits[0].argmax())
         odds = np.exp((scores.logits[0] - scores.logits[0, best]) / model.temperature)
         probabilities = dict(zip(model.labels, (odds / odds.sum()).tolist(), strict=True))

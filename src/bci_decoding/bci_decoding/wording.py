@@ -38,6 +38,17 @@ def evaluation_rows(evaluation: Evaluation) -> Rows:
     ]
 
 
+def comparison_rows(evaluation: Evaluation) -> Rows:
+    """The decoder's comparison of classifiers, in columns for a fixed-width font."""
+    if not (table := evaluation.comparison):
+        return []
+    return [
+        ("compared", "balanced accuracy of single held-out windows, by classifier and feature set"),
+        ("", " ".join(f"{features:>7}" for features in next(iter(table.values())))),
+        *((name, " ".join(f"{value:7.3f}" for value in row.values())) for name, row in table.items()),
+    ]
+
+
 def model_rows(model: Model) -> Rows:
     findings = model.findings
     ranked = sorted(model.reliability.items(), key=lambda item: -item[1])

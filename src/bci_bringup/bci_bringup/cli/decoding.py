@@ -20,7 +20,7 @@ ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A file that bc
 Out = Annotated[Path, typer.Option("--out", metavar="MODEL", help="The model file to write.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file to write, if it exists.")]
 Budget = Annotated[float, _setting("false_per_min", "N")]
-Validity = Annotated[str, _setting("validity", "RULE")]
+Validity = Annotated[str | None, _setting("validity", "RULE")]
 UnlabelledRest = Annotated[bool, _setting("unlabelled_rest")]
 Options = Annotated[
     list[str] | None,
@@ -28,7 +28,7 @@ Options = Annotated[
 ]
 
 
-def training_settings(false_per_min: float, validity: str, unlabelled_rest: bool) -> TrainingSettings:
+def training_settings(false_per_min: float, validity: str | None, unlabelled_rest: bool) -> TrainingSettings:
     given = {"false_per_min": false_per_min, "validity": validity, "unlabelled_rest": unlabelled_rest}
     return TrainingSettings.parse(given, "options")
 

@@ -47,7 +47,7 @@ def evaluate(
     from bci_acquisition.files import read_recording
     from bci_decoding import evaluation
     from bci_decoding.report import report_html
-    from bci_decoding.wording import as_text, evaluation_rows
+    from bci_decoding.wording import as_text, comparison_rows, evaluation_rows
 
     settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
     options = share_options([name.strip() for name in decoder.split(",")], decoding.decoder_options(option))
@@ -63,4 +63,4 @@ def evaluate(
         results = {one.decoder: one.as_json() for one in found}
         print_json(results[found[0].decoder] | {"decoders": results})
     else:
-        print("\n\n".join(as_text(evaluation_rows(one)) for one in found))
+        print("\n\n".join(as_text(evaluation_rows(one) + comparison_rows(one)) for one in found))
