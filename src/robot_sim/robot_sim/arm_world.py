@@ -134,7 +134,9 @@ def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
     _add_gripper(spec, arm)
     for body in spec.bodies[1:]:
         body.gravcomp = 1.0
-    add_box(spec.worldbody, "table", (1.6, 1.6, 0.04), (0.8, 0.8, 0.78, 1), pos=(0, 0.3, -0.02), **_FIRM)
+    # Smooth, so that a closing finger slides a cup to the middle rather than tipping it.
+    table = {"pos": (0, 0.3, -0.02), "friction": (0.2, 0.005, 0.0001)}
+    add_box(spec.worldbody, "table", (1.6, 1.6, 0.04), (0.8, 0.8, 0.78, 1), **table, **_FIRM)
     return spec
 
 
