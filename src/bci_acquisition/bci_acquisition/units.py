@@ -1,5 +1,9 @@
 """Units of voltage, as amplifiers and files spell them."""
 
+from typing import Annotated
+
+from pydantic import AfterValidator
+
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 _SPELLINGS = {prefix + volt: size for prefix, size in _PREFIXES.items() for volt in ("v", "volt", "volts")}
 _POWERS_OF_TEN = {"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3}
@@ -10,3 +14,13 @@ def microvolts_per(unit: str) -> float | None:
     # casefold also turns the micro sign into the Greek letter.
     plain = "".join(unit.casefold().split()).strip("()[]\0")
     return _POWERS_OF_TEN.get(plain) or _SPELLINGS.get(plain.replace("-", ""))
+
+
+def _voltage(unit: str) -> str:
+    if unit and microvolts_per(unit) is None:
+        raise ValueError(f'must be V, mV, uV or nV, not "{unit}"')
+    return unit
+
+
+VoltageUnit = Annotated[str, AfterValidator(_voltage)]
+"""For settings, where it may also be left empty."""

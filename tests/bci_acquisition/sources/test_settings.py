@@ -11,7 +11,7 @@ from bci_core.errors import BciError
         ({"source": "file"}, "needs the parameter file"),
         ({"file": "a.fif"}, 'set source to "file"'),
         ({"source": "file", "file": "a.csv", "unit": "V"}, "reading.unit"),
-        ({"unit": "counts"}, "not a unit of voltage"),
+        ({"unit": "counts"}, "must be V, mV, uV or nV"),
         ({"neuracle": {"port": 0}}, "neuracle.port"),
     ],
 )

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from bci_acquisition.units import microvolts_per
+from bci_acquisition.units import VoltageUnit
 from bci_core.settings import Settings
 
 
@@ -32,7 +32,7 @@ class ReadOptions(Settings):
     rate: float | None = Field(
         default=None, gt=0, le=1e6, description="Samples a second, where the file has no rate."
     )
-    unit: str = Field(default="", description="V, mV, uV or nV, where the file names no unit.")
+    unit: VoltageUnit = Field(default="", description="V, mV, uV or nV, where the file names no unit.")
     channels: tuple[str, ...] = Field(
         default=(), description="Read only these channels, even if they do not look like EEG or EMG."
     )
@@ -60,13 +60,6 @@ class ReadOptions(Settings):
             if names.setdefault(old, new) != new:
                 raise ValueError(f'"{old}" is given two new names')
         return pairs
-
-    @field_validator("unit")
-    @classmethod
-    def _voltage(cls, unit: str) -> str:
-        if unit and microvolts_per(unit) is None:
-            raise ValueError(f'must be V, mV, uV or nV, not "{unit}"')
-        return unit
 
     @property
     def new_labels(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from bci_acquisition.channels import canonical
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.quality import QualityLimits
 from bci_acquisition.sources import SOURCES
-from bci_acquisition.units import microvolts_per
+from bci_acquisition.units import VoltageUnit
 from bci_core.errors import BciError
 from bci_core.messages import SignalInfo
 from bci_core.settings import Settings
@@ -49,7 +49,9 @@ class AcquisitionSettings(Settings):
     names: Names = Field(default=(), description="A name for every channel that is sent, in order.")
     channels: Names = Field(default=(), description="Publish only these, even if they are not EEG or EMG.")
     emg: Names = Field(default=(), description='Channels that are EMG, or "all".')
-    unit: str = Field(default="", description="V, mV, uV or nV; replaces the unit that the source states.")
+    unit: VoltageUnit = Field(
+        default="", description="V, mV, uV or nV; replaces the unit that the source states."
+    )
 
     stream: str = Field(default="", description="Name of the LSL stream. Empty chooses by type.")
     stream_type: str = Field(default="", description="Type of the LSL stream. Empty takes EEG or EMG.")
@@ -83,13 +85,6 @@ class AcquisitionSettings(Settings):
         if source not in SOURCES:
             raise ValueError(f'there is no source "{source}"; choose from {", ".join(SOURCES)}')
         return source
-
-    @field_validator("unit")
-    @classmethod
-    def _voltage(cls, unit: str) -> str:
-        if unit and microvolts_per(unit) is None:
-            raise ValueError(f'"{unit}" is not a unit of voltage; use V, mV, uV or nV')
-        return unit
 
     @model_validator(mode="after")
     def _fits_the_source(self) -> Self:
