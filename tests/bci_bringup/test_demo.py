@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from support.command import bci, refusal
+from support.command import bci, patient, refusal
 
 
 def demo(*arguments):
-    run = bci("demo", *arguments, "--headless", "--json", timeout=400)
+    run = bci("demo", *arguments, *patient(arguments[0]), "--headless", "--json", timeout=400)
     assert run.stdout, run.stderr
     result = json.loads(run.stdout)
     assert result["success"] and run.returncode == 0, f"{result}\n{run.stderr}"

@@ -9,11 +9,11 @@ import pytest
 from bci_core.messages import State
 from bci_core.nodes import topics
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
-from support.command import BCI, bci
+from support.command import BCI, bci, patient
 
 TRAJECTORY = joint_trajectory("joint_trajectory_controller/joint_trajectory")
 # The operator's first step then lasts 20 s, so that there is no hurry in catching the arm on its way.
-SLOW = ("arm_bridge.limits.speed:=0.01", "arm_bridge.steps.up.z_mm:=200")
+SLOW = ("arm_bridge.limits.speed:=0.01", "arm_bridge.steps.up.z_mm:=200", *patient("move_block"))
 
 
 class Run:

@@ -1,67 +1,55 @@
 """Both tasks without ROS, faster than real time, with a perfect decoder and the real wire protocol."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
 
 import pytest
 
-from bci_bringup.tasks.robots import plan_robot
 from bci_bringup.tasks.task import load_task
-from bci_core.messages import REST, Intent
-from bci_core.moment import Moment
-from bci_intent_fsm.machine import StateMachine
-from bci_intent_fsm.settings import StateMachineSettings
+from bci_core.messages import REST
 from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
 from robot_bridges.hand.bridge import HandBridge
 from robot_sim.devices.serial_port import SerialPort
 from robot_sim.hand.world import HandWorld
-from robot_sim.operator import Operator
-from robot_sim.referee import Referee
-from robot_sim.settings import OperatorSettings, RefereeSettings
-from robot_sim.signals.face import SyntheticFace
+from support import offline
+
+
+class HandPlant:
+    step_s = POLL_S
+
+    def __init__(self, robot, now, warn, stack):
+        settings = robot.bridge.settings
+        self.world = HandWorld(robot.simulator.settings, now.steady)
+        self._port = stack.enter_context(closing(SerialPort(Path(settings.port))))
+        hand = stack.enter_context(closing(UnoHand(settings.port, settings.baud)))
+        self.bridge = HandBridge(settings, hand, warn)
+        hand.poll(now.steady)
+        self._port.write(self.world.board.answer())
+
+    def step(self, now):
+        self.world.advance(now.steady)
+        self._port.write(self.world.board.feed(self._port.read()))
+        self.bridge.tick(now)
+        return self.bridge.fault
 
 
 @pytest.fixture
 def attempt(tmp_path):
-    def run(name, mistakes=None, changes=None, seed=0):
+    def run(name, mistakes=None, changes=None):
         """`mistakes` gives, for the number of a gesture, the command that it is taken for."""
-        task, time = load_task(name, changes or {}), 0.0
-        robot, parameters = plan_robot(task, tmp_path, use_sim_time=False), task.file.parameters
-        gestures, face, wishes = task.file.default_gestures, SyntheticFace(), []
-        world = HandWorld(robot.simulator.settings, time)
-        machine = StateMachine(StateMachineSettings(gestures=gestures, **parameters["state_machine"]))
-        referee = Referee(RefereeSettings(task=name, **parameters["referee"]), time)
+        gestures, wishes = load_task(name, {}).file.default_gestures, []
 
-        def announce(wish):
-            referee.on_wish(wish)
-            wishes.extend([wish.label] if wish.label != REST else [])
+        def mistake(label):
+            return (
+                gestures[mistakes[len(wishes)]]
+                if label != REST and len(wishes) in (mistakes or {})
+                else label
+            )
 
-        operator = Operator(
-            OperatorSettings(task=name, stream="", gestures=gestures, seed=seed), face, announce
-        )
-        path = tmp_path / "serial"
-        with closing(SerialPort(path)) as port, closing(UnoHand(str(path), 9600)) as hand:
-            bridge = HandBridge(robot.bridge.settings, hand, print)
-            hand.poll(time)
-            port.write(world.board.answer())
-            while (result := referee.result(time)) is None:
-                time += POLL_S
-                now, label = Moment(time, time), face.label
-                if label != REST and len(wishes) in (mistakes or {}):
-                    label = gestures[mistakes[len(wishes)]]
-                world.advance(time)
-                port.write(world.board.feed(port.read()))
-                if command := machine.on_intent(Intent(time, label, accepted=label != REST), now):
-                    bridge.on_command(command, now)
-                    referee.on_command(command)
-                status, scene = machine.status(now), world.scene()
-                bridge.on_state(status, now)
-                bridge.tick(now)
-                assert not bridge.fault
-                referee.on_state(status, time)
-                referee.on_scene(scene)
-                operator.see_state(status, time)
-                operator.see_scene(scene, time)
-                operator.tick(time)
+        with ExitStack() as stack:
+            plant = partial(HandPlant, stack=stack)
+            result = offline.attempt(name, tmp_path, plant, offline.perfect(mistake), changes, wishes=wishes)
         return result | {"wishes": wishes}
 
     return run

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+from bci_bringup.tasks.task import load_task
+
 BCI = [sys.executable, "-m", "bci_bringup.cli.main"]
 
 
@@ -19,3 +21,8 @@ def refusal(*arguments, **options):
     line = result.stderr.strip().splitlines()[-1]
     assert line.lower().startswith("error: ")
     return line
+
+
+def patient(task):
+    """Watchdogs slow enough that a busy test machine does not trip them. Other tests time them."""
+    return "state_machine.timeout_s:=2", f"{load_task(task, {}).file.bridge}_bridge.timeout_s:=2"

@@ -2,20 +2,22 @@
 
 import time
 
-from bci_core.messages import RELEASE, ControlState, Intent, Interlock, State
+from bci_core.messages import RELEASE, Intent, Interlock, State
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
 from bci_intent_fsm.machine import StateMachine
 from bci_intent_fsm.settings import StateMachineSettings
 
 HEARTBEAT_S = 0.05
+PATIENCE_S = 3.0
 
 
 class StateMachineNode(Shell[StateMachineSettings]):
     def __init__(self) -> None:
         super().__init__("state_machine", StateMachineSettings)
         self._machine = StateMachine(self.settings, replay=self.get_parameter("use_sim_time").value)
-        self._shown: ControlState | None = None
+        self._text = self._shown = ""
+        self._since = 0.0
         self._had_twin = False
         self._send_command = self.sender(topics.COMMAND)
         self._send_state = self.sender(topics.CONTROL_STATE)
@@ -64,9 +66,15 @@ class StateMachineNode(Shell[StateMachineSettings]):
         status = self._machine.status(self.moment())
         self._send_state(status)
         text = f"{status.state.name}: {status.reason}"
-        if self._shown is None or (status.state, status.reason) != (self._shown.state, self._shown.reason):
+        if text != self._text:
+            self._text, self._since = text, time.monotonic()
+        # While the other nodes start, what is missing changes from moment to moment.
+        passing = (
+            status.state == State.OFF and not status.ready and time.monotonic() - self._since < PATIENCE_S
+        )
+        if text != self._shown and not passing:
+            self._shown = text
             self.log.info(text + (" (re-arm with: bci rearm)" if status.state == State.STOPPED else ""))
-        self._shown = status
         return text
 
     def close(self) -> None:

@@ -11,6 +11,7 @@ from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.drivers.ag95 import Ag95
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
+from robot_bridges.nodes.refusals import refusal_reporter
 
 TICK_S = 0.03
 
@@ -21,8 +22,7 @@ class ArmBridgeNode(Shell[ArmBridgeSettings]):
         arm = self.settings.arm
         self._gripper = Ag95(self.settings.gripper) if self.settings.gripper.port else None
         send = self.sender(joint_trajectory(arm.trajectory_topic))
-        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, self._refuse)
-        self._send_refusal = self.sender(topics.REFUSAL)
+        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, refusal_reporter(self))
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(
             joint_states(arm.joint_states_topic), lambda state: bridge.on_joints(state, self.moment())
@@ -57,10 +57,6 @@ class ArmBridgeNode(Shell[ArmBridgeSettings]):
         now = self.moment()
         self._bridge.tick(now)
         self._send_interlock(Interlock("arm", self._bridge.fault(now)))
-
-    def _refuse(self, text: str) -> None:
-        self.warn(text)
-        self._send_refusal(text)
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

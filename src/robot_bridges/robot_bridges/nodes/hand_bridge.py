@@ -8,13 +8,15 @@ from bci_core.nodes.shell import Shell, run
 from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
 from robot_bridges.hand.bridge import HandBridge
 from robot_bridges.hand.settings import HandBridgeSettings
+from robot_bridges.nodes.refusals import refusal_reporter
 
 
 class HandBridgeNode(Shell[HandBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("hand_bridge", HandBridgeSettings)
         self._hand = UnoHand(self.settings.port, self.settings.baud)
-        self._bridge = bridge = HandBridge(self.settings, self._hand, lambda text: self.log.warning(text))
+        self._bridge = bridge = HandBridge(self.settings, self._hand, refusal_reporter(self))
+        self.log.info("the wrist's present position is taken as level")
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
