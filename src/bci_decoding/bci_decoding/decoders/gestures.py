@@ -109,7 +109,7 @@ FACE = Decoder(
     GestureMethod,
     GestureOptions,
     least_evidence_s=0.16,
-    tolerance=1.09,
+    tolerance=1.05,
     skip_s=0.25,
 )
 EMG = Decoder(
@@ -117,6 +117,6 @@ EMG = Decoder(
     GestureMethod,
     GestureOptions,
     least_evidence_s=0.19,
-    tolerance=1.15,
+    tolerance=1.1,
     skip_s=1.0,
 )
