@@ -9,9 +9,11 @@
   <exec_depend>bci_acquisition</exec_depend>
   <exec_depend>bci_core</exec_depend>
   <exec_depend>bci_intent_fsm</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-sklearn</exec_depend>
   <exec_depend>python3-threadpoolctl</exec_depend>
   <exec_depend>rclpy</exec_depend>
 

@@ -1,6 +1,9 @@
 """Designing the causal filters that a model stores."""
 
+from typing import Annotated
+
 import numpy as np
+from pydantic import BeforeValidator
 from scipy.signal import butter, iirnotch
 
 from bci_core.errors import BciError
@@ -8,6 +11,16 @@ from bci_decoding.windows import Floats
 
 _MAINS_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
 _NOTCH_WIDTH_HZ = 4.0
+
+
+def _edges(given: object) -> object:
+    if isinstance(given, str) and given.count(",") != 1:
+        raise ValueError("write a band as LOW,HIGH")
+    return given.split(",") if isinstance(given, str) else given
+
+
+Band = Annotated[tuple[float, float], BeforeValidator(_edges)]
+"""A decoder's option, in Hz."""
 
 
 def band_filter(band_hz: tuple[float, float], rate: float, orders: tuple[int, int] = (4, 2)) -> Floats:

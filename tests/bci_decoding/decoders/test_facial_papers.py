@@ -9,10 +9,11 @@ import pytest
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_core.errors import BciError
+from bci_core.nodes import topics
 from bci_decoding.adaptation import update
 from bci_decoding.evaluation import evaluate
-from bci_decoding.model import load_model, save_model
-from bci_decoding.stream import StreamDecoder, decode
+from bci_decoding.model import save_model
+from bci_decoding.stream import decode
 from bci_decoding.training import train
 from support.signals import gestures
 
@@ -32,11 +33,18 @@ def stored(request, tmp_path_factory):
     return model, path
 
 
-def test_the_stored_model_decides_live_as_the_trained_one_decodes(stored):
+def test_the_node_decides_from_the_file_as_the_trained_model_decodes(stored, graph):
     model, path = stored
-    decoder = StreamDecoder(load_model(path), LIVE.info)
-    live = [replace(intent, stamp=0) for signal in LIVE.chunks(5) for intent in decoder.push(signal)]
-    assert live == [replace(intent, stamp=0) for intent in decode(model, LIVE)]
+    graph.start("bci_decoding.nodes.decoder", model=str(path))
+    live, send = graph.collect(topics.INTENT), graph.sender(topics.SIGNAL)
+    graph.sender(topics.SIGNAL_INFO)(LIVE.info)
+    graph.until(lambda: graph.probe.count_publishers(topics.INTENT.name), "the decoder's publisher")
+    graph.wait(0.5)
+    for signal in LIVE.chunks(7):
+        send(signal)
+    expected = [replace(intent, stamp=0) for intent in decode(model, LIVE)]
+    graph.until(lambda: len(live) >= len(expected), "every intent")
+    assert [replace(intent, stamp=0) for intent in live] == expected
     assert len(live) >= 10 * LIVE.samples / 128
 
 
@@ -51,6 +59,15 @@ def test_running_needs_neither_torch_nor_scikit_learn(stored):
 def test_updating_is_refused_in_words(stored):
     with pytest.raises(BciError, match="train anew"):
         update(stored[0], [LIVE])
+
+
+@pytest.mark.parametrize("decoder", OPTIONS)
+@pytest.mark.parametrize(
+    ("band", "complaint"), [("30", "LOW,HIGH"), ("70,90", "no band from 70 to 90 Hz at 128")]
+)
+def test_a_band_that_cannot_be_is_refused(decoder, band, complaint):
+    with pytest.raises(BciError, match=complaint):
+        train([gestures(rate=128)], decoder, options={"band_hz": band})
 
 
 def trial_accuracy(decoder, training, test, options=None):

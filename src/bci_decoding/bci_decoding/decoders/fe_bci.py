@@ -15,9 +15,9 @@ from bci_decoding.balance import balanced_rows
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.entropy import MUSCLE_ENTROPY, sample_entropy
-from bci_decoding.filters import band_filter, existing_band
+from bci_decoding.filters import Band, band_filter, existing_band
 from bci_decoding.memd import na_memd
-from bci_decoding.method import Candidate, Integers, Method, Scores, loudness
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
 from bci_decoding.montage import nearest_rows
 from bci_decoding.resampling import resampled
 from bci_decoding.windows import Floats, Frontend
@@ -25,6 +25,7 @@ from bci_decoding.windows import Floats, Frontend
 RATE = 250.0
 _CHANNELS = ("FC5", "FC6", "C3", "C4")
 _WINDOWS_S = (0.2, 0.5, 1.0, 1.5, 2.0, 2.5)
+_LONGEST_S = 4.0
 _HOP_S = 0.05
 _LEVELS = 5
 _THETA_AND_ALPHA = (5, 4)
@@ -34,10 +35,10 @@ _EXAMPLES = 400
 
 class FeBciOptions(Settings):
     window_s: float | None = Field(
-        default=None, ge=0.2, le=4, description="The window, instead of the longest up to 2.5 s that fits."
+        default=None, ge=0.2, le=_LONGEST_S, description="The window in seconds, instead of one that fits."
     )
     every_s: float = Field(default=0.5, ge=0.1, le=2, description="Seconds between results of the cleaning.")
-    band_hz: tuple[float, float] = Field(default=(3, 30), description="The pass band.")
+    band_hz: Band = Field(default=(3, 30), description="The pass band.")
     entropy: float = Field(
         default=MUSCLE_ENTROPY, gt=0, le=100, description="Components of higher sample entropy are dropped."
     )
@@ -48,7 +49,10 @@ class FeBciOptions(Settings):
 
 
 def without_muscle(window: Floats, threshold: float = MUSCLE_ENTROPY) -> Floats:
-    """(channels, samples), summed from the components whose sample entropy is within `threshold`."""
+    """(channels, samples), summed from the components whose sample entropy is within `threshold`.
+
+    The tolerance is the channel's. With each component's own, alpha would count as muscle.
+    """
     components = na_memd(window, directions=_DIRECTIONS, most_sifts=_MOST_SIFTS)
     entropies = sample_entropy(components, deviation=window.std(axis=-1))
     return (components * (entropies <= threshold)[..., None]).sum(axis=0)
@@ -56,6 +60,7 @@ def without_muscle(window: Floats, threshold: float = MUSCLE_ENTROPY) -> Floats:
 
 def wavelet_features(windows: Floats, levels: Sequence[int] = _THETA_AND_ALPHA) -> Floats:
     """(windows, channels, samples) to the energy and variance of db3 details (Eqs. 7 to 9)."""
+    # Level by level, because wavedec warns of windows under 0.64 s.
     details = {}
     for level in range(1, _LEVELS + 1):
         windows, details[level] = pywt.dwt(windows, "db3")
@@ -66,9 +71,14 @@ def wavelet_features(windows: Floats, levels: Sequence[int] = _THETA_AND_ALPHA) 
 class FeBciMethod(Method):
     """It takes `samples` at 250 Hz of the channels in `rows`. Without `entropy`, muscle stays in."""
 
+    def __init__(self, arrays: Arrays) -> None:
+        super().__init__(arrays)
+        if arrays["samples"] > _LONGEST_S * RATE or not 1 <= arrays["stride"] <= _LONGEST_S / _HOP_S:
+            raise ValueError("its window, or the time between its results, is too long")
+
     @property
     def stride(self) -> int:
-        return max(int(self.arrays["stride"]), 1)
+        return int(self.arrays["stride"])
 
     def features(self, windows: Floats) -> Floats:
         chosen = resampled(windows[:, 0, self.arrays["rows"]], int(self.arrays["samples"]))
@@ -148,7 +158,7 @@ def _candidate(
     frontend = Frontend((band,), round(window_s * rate), max(round(_HOP_S * rate), 1))
     # Only the cleaning is too slow for every hop.
     every_s = options.every_s if "entropy" in own else 0
-    stride = int(every_s * rate / frontend.hop + 1e-9)
+    stride = max(int(every_s * rate / frontend.hop + 1e-9), 1)
     arrays = own | {"samples": round(window_s * RATE), "stride": stride, "hidden": options.hidden}
     method = FeBciMethod({key: np.array(value) for key, value in arrays.items()})
     return Candidate(f"{window_s:g} s of {name}", frontend, method)

@@ -14,7 +14,7 @@ from bci_decoding.calibration import Calibration, calibration_of, with_trials
 from bci_decoding.decoders import Comparison, Decoder
 from bci_decoding.decoders.fci.boosting import boosted_logits, gradient_boosting, tree_arrays
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features
-from bci_decoding.filters import existing_band, mains_notches
+from bci_decoding.filters import Band, existing_band, mains_notches
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
 from bci_decoding.trials import with_channels
 from bci_decoding.windows import Floats, Frontend
@@ -23,7 +23,7 @@ from bci_decoding.windows import Floats, Frontend
 class FciOptions(Settings):
     window_s: float = Field(default=0.2, ge=0.1, le=4, description="The window in seconds.")
     hop_s: float = Field(default=0.05, ge=0.01, le=0.1, description="Seconds from one window to the next.")
-    band_hz: tuple[float, float] = Field(default=(10, 450), description="The pass band, as far as it exists.")
+    band_hz: Band = Field(default=(10, 450), description="The pass band, as far as it exists.")
     features: tuple[str, ...] = Field(
         default=ELECTED, min_length=1, description=f"Some of {', '.join(FEATURES)}, or all."
     )

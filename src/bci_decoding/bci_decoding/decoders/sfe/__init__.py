@@ -12,7 +12,7 @@ from bci_core.settings import Settings
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.decoders.sfe.switch import best_switch, fit_switch, switch_margins
-from bci_decoding.filters import band_filter, existing_band
+from bci_decoding.filters import Band, band_filter, existing_band
 from bci_decoding.matrices import inverse_root
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
 from bci_decoding.montage import nearest_rows
@@ -29,8 +29,8 @@ _PAPERS_SWITCH = "raise_brow"
 class SfeOptions(Settings):
     window_s: float = Field(default=0.1, ge=0.1, le=2, description="The window in seconds.")
     hop_s: float = Field(default=0.025, ge=0.01, le=0.1, description="Seconds from one window to the next.")
-    band_hz: tuple[float, float] = Field(default=(5, 50), description="The band of the SVM and the network.")
-    gate_hz: tuple[float, float] = Field(default=(55, 95), description="The band of the energy gate.")
+    band_hz: Band = Field(default=(5, 50), description="The band of the SVM and the network.")
+    gate_hz: Band = Field(default=(55, 95), description="The band of the energy gate.")
     gate: float = Field(
         default=1.05, gt=0, le=1000, description="The gate's limit, as a share of the gestures' most."
     )
@@ -60,7 +60,6 @@ class SfeMethod(Method):
         return loudness(np.concatenate([energies, np.vecdot(windows, windows)], axis=1), labels)
 
     def fitted(self, features: Floats, labels: Integers) -> Method:
-        require_extra("torch", "torch", "onnx")
         from bci_decoding.decoders.sfe.net import fit_sfe_net
         from bci_decoding.networks.fitting import export_network
 
@@ -113,6 +112,7 @@ def _candidates(calibration: Calibration, options: SfeOptions) -> Iterator[Candi
         raise BciError(
             f'there is no gesture "{options.switch}" to switch with; choose from {", ".join(gestures)}'
         )
+    require_extra("torch", "torch", "onnx")
     switch = options.switch or _PAPERS_SWITCH
     (window_s,) = calibration.fitting([options.window_s])
     bands = (existing_band(options.band_hz, rate), _gate_band(options.gate_hz, rate))
