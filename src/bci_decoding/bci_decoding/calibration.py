@@ -50,6 +50,10 @@ class Calibration:
         """Each trial once, without the runs that were pieced together."""
         return [run.recording for run in self.runs if not run.repeats]
 
+    @property
+    def has_rest(self) -> bool:
+        return any(trial.label == REST for recording in self.recordings for trial in recording.events)
+
     def fitting(self, windows_s: Sequence[float]) -> list[float]:
         """Those of the ascending `windows_s` that fit in most trials. The shortest has to."""
         trials_s = [min(e.duration, _unbroken_s(r, e)) for r in self.recordings for e in r.events]
@@ -74,7 +78,9 @@ class Calibration:
             raise BciError("no stretch without missing samples is as long as a window; check the amplifier")
 
 
-def calibration_of(recordings: Sequence[Recording], unlabelled_rest: bool = False) -> Calibration:
+def calibration_of(
+    recordings: Sequence[Recording], unlabelled_rest: bool = False, needs_rest: bool = True
+) -> Calibration:
     if not recordings:
         raise BciError("training needs at least one recording")
     names, rate = recordings[0].info.names, recordings[0].info.rate
@@ -82,7 +88,7 @@ def calibration_of(recordings: Sequence[Recording], unlabelled_rest: bool = Fals
     check_distinct(aligned)
     channels = _live_channels(aligned)
     labelled = [with_trials(with_channels(r, channels, rate), unlabelled_rest) for r in aligned]
-    return assemble(labelled, _labels(labelled))
+    return assemble(labelled, _labels(labelled, needs_rest))
 
 
 def assemble(labelled: Sequence[Recording], labels: tuple[str, ...]) -> Calibration:
@@ -140,10 +146,10 @@ def _blocks(trial: Event) -> list[Event]:
     return [Event(trial.onset + part * length, length, trial.label) for part in range(count)]
 
 
-def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
+def _labels(recordings: Sequence[Recording], needs_rest: bool) -> tuple[str, ...]:
     counts = Counter(trial.label for recording in recordings for trial in recording.events)
     where = ", ".join(recording.name for recording in recordings)
-    if REST not in counts:
+    if REST not in counts and (needs_rest or len(counts) < 2):
         raise BciError(
             f'{where}: no trial is labelled "rest" (found {", ".join(sorted(counts))}), so false commands '
             "cannot be told from meant ones; use --rename LABEL=rest or --unlabelled-rest"
@@ -164,9 +170,10 @@ def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
 
 def _folds(recordings: Sequence[Recording], labels: Sequence[str]) -> list[tuple[int, ...]]:
     """Whole recordings where each has every label, else consecutive trials: neighbours are too alike."""
-    if len(recordings) > 1 and all({e.label for e in r.events} == set(labels) for r in recordings):
-        return [(number % FOLDS,) * len(r.events) for number, r in enumerate(recordings)]
     counts = Counter(trial.label for recording in recordings for trial in recording.events)
+    wanted = set(labels) - ({REST} - set(counts))
+    if len(recordings) > 1 and all({e.label for e in r.events} == wanted for r in recordings):
+        return [(number % FOLDS,) * len(r.events) for number, r in enumerate(recordings)]
     folds = {label: iter([FOLDS * k // count for k in range(count)]) for label, count in counts.items()}
     return [tuple(next(folds[trial.label]) for trial in r.events) for r in recordings]
 

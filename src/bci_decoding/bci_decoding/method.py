@@ -37,6 +37,9 @@ class Method(ABC):
     Labels are numbered as in the model, where rest is 0.
     """
 
+    whole_windows = False
+    """Learn from every window that lies within a trial, as papers do, and not by `activity`."""
+
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
 

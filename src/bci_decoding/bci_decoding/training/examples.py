@@ -103,6 +103,8 @@ def performed(examples: Examples, candidate: Candidate, window_s: float) -> tupl
     People start late, stop late, and often finish a brief gesture long before its cue ends.
     """
     cued = examples.cued
+    if candidate.method.whole_windows:
+        return (cued >= 0) & (examples.since_s >= window_s - 1e-6), window_s / 2
     keep = cued == 0
     if not keep.any():
         return cued > 0, window_s
