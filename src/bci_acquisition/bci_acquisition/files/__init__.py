@@ -23,6 +23,7 @@ READERS = {
     "brainvision": (".vhdr", ".vmrk", ".eeg"),
     "xdf": (".xdf", ".xdfz", ".xdf.gz"),
     "text": (".csv", ".tsv", ".txt", ".dat"),
+    "tsinghua": (".mat",),
     "bag": (".mcap", ".db3", ".zstd", "metadata.yaml"),
 }
 """The module of this package whose `read(path, options)` takes files with these endings."""
