@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from bci_core.errors import BciError
 from bci_core.messages import Signal
 from bci_core.nodes import topics
-from bci_decoding import stream
+from bci_decoding import judge, stream
 from bci_decoding.stream import StreamDecoder, decode, track_of
 from support.signals import gestures
 
@@ -92,7 +92,7 @@ def test_another_signal_is_refused(model, change, says):
         StreamDecoder(model, replace(LIVE.info, **change))
 
 
-@pytest.mark.parametrize(("gain", "reason"), [(0, stream.FLAT), (10, stream.LOOSE)])
+@pytest.mark.parametrize(("gain", "reason"), [(0, judge.FLAT), (10, judge.LOOSE)])
 def test_a_bad_electrode_is_named_and_gives_no_command(model, gain, reason):
     def scale(microvolts):
         microvolts[3] *= gain
@@ -105,7 +105,7 @@ def test_a_bad_electrode_is_named_and_gives_no_command(model, gain, reason):
 def test_an_untrained_gesture_gives_no_command(model):
     intents = list(decode(model, gestures(seed=2, labels=("talk", "yawn", "chew"), rounds=2)))
     assert not any(intent.accepted for intent in intents)
-    assert stream.UNFAMILIAR in {intent.reason for intent in intents}
+    assert judge.UNFAMILIAR in {intent.reason for intent in intents}
 
 
 def test_the_node_decides_as_decode_does_though_its_info_is_late_and_changes(graph, model, model_file):

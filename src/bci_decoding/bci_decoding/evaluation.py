@@ -16,7 +16,7 @@ from bci_decoding.decoders import Comparison, find_decoder
 from bci_decoding.model import Model
 from bci_decoding.scoring import Decisions, Outcome, Summary, Track, outcomes_of, summarise
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
-from bci_decoding.stream import track_of
+from bci_decoding.stream import locked_track_of, track_of
 from bci_decoding.training import train
 from bci_decoding.trials import trials_of
 
@@ -35,8 +35,11 @@ class Trace:
     track: Track
 
     def decisions(self, factor: float = 1.0) -> Decisions:
-        validity = self.model.validity
-        return self.track.decide(validity.model_copy(update={"threshold_s": factor * validity.threshold_s}))
+        track, validity = self.track, self.model.validity
+        if self.model.locked:
+            accepted = (factor * track.strangeness <= 1) & (track.labels != REST)
+            return Decisions(track.times, track.labels, accepted, track.restarts)
+        return track.decide(validity.model_copy(update={"threshold_s": factor * validity.threshold_s}))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +97,7 @@ def evaluate(
     else:
         split, traces = "cross-validation", list(_in_folds(recordings, decoder, settings, options))
     trial_s = float(np.median([trial.duration for trace in traces for trial in trace.trials]))
-    if skip_s is None:
+    if skip_s is None or find_decoder(decoder).locked:
         usual_s = find_decoder(decoder).skip_s
         skip_s = usual_s if usual_s <= 0.65 * trial_s else round(trial_s / 4, 2)
     elif not 0 <= skip_s < trial_s:
@@ -119,7 +122,7 @@ def _on_test(
     model = train(recordings, decoder, settings, options)
     if unknown := sorted({trial.label for own in trials for trial in own} - set(model.labels)):
         log.warning(f"{', '.join(unknown)}: not trained on, so scored apart as untrained")
-    return [Trace(r.name, model, own, track_of(model, r)) for r, own in zip(test, trials, strict=True)]
+    return [_trace(r.name, model, r, own) for r, own in zip(test, trials, strict=True)]
 
 
 def _in_folds(
@@ -128,7 +131,7 @@ def _in_folds(
     settings: TrainingSettings,
     options: Mapping[str, Any] | None,
 ) -> Iterator[Trace]:
-    calibration = calibration_of(recordings, settings.unlabelled_rest)
+    calibration = calibration_of(recordings, settings.unlabelled_rest, find_decoder(decoder).needs_rest)
     runs = [run for run in calibration.runs if not run.repeats]
     counts = Counter(trial.label for run in runs for trial in run.recording.events)
     if few := sorted(label for label, count in counts.items() if count < 3):
@@ -136,7 +139,7 @@ def _in_folds(
     folds = sorted({fold for run in runs for fold in run.folds})
     for number, fold in enumerate(folds, 1):
         log.info(f"Fold {number} of {len(folds)}")
-        kept = [_without(run, fold) for run in runs if set(run.folds) != {fold}]
+        kept = [without_fold(run, fold) for run in runs if set(run.folds) != {fold}]
         model = train(
             kept, decoder, settings.model_copy(update={"unlabelled_rest": False}), options, advise=False
         )
@@ -145,11 +148,18 @@ def _in_folds(
             if trials := [
                 trial for trial, own in zip(recording.events, run.folds, strict=True) if own == fold
             ]:
-                track = track_of(model, recording, [recording.span(trial) for trial in trials])
-                yield Trace(f"{recording.name}, fold {number}", model, trials, track)
+                spans = [recording.span(trial) for trial in trials]
+                yield _trace(f"{recording.name}, fold {number}", model, recording, trials, spans)
 
 
-def _without(run: Run, fold: int) -> Recording:
+def _trace(
+    name: str, model: Model, recording: Recording, trials: Sequence[Event], spans: list[slice] | None = None
+) -> Trace:
+    track = locked_track_of(model, recording, trials) if model.locked else track_of(model, recording, spans)
+    return Trace(name, model, trials, track)
+
+
+def without_fold(run: Run, fold: int) -> Recording:
     """The recording with the fold's trials cut out, samples and all."""
     recording, rate = run.recording, run.recording.info.rate
     kept = np.ones(recording.samples, bool)

@@ -69,6 +69,11 @@ class Model:
     switch: str
     findings: Findings
 
+    @property
+    def locked(self) -> bool:
+        """Whether it decides once a stimulus onset. Its method then takes the place of `validity`."""
+        return find_decoder(self.decoder).locked
+
 
 class _Header(Settings):
     decoder: str

@@ -26,11 +26,14 @@ svg { max-width: 100%; font-size: 11px; fill: #1c2430 } line, polyline { stroke:
 
 
 def report_html(evaluations: Sequence[Evaluation]) -> str:
-    sections = "".join(part for evaluation in evaluations for part in _section(evaluation))
+    return page_html("Decoder evaluation", "".join(part for one in evaluations for part in _section(one)))
+
+
+def page_html(title: str, body: str) -> str:
     return (
-        '<!doctype html><html lang="en"><meta charset="utf-8"><title>Decoder evaluation</title>'
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
         f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style>'
-        f"<h1>Decoder evaluation</h1>{sections}</html>\n"
+        f"<h1>{title}</h1>{body}</html>\n"
     )
 
 

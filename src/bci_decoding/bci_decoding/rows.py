@@ -9,17 +9,24 @@ from typing import TextIO
 from threadpoolctl import threadpool_limits
 
 from bci_acquisition.recording import Recording
+from bci_core.errors import BciError
+from bci_decoding.judge import UNFAMILIAR
+from bci_decoding.locked.stream import TOO_WEAK
 from bci_decoding.model import Model
-from bci_decoding.stream import FILLING, UNFAMILIAR, decode
+from bci_decoding.stream import FILLING, decode
 
 log = logging.getLogger("bci.decoding")
 
 # Some windows of any recording are unfamiliar, since the limit lies within the calibration's own spread.
-_NOTABLE_SHARE = {UNFAMILIAR: 0.25}
+_NOTABLE_SHARE = {UNFAMILIAR: 0.25, TOO_WEAK: 0.9}
 
 
 def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool = False) -> None:
-    """A row for each whole window. Frequent reasons to abstain are logged, with the channels to blame."""
+    """A row for each whole window or stimulus. Frequent reasons to abstain are logged, with the channels."""
+    if model.locked and not recording.events:
+        raise BciError(
+            f"{model.decoder} needs stimulus onsets, and {recording.name} has none; add them with --events"
+        )
     intents, rows = decode(model, recording), csv.writer(file, lineterminator="\n")
     rows.writerow(["time", "label", "confidence", "accepted", *(["reason", "channels"] if reasons else [])])
     counts: Counter[str] = Counter()
@@ -28,7 +35,7 @@ def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool =
         for intent in intents:
             counts[intent.reason] += 1
             blamed.update((intent.reason, name) for name in intent.suspect_channels)
-            if intent.probabilities:
+            if intent.probabilities or model.locked:
                 why = [intent.reason, _as_text(" ".join(intent.suspect_channels))] if reasons else []
                 time = f"{intent.index / recording.info.rate:.6f}"
                 rows.writerow(

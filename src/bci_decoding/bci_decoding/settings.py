@@ -9,6 +9,9 @@ from bci_core.settings import Settings
 
 class DecoderSettings(Settings):
     model: str = Field(min_length=1, description="The model file that `bci train` wrote.")
+    onsets: Literal["any", "cue", "stimulus", "trigger"] = Field(
+        default="any", description="The kind of event that marks an onset, for a stimulus-locked model."
+    )
 
 
 class TrainingSettings(Settings):

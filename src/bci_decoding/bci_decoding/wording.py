@@ -54,10 +54,11 @@ def model_rows(model: Model) -> Rows:
     ranked = sorted(model.reliability.items(), key=lambda item: -item[1])
     signals = "synthetic" if findings.synthetic else "recorded"
     confirmed = "confirmed" if findings.enough_rest else "not confirmed"
+    validity = f"{model.validity.rule}, {model.validity.threshold_s:.2f} s"
     return [
         ("decoder", f"{model.decoder}: {findings.candidate}"),
         ("lag", f"{findings.lag_s:.2f} s from a cue until a window shows it"),
-        ("validity", f"{model.validity.rule}, {model.validity.threshold_s:.2f} s"),
+        ("validity", "one decision a stimulus" if model.locked else validity),
         ("budget", f"{findings.false_per_min_budget:g} false commands a minute, {confirmed}"),
         ("scored on", f"{findings.scores.trials} {signals} trials, out of fold"),
         *score_rows(findings.scores),

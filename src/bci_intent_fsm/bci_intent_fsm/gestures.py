@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bci_core.messages import REST, Intent
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
-from bci_intent_fsm.validity import agreement
+from bci_intent_fsm.validity import NO_DECISION_DUE, agreement
 
 # Stamps near 1e9 s carry rounding errors, which must not decide on which window a span is over.
 _ROUNDING_S = 1e-4
@@ -44,8 +44,8 @@ class GestureTracker:
             return self._press(intent) if valid else None
         if intent.accepted:
             self._relaxed_s = 0.0
-        elif intent.label == REST and not intent.reason:
-            # Neither an abstention nor a doubtful gesture is proof of relaxation.
+        elif intent.label == REST and intent.reason in ("", NO_DECISION_DUE):
+            # Neither a doubtful gesture nor an abstention over a fault is proof of relaxation.
             self._relaxed_s += min(elapsed, self._settings.vote_s)
         return self._repeat(intent) if valid and intent.label == self._held else None
 

@@ -13,6 +13,9 @@ from pydantic import Field
 from bci_core.messages import REST
 from bci_core.settings import Settings
 
+NO_DECISION_DUE = "no decision is due"
+"""The reason with which a stimulus-locked decoder abstains between its decisions."""
+
 _CERTAIN = 0.99
 _RELEASE_RATE = 2.0
 _SETTLE_RATE = 4.0

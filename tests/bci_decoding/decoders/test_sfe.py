@@ -6,8 +6,9 @@ from sklearn.svm import SVC
 
 from bci_core.errors import BciError
 from bci_decoding.decoders.sfe import switch
+from bci_decoding.judge import UNFAMILIAR
 from bci_decoding.networks.runner import Network
-from bci_decoding.stream import UNFAMILIAR, decode
+from bci_decoding.stream import decode
 from bci_decoding.training import train
 from support.signals import gestures
 

@@ -19,6 +19,16 @@ DECODERS = {
     "fe-bci": "bci_decoding.decoders.fe_bci:FE_BCI",
     "fci": "bci_decoding.decoders.fci:FCI",
     "ssvep": "bci_decoding.decoders.ssvep:SSVEP",
+    "cca": "bci_decoding.decoders.cca:CCA",
+    "fbcca": "bci_decoding.decoders.cca:FBCCA",
+    "it-cca": "bci_decoding.decoders.it_cca:IT_CCA",
+    "svm": "bci_decoding.decoders.flicker_svm:SVM",
+    "psd-svm": "bci_decoding.decoders.flicker_svm:PSD_SVM",
+    "cca-svm": "bci_decoding.decoders.flicker_svm:CCA_SVM",
+    "cnn-cca": "bci_decoding.decoders.cnn_cca:CNN_CCA",
+    "trca": "bci_decoding.decoders.trca:TRCA",
+    "tdca": "bci_decoding.decoders.tdca:TDCA",
+    "conv-ca": "bci_decoding.decoders.conv_ca:CONV_CA",
 }
 
 Comparison = dict[str, dict[str, float]]
@@ -34,16 +44,20 @@ class Decoder:
     `skip_s` is the time at each trial's start that `evaluate` does not score.
     `validity` is the rule that it takes unless the user names one.
     `compare` scores the alternatives that its paper weighed, for `evaluate`; see `fci`.
+    A `locked` decoder decides once a stimulus onset. Any other that has no `needs_rest` can do without
+    training, and has the option `trained`.
     """
 
     candidates: Callable[["Calibration", Any], Iterator["Candidate"]]
     load: Callable[["Arrays"], "Method"]
     options: type[Settings]
-    least_evidence_s: float
-    tolerance: float
-    skip_s: float
+    least_evidence_s: float = 0.1
+    tolerance: float = 1.0
+    skip_s: float = 0.0
     validity: Literal["evidence", "vote"] = "evidence"
     compare: Callable[..., Comparison] | None = None
+    needs_rest: bool = True
+    locked: bool = False
 
 
 def find_decoder(name: str) -> Decoder:

@@ -4,7 +4,6 @@ Noise is measured in the same window and whitened away across channels, which ma
 day to the next. Training can then learn in which directions each response lies.
 """
 
-import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -17,10 +16,10 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from bci_core.errors import BciError
-from bci_core.settings import Settings
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.filters import band_filter
+from bci_decoding.flicker.targets import TargetOptions, frequencies_of
 from bci_decoding.matrices import inverse_root, matrix_function
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores
 from bci_decoding.windows import Floats, Frontend
@@ -35,15 +34,11 @@ _NOISE_SPAN_HZ = 4.0
 _NOISE_SHRINKAGE = 0.25
 _ALPHA_HZ = (8.0, 12.5)
 _MOST_SOURCES = 10
-_LABEL = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?hz|^(\d+(?:\.\d+)?)(?:/.*)?$", re.IGNORECASE)
 
 
-class SsvepOptions(Settings):
+class SsvepOptions(TargetOptions):
     window_s: float | None = Field(
         default=None, ge=0.5, le=8, description="The window in seconds, instead of choosing one."
-    )
-    frequencies: str = Field(
-        default="", description="Each label's flicker in Hz, as left:13,right:17, unless the labels say it."
     )
 
 
@@ -158,28 +153,6 @@ def _boundary(excess: Floats, labels: Integers) -> Floats:
     return np.array(minimize(loss, [2.0, 2.5], bounds=[(0.5, 4), (1.5, 4.5)]).x[1])
 
 
-def _frequencies(calibration: Calibration, given: str) -> list[float]:
-    labels, highest = calibration.labels[1:], min(BAND_HZ[1], 0.45 * calibration.rate)
-    said = {label: found[1] or found[2] for label in labels if (found := _LABEL.search(label))}
-    said = {label: hertz.replace(",", ".") for label, hertz in said.items()}
-    for pair in filter(None, given.split(",")):
-        label, _, hertz = (part.strip() for part in pair.rpartition(":"))
-        if label not in labels or not re.fullmatch(r"\d+(\.\d+)?", hertz):
-            raise BciError(f'frequencies: write "{pair}" as LABEL:HZ, for a label among {", ".join(labels)}')
-        said[label] = hertz
-    if unknown := [label for label in labels if not BAND_HZ[0] <= float(said.get(label, 0)) <= highest]:
-        raise BciError(
-            f"no flicker frequency from {BAND_HZ[0]:g} to {highest:g} Hz is known for {', '.join(unknown)}; "
-            "use labels such as 13Hz, or --option frequencies=LABEL:HZ,LABEL:HZ"
-        )
-    frequencies = [float(said[label]) for label in labels]
-    if len(set(frequencies)) < len(labels):
-        raise BciError(
-            "two targets share a frequency, which ssvep cannot tell apart; merge them with --rename"
-        )
-    return frequencies
-
-
 def _layout(calibration: Calibration, frequencies: list[float], window_s: float) -> dict[str, Any]:
     rate = calibration.rate
     step = max(int(rate // 250), 1)
@@ -217,7 +190,8 @@ def _spatial(calibration: Calibration, frontend: Frontend, layout: Arrays) -> Ar
 
 
 def _candidates(calibration: Calibration, options: SsvepOptions) -> Iterator[Candidate]:
-    frequencies, rate = _frequencies(calibration, options.frequencies), calibration.rate
+    rate = calibration.rate
+    frequencies = frequencies_of(calibration.labels[1:], options.frequencies, BAND_HZ, rate)
     for window_s in calibration.fitting([options.window_s] if options.window_s else WINDOWS_S):
         frontend = Frontend((band_filter(BAND_HZ, rate, (2, 6)),), round(window_s * rate), int(HOP_S * rate))
         layout = _layout(calibration, frequencies, window_s)

@@ -1,16 +1,17 @@
-"""`signal_info` and `signal` in, `intent` out."""
+"""`signal_info`, `signal` and `event` in, `intent` out."""
 
 from collections import deque
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bci_core.messages import Signal, SignalInfo
+from bci_core.messages import Event, Signal, SignalInfo
 from bci_core.nodes.shell import Shell, run
-from bci_core.nodes.topics import INTENT, SIGNAL, SIGNAL_INFO
+from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
+from bci_decoding.locked.stream import LockedDecoder
 from bci_decoding.model import load_model
 from bci_decoding.settings import DecoderSettings
-from bci_decoding.stream import StreamDecoder
+from bci_decoding.stream import StreamDecoder, open_decoder
 
 
 class DecoderNode(Shell[DecoderSettings]):
@@ -18,20 +19,34 @@ class DecoderNode(Shell[DecoderSettings]):
         super().__init__("decoder", DecoderSettings)
         self._model = load_model(Path(self.settings.model).expanduser())
         self._info: SignalInfo | None = None
-        self._decoder: StreamDecoder | None = None
+        self._decoder: StreamDecoder | LockedDecoder | None = None
         # Topics are not ordered among themselves, so samples can overtake their description.
         self._undescribed: deque[Signal] = deque(maxlen=500)
+        self._early_events: deque[Event] = deque(maxlen=100)
         self._send = self.sender(INTENT)
         self.listen(SIGNAL_INFO, self._on_info)
         self.listen(SIGNAL, self._on_signal)
+        if self._model.locked:
+            self.listen(EVENT, self._on_event)
 
     def _on_info(self, info: SignalInfo) -> None:
         if info == self._info:
             return
-        self._info, self._decoder = info, StreamDecoder(self._model, info)
+        self._info, self._decoder = info, open_decoder(self._model, info)
+        while self._early_events:
+            self._on_event(self._early_events.popleft())
         waiting, self._undescribed = self._undescribed, deque(maxlen=500)
         for signal in waiting:
             self._on_signal(signal)
+
+    def _on_event(self, event: Event) -> None:
+        if self.settings.onsets not in ("any", event.kind):
+            return
+        if self._decoder:
+            for intent in self._decoder.cue(event):
+                self._send(intent)
+        else:
+            self._early_events.append(event)
 
     def _on_signal(self, signal: Signal) -> None:
         if self._decoder and self._info and len(signal.microvolts) == len(self._info.names):

@@ -13,6 +13,8 @@ from bci_core.errors import BciError
 from bci_decoding.calibration import Calibration, calibration_of
 from bci_decoding.decoders import Decoder, find_decoder
 from bci_decoding.electrodes import fit_electrodes
+from bci_decoding.flicker.untrained import has_thresholds, without_training
+from bci_decoding.locked.training import train_locked
 from bci_decoding.model import Findings, Model
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
 from bci_decoding.training import advice
@@ -37,13 +39,20 @@ def train(
 ) -> Model:
     """Fit `decoder`, with its own `options`, on the recordings' trials. `rest` is the idle label."""
     kind = find_decoder(decoder)
-    own_options = kind.options.parse(options or {}, f"options of {decoder}")
-    calibration = calibration_of(recordings, settings.unlabelled_rest)
+    own_options: Any = kind.options.parse(options or {}, f"options of {decoder}")
+    if recordings and not (
+        kind.needs_rest or kind.locked or has_thresholds(recordings, own_options, settings)
+    ):
+        return without_training(recordings, decoder, own_options)
+    calibration = calibration_of(recordings, settings.unlabelled_rest, kind.needs_rest)
     trials = sum(len(recording.events) for recording in calibration.recordings)
     log.info(f"Training {decoder} on {trials} trials, {len(calibration.channels)} channels")
     # On matrices this small, more threads are slower as soon as anything else runs.
     with threadpool_limits(1):
-        model = _fit(decoder, _choose(calibration, kind, own_options, settings), settings)
+        if kind.locked:
+            model = train_locked(calibration, decoder, own_options, settings)
+        else:
+            model = _fit(decoder, _choose(calibration, kind, own_options, settings), settings)
     if advise:
         advice.warn_of(model.findings)
     return model

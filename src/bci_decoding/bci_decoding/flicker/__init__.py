@@ -1,0 +1,1 @@
+"""What the SSVEP decoders share: targets, filters and correlations."""

@@ -1,0 +1,77 @@
+"""From one window to an intent, before any check of validity over time."""
+
+import math
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from bci_acquisition.channels import match
+from bci_core.errors import BciError
+from bci_core.messages import Intent, Signal, SignalInfo
+from bci_decoding.decoders import find_decoder
+from bci_decoding.electrodes import band_power
+from bci_decoding.method import Scores
+from bci_decoding.model import Model
+from bci_decoding.trials import same_rate
+from bci_decoding.windows import Floats
+
+FLAT = "flat channel"
+LOOSE = "channel unlike calibration"
+UNFAMILIAR = "signal unlike calibration"
+
+
+class Verdict(NamedTuple):
+    """An intent before the validity check. `restart` marks the first whole window after a gap."""
+
+    intent: Intent
+    strangeness: float = math.inf
+    restart: bool = False
+
+
+class Judge:
+    """A model that was found to fit the signal that `info` describes. `rows` are its channels there."""
+
+    def __init__(self, model: Model, info: SignalInfo, where: str = "") -> None:
+        where = where or (f'stream "{info.device}"' if info.device else "the signal")
+        self.rows = match(model.channels, info.names, where)
+        if not same_rate(model.rate, info.rate):
+            raise BciError(
+                f"model was trained at {model.rate:g} Hz; {where} has {info.rate:g} Hz; "
+                "set the amplifier to the model's rate, or train at this one"
+            )
+        self.method = find_decoder(model.decoder).load(model.arrays)
+        self._model = model
+        self._scores: Scores | None = None
+        self._channels = len(info.names)
+
+    def forget(self) -> None:
+        """After a gap, a slow method's last result must not be held."""
+        self._scores = None
+
+    def check(self, signal: Signal) -> None:
+        if len(signal.microvolts) != self._channels:
+            raise BciError(f"signal has {len(signal.microvolts)} channels, not the {self._channels} named")
+
+    def verdict(self, window: Floats, stamp: float, end: int) -> Verdict:
+        """`window` is (bands, channels, samples)."""
+        # One at a time and in one layout, because the rounding of a matrix product depends on both.
+        model, window = self._model, np.array(window[None], order="C")
+        stride = self.method.stride
+        if self._scores is None or stride == 1 or end % (model.frontend.hop * stride) == 0:
+            self._scores = self.method.scores(self.method.features(window))
+        scores = self._scores
+        best = int(scores.logits[0].argmax())
+        odds = np.exp((scores.logits[0] - scores.logits[0, best]) / model.temperature)
+        probabilities = dict(zip(model.labels, (odds / odds.sum()).tolist(), strict=True))
+        strangeness = float((scores.strangeness[0] / model.limits[best]).max())
+        faults = model.electrodes.faults(band_power(window), np.array([best]))
+        reason, blamed = "", []
+        if faults.found[0]:
+            reason, strangeness = FLAT if faults.flat.any() else LOOSE, math.inf
+            blamed = (faults.flat | faults.loose)[0].tolist()
+        elif not strangeness <= 1:
+            reason, blamed = UNFAMILIAR, faults.suspect[0].tolist()
+        label, suspects = model.labels[best], tuple(compress(model.channels, blamed))
+        intent = Intent(stamp, label, probabilities[label], False, 0.0, probabilities, reason, suspects, end)
+        return Verdict(intent, strangeness)

@@ -1,0 +1,1 @@
+"""Decoders that know when the stimulus began, and decide once a trial."""
