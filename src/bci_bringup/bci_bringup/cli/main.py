@@ -14,7 +14,6 @@ from bci_core.errors import BciError
 app = typer.Typer(
     help="Turn EEG and EMG into robot motion.",
     add_completion=False,
-    no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
@@ -25,7 +24,13 @@ for module in pkgutil.iter_modules(commands.__path__):
 def main() -> None:
     log_to_stderr()
     try:
-        app(prog_name="bci")
+        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="bci", standalone_mode=False))
+    except typer.Abort:
+        sys.exit(130)
+    except typer.TyperException as error:
+        command = getattr(getattr(error, "ctx", None), "command_path", "bci")
+        print(f"error: {error.format_message().rstrip('.')}; see {command} --help", file=sys.stderr)
+        sys.exit(2)
     except BciError as error:
         print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
         sys.exit(2)
