@@ -143,6 +143,9 @@ class Workspace:
 
     def _underlay(self) -> dict[str, str]:
         environment = dict(os.environ, VIRTUAL_ENV=str(self.venv))
+        if environment.pop("PYTHONDONTWRITEBYTECODE", ""):
+            # Every node would compile SciPy anew. This way the sources still stay clean.
+            environment.setdefault("PYTHONPYCACHEPREFIX", str(self.home / "bytecode"))
         _prepend(environment, "PATH", self.venv / "bin")
         if self.installed_ros:
             # The pinned libraries go before those of the ROS installation.
