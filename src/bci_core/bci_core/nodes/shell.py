@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -23,6 +24,8 @@ from bci_core.settings import Settings
 
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
+
+_LINGER_S = 0.5
 
 
 class Shell(Node, Generic[S]):
@@ -80,6 +83,13 @@ class Shell(Node, Generic[S]):
         """Runs on every way out, Ctrl-C and errors included, while the node can still publish."""
 
 
+def _linger(node: Node) -> None:
+    """A last message, such as a stop, is lost if its sender is gone before a busy reader has taken it."""
+    deadline = time.monotonic() + _LINGER_S
+    for publisher in node.publishers:
+        publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
+
+
 def run(make_node: Callable[[], Shell[Any]]) -> None:
     """The whole `main` of a node."""
     keep_dds_local()
@@ -99,6 +109,7 @@ def run(make_node: Callable[[], Shell[Any]]) -> None:
                 executor.spin_once(timeout_sec=0.05)
         finally:
             node.close()
+            _linger(node)
             node.destroy_node()
     except BciError as error:
         print(f"error: {error}", file=sys.stderr)
