@@ -25,4 +25,6 @@ def refusal(*arguments, **options):
 
 def patient(task):
     """Watchdogs slow enough that a busy test machine does not trip them. Other tests time them."""
-    return "state_machine.timeout_s:=2", f"{load_task(task, {}).file.bridge}_bridge.timeout_s:=2"
+    bridge = load_task(task, {}).file.bridge
+    gripper = ["arm_bridge.gripper.reply_s:=1"] if bridge == "arm" else []
+    return "state_machine.timeout_s:=2", f"{bridge}_bridge.timeout_s:=2", *gripper

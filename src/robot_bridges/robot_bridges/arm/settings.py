@@ -83,6 +83,7 @@ class GripperSettings(Settings):
     baud: int = Field(115200, ge=1200, le=1_000_000, description="The port's rate.")
     address: int = Field(1, ge=1, le=247, description="The gripper's Modbus address.")
     force_percent: int = Field(30, ge=20, le=100, description="Grip force.")
+    reply_s: float = Field(0.12, gt=0, le=5, description="The wait for an answer; two in vain are a fault.")
 
 
 class ArmBridgeSettings(Settings):

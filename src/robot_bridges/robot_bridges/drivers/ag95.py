@@ -15,7 +15,6 @@ from robot_bridges.gripper import GripperStatus
 FULLY_OPEN = 1000
 HOME = 0x01
 _POLL_S = 0.04
-_REPLY_S = 0.12
 
 # Its complaints would repeat at every poll; the status names the fault once.
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
@@ -51,7 +50,9 @@ class Ag95:
 
     def __init__(self, settings: GripperSettings) -> None:
         self._settings = settings
-        self._client = ModbusSerialClient(settings.port, baudrate=settings.baud, timeout=_REPLY_S, retries=1)
+        self._client = ModbusSerialClient(
+            settings.port, baudrate=settings.baud, timeout=settings.reply_s, retries=1
+        )
         self._status = GripperStatus(fault=f"no answer from the gripper on {settings.port} yet")
         self._request: Callable[[], None] | None = None
         self._lock = threading.Lock()
