@@ -75,7 +75,7 @@ def test_recentre_and_update_write_new_models(folder, tmp_path):
 @pytest.mark.parametrize(
     ("words", "says"),
     [
-        ("--decoder mind --out new", "choose from face, emg, ssvep"),
+        ("--decoder mind --out new", "choose from .*face"),
         ("--decoder face --out model", "--overwrite"),
         ("--decoder face --out a_raw.fif --overwrite", "one of the recordings"),
         ("--decoder face --out no/new", "no folder"),

@@ -13,15 +13,18 @@ from bci_core.messages import REST, Event
 from bci_decoding.calibration import assemble, with_trials
 from bci_decoding.decoders import find_decoder
 from bci_decoding.electrodes import band_power
-from bci_decoding.method import Candidate
+from bci_decoding.method import Candidate, Integers, Method
 from bci_decoding.model import Model
 from bci_decoding.training.examples import Examples, Mask, examples_of, performed
 from bci_decoding.trials import SHORTEST_TRIAL_S, marks_bad, windows_of, with_channels
+from bci_decoding.windows import Floats
 
 log = logging.getLogger("bci.training")
 
 LEAST_REST_S = 5.0
 _NOTABLE_GAIN = 3.0
+_USUAL_SHARE = 0.9
+_MOST_WIDENING = 2.0
 
 
 def recentre(model: Model, recording: Recording) -> Model:
@@ -94,8 +97,30 @@ def update(model: Model, recordings: Sequence[Recording], unlabelled_rest: bool 
             f"the model took most of {', '.join(doubtful)} for something else; if so labelled, train anew"
         )
     arrays = method.updated(features, labels).arrays
-    model = replace(model, arrays=arrays, electrodes=model.electrodes.widened(power, labels))
+    limits = _widened_limits(model, method, features, labels, examples.trials[learnt])
+    model = replace(model, arrays=arrays, limits=limits, electrodes=model.electrodes.widened(power, labels))
     return _noted(model, f"updated with {len(trials)} trials")
+
+
+def _widened_limits(
+    model: Model, method: Method, features: Floats, labels: Integers, trials: Integers
+) -> Floats:
+    """Room for what an update from the other trials still finds strange in a new trial of each gesture."""
+    halves = np.full(len(labels), -1)
+    for label in np.unique(labels[labels > 0]):
+        own = labels == label
+        numbers = np.unique(trials[own], return_inverse=True)[1]
+        halves[own] = numbers % 2 if numbers.max() else -1
+    recognised, strangeness = np.zeros(len(labels), bool), np.zeros((len(labels), model.limits.shape[1]))
+    for half in np.unique(halves[halves >= 0]):
+        held = halves == half
+        scores = method.updated(features[~held], labels[~held]).scores(features[held])
+        recognised[held], strangeness[held] = scores.logits.argmax(axis=1) == labels[held], scores.strangeness
+    limits = model.limits.copy()
+    for label in np.unique(labels[recognised]):
+        usual = np.quantile(strangeness[recognised & (labels == label)], _USUAL_SHARE, axis=0)
+        limits[label] = np.clip(usual, limits[label], _MOST_WIDENING * limits[label])
+    return limits
 
 
 def _recentred(model: Model, power: np.ndarray, where: str) -> Model:
