@@ -29,7 +29,7 @@ def main() -> None:
         sys.exit(130)
     except typer.TyperException as error:
         command = getattr(getattr(error, "ctx", None), "command_path", "bci")
-        print(f"error: {error.format_message().rstrip('.')}; see {command} --help", file=sys.stderr)
+        print(f"error: {error.format_message()} See {command} --help", file=sys.stderr)
         sys.exit(2)
     except BciError as error:
         print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
