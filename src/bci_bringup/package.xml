@@ -11,6 +11,7 @@
   <exec_depend>bci_core</exec_depend>
   <exec_depend>bci_decoding</exec_depend>
   <exec_depend>bci_intent_fsm</exec_depend>
+  <exec_depend>bci_vision</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>python3-rich</exec_depend>

@@ -17,6 +17,7 @@ GROUPS = {
     "player": "bci_acquisition.bags.settings:PlayerSettings",
     "decoder": "bci_decoding.settings:DecoderSettings",
     "state_machine": "bci_intent_fsm.settings:StateMachineSettings",
+    "camera": "bci_vision.settings:CameraSettings",
     "speech": "bci_console.settings:SpeechSettings",
     "arm_bridge": "robot_bridges.arm.settings:ArmBridgeSettings",
     "hand_bridge": "robot_bridges.hand.settings:HandBridgeSettings",

@@ -1,0 +1,1 @@
+"""Cameras, weld beads, parts, grasps, and calibration of pixels to the table."""

@@ -1,0 +1,67 @@
+"""A bead mask with no training: long bands that are lighter, or darker, than what lies on both sides."""
+
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from bci_vision.pictures import Mask, Picture, as_grey, disk, shrunk
+
+_WORKING_PX = 960
+_WIDTHS_PX = 3 * 2 ** (np.arange(9) / 2)
+_LEAST_CONTRAST = 8
+"""In grey levels."""
+
+
+def ridge_mask(picture: Picture) -> Mask:
+    """All beads in a picture are taken to be alike: all light or all dark, and of similar width."""
+    grey = shrunk(as_grey(picture), _WORKING_PX).astype(np.float32)
+    widths = _WIDTHS_PX[min(grey.shape) / 6 > _WIDTHS_PX]
+    found = [(*ridge, width) for width in widths for ridge in _ridges(grey, width)]
+    if not found or max(ridge[0] for ridge in found) == 0:
+        return np.zeros(picture.shape[:2], bool)
+    _, sign, crests, width = max(found, key=lambda ridge: ridge[0])
+    height = _heights(sign * grey, width)
+    crests = cv2.resize(crests.astype(np.uint8), grey.shape[::-1], interpolation=cv2.INTER_NEAREST) > 0
+    level = float(np.median(height[crests])) / 2
+    labels, _ = ndimage.label(height > level, np.ones((3, 3)))
+    kept = np.isin(labels, labels[crests]) & (labels > 0)
+    height[(labels > 0) & ~kept] = 0
+    return cv2.resize(height, picture.shape[1::-1]) > level
+
+
+def _ridges(grey: NDArray[Any], width: float) -> list[tuple[float, int, Mask]]:
+    """For light and for dark bands of this width: their weight, their sign and their crests."""
+    small = shrunk(grey, max(grey.shape) * 4 / width)
+    step = width * max(small.shape) / max(grey.shape)
+    smooth = cv2.GaussianBlur(small, (0, 0), step / 4)
+    xx, yy, xy = (cv2.Sobel(smooth, cv2.CV_32F, *order) for order in ((2, 0), (0, 2), (1, 1)))
+    rows, columns = np.indices(small.shape, np.float32)
+    found = []
+    for sign in (1, -1):
+        angle = np.arctan2(-2 * sign * xy, sign * (yy - xx)) / 2
+        x, y = np.cos(angle) * np.float32(step), np.sin(angle) * np.float32(step)
+        sides = [
+            cv2.remap(
+                sign * smooth, columns + k * x, rows + k * y, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
+            )
+            for k in (1, -1)
+        ]
+        # Against the higher side, so that the edge of a plate counts for nothing.
+        contrast = sign * smooth - np.maximum(*sides)
+        floor = max(_LEAST_CONTRAST, 5 * float(np.median(np.abs(contrast[::3, ::3]))))
+        strong = contrast > max(floor, 0.35 * float(np.percentile(contrast, 99.9)))
+        _, labels, stats, _ = cv2.connectedComponentsWithStats(strong.astype(np.uint8))
+        crests = strong & (np.hypot(stats[:, 2], stats[:, 3]) > 4 * step)[labels]
+        found.append((float((contrast[crests] ** 2).sum()) * width / step**2, sign, crests))
+    return found
+
+
+def _heights(grey: NDArray[Any], width: float) -> NDArray[Any]:
+    """Above the surface that remains when everything as narrow as two crossing beads is levelled."""
+    smooth = cv2.GaussianBlur(grey, (0, 0), width / 6)
+    coarse = shrunk(smooth, max(grey.shape) * 8 / width)
+    radius = 1.5 * width * max(coarse.shape) / max(grey.shape)
+    return smooth - cv2.resize(cv2.morphologyEx(coarse, cv2.MORPH_OPEN, disk(radius)), grey.shape[::-1])

@@ -1,0 +1,36 @@
+"""The settings of the camera node, the gripper and the tracker."""
+
+from pydantic import Field
+
+from bci_core.settings import Settings, TopicName
+
+
+class CameraSettings(Settings):
+    source: str = Field(
+        min_length=1, description="A USB camera (0 or /dev/video0), a photo, a folder of photos, or a video."
+    )
+    topic: TopicName = Field("camera/image_raw", description="Where the images go.")
+    frame_id: str = Field("camera", description="The frame named in their headers.")
+    rate_hz: float = Field(15, gt=0, le=120, description="Images a second, at most.")
+    width_px: int = Field(1280, ge=16, le=8192, description="Asked of a USB camera; wider images are shrunk.")
+    height_px: int = Field(720, ge=16, le=8192, description="Asked of a USB camera.")
+    loop: bool = Field(True, description="Whether files start again at their end.")
+
+
+class Gripper(Settings):
+    """Two parallel fingers, seen from above. The defaults are the youBot's."""
+
+    finger_width_mm: float = Field(19, gt=0, le=500, description="Across the closing direction.")
+    finger_thickness_mm: float = Field(14, gt=0, le=500, description="Along the closing direction.")
+    closed_mm: float = Field(0, ge=0, le=500, description="The gap left when closed, if bolted apart.")
+    stroke_mm: float = Field(23, gt=0, le=500, description="How much the gap can grow.")
+    clearance_mm: float = Field(1, ge=0, le=50, description="Kept free around a finger as it comes down.")
+    friction: float = Field(0.3, gt=0, le=2, description="The coefficient between finger and part.")
+
+
+class TrackerSettings(Settings):
+    """Lengths are in the parts' unit; the defaults suit metres."""
+
+    reach: float = Field(0.015, gt=0, description="How far from its expected place a part is still itself.")
+    velocity: tuple[float, float] = Field((0, 0), description="The belt's, a second, until it is measured.")
+    forget_s: float = Field(2, gt=0, description="How long an unseen part is remembered.")

@@ -1,0 +1,16 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="bci_vision",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/bci_vision"]),
+        ("share/bci_vision", ["package.xml"]),
+    ],
+    entry_points={
+        "console_scripts": [
+            "camera = bci_vision.nodes.camera:main",
+        ]
+    },
+)
