@@ -19,7 +19,6 @@ NO_DECISION_DUE = "no decision is due"
 _CERTAIN = 0.99
 _RELEASE_RATE = 2.0
 _SETTLE_RATE = 4.0
-_DOUBT_RATE = 2.0
 # Just past the limit, a window only gives no evidence. Further on it casts doubt, then ends a command.
 _DOUBTFUL, _TOLERATED = 1.1, 1.3
 
@@ -39,6 +38,9 @@ class ValiditySettings(Settings):
         ge=0,
         le=60,
         description="Most extra evidence asked after a command or a strange signal, until rest is seen.",
+    )
+    doubt_rate: float = Field(
+        default=2.0, ge=0, le=100, description="Extra evidence asked for each second of strange signal."
     )
     agreement: float = Field(default=0.95, gt=0, le=1, description="Share of the vote that must agree.")
 
@@ -73,6 +75,7 @@ class Accumulator:
     def __init__(self, settings: ValiditySettings, hop_s: float) -> None:
         self._threshold_s = settings.threshold_s
         self._most_doubt_s = settings.doubt_s
+        self._doubt_rate = settings.doubt_rate
         self._hop_s = hop_s
         self._leader = REST
         self._evidence_s = 0.0
@@ -82,7 +85,7 @@ class Accumulator:
     def update(self, label: str, confidence: float, strangeness: float) -> float:
         """How near `label` is to being accepted; 1 means that it is."""
         if strangeness > _DOUBTFUL:
-            self._doubt_s = min(self._doubt_s + _DOUBT_RATE * self._hop_s, self._most_doubt_s)
+            self._doubt_s = min(self._doubt_s + self._doubt_rate * self._hop_s, self._most_doubt_s)
         elif label == REST:
             self._doubt_s = max(self._doubt_s - _SETTLE_RATE * self._hop_s, 0.0)
         supported = label != REST and confidence > 0.5 and strangeness <= (_TOLERATED if self._held else 1)

@@ -41,6 +41,7 @@ class Decoder:
 
     `least_evidence_s` is the lowest threshold that training may set, however clean the calibration.
     `tolerance` is the least factor between the strangeness of most held-out windows and its limit.
+    `doubt_rate` is the extra evidence that it asks for each second of signal past that limit.
     `skip_s` is the time at each trial's start that `evaluate` does not score.
     `validity` is the rule that it takes unless the user names one.
     `compare` scores the alternatives that its paper weighed, for `evaluate`; see `fci`.
@@ -53,6 +54,7 @@ class Decoder:
     options: type[Settings]
     least_evidence_s: float = 0.1
     tolerance: float = 1.0
+    doubt_rate: float = 2.0
     skip_s: float = 0.0
     validity: Literal["evidence", "vote"] = "evidence"
     compare: Callable[..., Comparison] | None = None

@@ -109,7 +109,8 @@ FACE = Decoder(
     GestureMethod,
     GestureOptions,
     least_evidence_s=0.16,
-    tolerance=1.05,
+    tolerance=1.06,
+    doubt_rate=1.0,  # a brief gesture has little time to outlast a doubt
     skip_s=0.25,
 )
 EMG = Decoder(

@@ -37,7 +37,8 @@ def tune(validation: Validation, decoder: Decoder, settings: TrainingSettings) -
     least_s = decoder.least_evidence_s
 
     def validity(threshold_s: float) -> ValiditySettings:
-        return ValiditySettings(rule=settings.validity or decoder.validity, threshold_s=threshold_s)
+        rule = settings.validity or decoder.validity
+        return ValiditySettings(rule=rule, threshold_s=threshold_s, doubt_rate=decoder.doubt_rate)
 
     limited = _tightest(validation.loosened(decoder.tolerance), validity(least_s))
 
