@@ -29,6 +29,19 @@ def data():
     return Path(folder).resolve()
 
 
+@pytest.fixture(scope="session")
+def flicker_model(tmp_path_factory):
+    """A `cca` model of the synthetic person who looks at flicker."""
+    from bci_decoding.model import save_model
+    from bci_decoding.training import train
+    from robot_sim.signals.performer import calibrate
+    from robot_sim.signals.ssvep import SyntheticSsvep
+
+    path = tmp_path_factory.mktemp("model") / "cca.bci"
+    save_model(train([calibrate(SyntheticSsvep(99), 3, 5.0, 4.0)], "cca"), path)
+    return path
+
+
 @pytest.fixture
 def graph(tmp_path):
     from support.graph import Graph

@@ -15,7 +15,7 @@ def test_the_reference_has_every_node():
     nodes = {
         path.stem
         for path in checkout().glob("src/*/*/nodes/*.py")
-        if re.search(r"Shell\[\w+Settings]", path.read_text())
+        if re.search(r"\(\w+\[\w+Settings]\)", path.read_text())
     }
     assert nodes == set(GROUPS) - {"arguments", "reading"}
 

@@ -10,10 +10,15 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Command.msg
   msg/ControlState.msg
   msg/Event.msg
+  msg/Flicker.msg
   msg/Intent.msg
   msg/Interlock.msg
+  msg/Offer.msg
   msg/Signal.msg
   msg/SignalInfo.msg
+  msg/Stimulus.msg
+  msg/Workpiece.msg
+  msg/Workpieces.msg
   DEPENDENCIES builtin_interfaces std_msgs
 )
 

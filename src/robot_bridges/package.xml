@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>bci_core</exec_depend>
+  <exec_depend>brics_actuator</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -9,8 +9,10 @@
   <exec_depend>bci_acquisition</exec_depend>
   <exec_depend>bci_core</exec_depend>
   <exec_depend>bci_intent_fsm</exec_depend>
+  <exec_depend>bci_vision</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -15,6 +15,7 @@ setup(
             "hand_simulator = robot_sim.nodes.hand_simulator:main",
             "simulated_operator = robot_sim.nodes.simulated_operator:main",
             "referee = robot_sim.nodes.referee:main",
+            "youbot_simulator = robot_sim.nodes.youbot_simulator:main",
         ]
     },
 )

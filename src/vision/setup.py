@@ -10,7 +10,9 @@ setup(
     ],
     entry_points={
         "console_scripts": [
+            "bead_finder = bci_vision.nodes.bead_finder:main",
             "camera = bci_vision.nodes.camera:main",
+            "part_finder = bci_vision.nodes.part_finder:main",
         ]
     },
 )

@@ -12,9 +12,10 @@ RELIABILITY = {"a": 0.7, "b": 0.99, "c": 0.9, "d": 0.8}
 
 
 @pytest.fixture
-def plan(tmp_path, synthetic_model):
+def plan(tmp_path, synthetic_model, flicker_model):
     def make(task="move_block", **assignments):
-        return make_plan(load_task(task, {"model": str(synthetic_model)} | assignments), tmp_path)
+        model = flicker_model if task in ("weld", "pick_parts") else synthetic_model
+        return make_plan(load_task(task, {"model": str(model)} | assignments), tmp_path)
 
     return make
 

@@ -57,6 +57,7 @@ def _interrupts() -> Iterator[list[int]]:
 def _start(node: NodeSpec[Any], plan: Plan) -> Process:
     parameters = node.write_parameters(plan.folder)
     ros = ["--ros-args", "-r", f"__ns:={plan.namespace}", "--params-file", str(parameters)]
+    ros += ["-r", f"__node:={node.name}"] if node.executable else []
     prctl = ctypes.CDLL(None).prctl
     return subprocess.Popen(
         [sys.executable, "-P", "-m", node.module, *ros],

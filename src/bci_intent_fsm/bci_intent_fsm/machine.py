@@ -49,6 +49,9 @@ class StateMachine:
         if not self._settled:
             self._settled = intent.stamp - self._healthy_since >= self._settings.settle_s
             return None
+        return self._decide(intent, press)
+
+    def _decide(self, intent: Intent, press: Press | None) -> Command | None:
         if press and press.command == SWITCH and self.state != State.STOPPED:
             self._scheme = Scheme(self._settings)
             self.state = State.ON if self.state == State.OFF else State.OFF

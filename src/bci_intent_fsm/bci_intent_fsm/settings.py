@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from bci_core.messages import REST
 from bci_core.settings import Settings
+from bci_intent_fsm.selection.settings import FlickerSettings
 
 SWITCH = "switch"
 """The command that switches control on and off. It never reaches a bridge."""
@@ -22,6 +23,7 @@ class StateMachineSettings(Settings):
     selection_s: float = Field(
         5.0, gt=0, le=60, description="How long a selection waits for the second gesture."
     )
+    flicker: FlickerSettings | None = Field(None, description="If set, the person chooses by looking.")
     held: tuple[str, ...] = Field(
         (), description="The commands that last while their gesture is held; a task sets it."
     )

@@ -11,5 +11,5 @@ string reason
 # True when intents are fresh and every interlock is clear, so that switching on or re-arming would work.
 bool ready
 
-# In a two-stage scheme, what the first gesture has selected. Empty when nothing is.
+# What a first gesture or look has selected, until a second one acts on it. Empty when nothing is.
 string selection

@@ -3,6 +3,7 @@
 string CUE=cue
 string STIMULUS=stimulus
 string TRIGGER=trigger
+string VOID=void
 
 # The stamp is the onset.
 std_msgs/Header header

@@ -29,3 +29,9 @@ class JointTrajectory:
     times: Vector
     positions: Vector
     velocities: Vector
+
+
+def one_point(positions: dict[str, float], seconds: float) -> JointTrajectory:
+    """With no stamp and no velocities, a controller goes there evenly from wherever it is."""
+    point = np.array([list(positions.values())])
+    return JointTrajectory(0.0, tuple(positions), np.array([seconds]), point, point[:, :0])

@@ -9,25 +9,26 @@ import numpy as np
 from bci_core.errors import BciError
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import Arm
-from robot_bridges.descriptions import read_skeleton
 from robot_bridges.joints import JointState, Vector
 from robot_sim.devices.ag95 import STROKE, SimulatedAg95
 from robot_sim.devices.trajectory_controller import TrajectoryController
-from robot_sim.scene import Box, Scene
+from robot_sim.physics import (
+    FIRM,
+    LONGEST_CATCH_UP_S,
+    STEP_S,
+    drive_fingers,
+    joint_controls,
+    scene_of,
+    stiff_arm,
+)
+from robot_sim.scene import Scene
 from robot_sim.settings import ArmSimulatorSettings
 
-STEP_S = 0.002
 TOOL_DOWN = np.diag([1.0, -1.0, -1.0])
 FINGERS = ("left_finger", "right_finger")
 PAD = np.array([0.008, 0.02, 0.024])
 
-# Stiff enough that the joints track as closely as an industrial servo does.
-_JOINT_STIFFNESS, _JOINT_DAMPING, _ROTOR_INERTIA = 200_000.0, 3_000.0, 2.0
-_FINGER_STIFFNESS, _FINGER_DAMPING = 20_000.0, 100.0
-# MuJoCo's default contacts are soft enough for a finger to sink millimetres into wood.
-_FIRM = {"solref": (0.004, 1.0), "solimp": (0.98, 0.995, 0.001, 0.5, 2.0), "priority": 1}
 _POSTURES_TRIED = 40
-_LONGEST_CATCH_UP_S = 0.25
 
 
 def add_box(body: Any, name: str, size: Any, rgba: Any, **options: Any) -> None:
@@ -70,14 +71,12 @@ class ArmWorld:
 
     def advance(self, now: float) -> None:
         """Run the physics up to `now`, on the controller's clock."""
-        if self._time is None or abs(now - self._time) > _LONGEST_CATCH_UP_S:
+        if self._time is None or abs(now - self._time) > LONGEST_CATCH_UP_S:
             self._time = now
         self._model.actuator_forcerange[-2:] = (-self.gripper.force, self.gripper.force)
         while self._time + STEP_S <= now:
             self._time += STEP_S
-            position, velocity = self.controller.sample(self._time)
-            # The second term cancels the damping at the set speed.
-            self._data.ctrl[:-2] = position + velocity * (_JOINT_DAMPING / _JOINT_STIFFNESS)
+            self._data.ctrl[:-2] = joint_controls(*self.controller.sample(self._time))
             self._data.ctrl[-2:] = self.gripper.step(float(self._data.qpos[self._fingers].sum()), STEP_S) / 2
             mujoco.mj_step(self._model, self._data)
 
@@ -89,14 +88,7 @@ class ArmWorld:
         )
 
     def scene(self) -> Scene:
-        geoms = (self._model.geom(index) for index in range(self._model.ngeom))
-        return {geom.name: self._box(geom) for geom in geoms if geom.name}
-
-    def _box(self, geom: Any) -> Box:
-        orientation = np.zeros(4)
-        mujoco.mju_mat2Quat(orientation, self._data.geom_xmat[geom.id])
-        fields: tuple[Any, ...] = (self._data.geom_xpos[geom.id], orientation, 2 * geom.size, geom.rgba)
-        return Box(*(tuple(field.tolist()) for field in fields))
+        return scene_of(self._model, self._data)
 
 
 def start_joints(chain: Chain, tool_at: Vector) -> Vector:
@@ -117,26 +109,13 @@ def start_joints(chain: Chain, tool_at: Vector) -> Vector:
 
 
 def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
-    spec = mujoco.MjSpec.from_string(read_skeleton(arm.description))
-    # The servos are stiff and gravity is compensated, so the links' true masses would change nothing.
-    spec.compiler.boundmass, spec.compiler.boundinertia = 0.05, 1e-5
-    spec.compiler.fusestatic = False
-    spec.compiler.discardvisual = False
-    spec.option.timestep = STEP_S
-    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
-    # Without these a gripped object creeps out of the fingers.
-    spec.option.cone, spec.option.impratio = mujoco.mjtCone.mjCONE_ELLIPTIC, 50.0
-    spec.option.noslip_iterations = 2
-    for name in joints:
-        joint = spec.joint(name)
-        joint.armature, joint.actfrclimited = _ROTOR_INERTIA, mujoco.mjtLimited.mjLIMITED_FALSE
-        _add_servo(spec, name, _JOINT_STIFFNESS, _JOINT_DAMPING)
+    spec = stiff_arm(arm.description, joints)
     _add_gripper(spec, arm)
     for body in spec.bodies[1:]:
         body.gravcomp = 1.0
     # Smooth, so that a closing finger slides a cup to the middle rather than tipping it.
     table = {"pos": (0, 0.3, -0.02), "friction": (0.2, 0.005, 0.0001)}
-    add_box(spec.worldbody, "table", (1.6, 1.6, 0.04), (0.8, 0.8, 0.78, 1), **table, **_FIRM)
+    add_box(spec.worldbody, "table", (1.6, 1.6, 0.04), (0.8, 0.8, 0.78, 1), **table, **FIRM)
     return spec
 
 
@@ -158,19 +137,5 @@ def _add_gripper(spec: Any, arm: Arm) -> None:
             armature=1.0,
         )
         # With no contact type of their own, the fingers touch the table and the objects, but not each other.
-        add_box(finger, name, PAD, grey, mass=0.05, contype=0, conaffinity=1, **_FIRM)
-        _add_servo(spec, name, _FINGER_STIFFNESS, _FINGER_DAMPING).forcerange = (-1, 1)
-    # One motor drives both fingers, which keeps the object centred.
-    spec.add_equality(
-        type=mujoco.mjtEq.mjEQ_JOINT,
-        name1=FINGERS[0],
-        name2=FINGERS[1],
-        solref=_FIRM["solref"],
-        solimp=_FIRM["solimp"],
-    )
-
-
-def _add_servo(spec: Any, joint: str, stiffness: float, damping: float) -> Any:
-    servo = spec.add_actuator(target=joint, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-    servo.set_to_position(kp=stiffness, kv=damping)
-    return servo
+        add_box(finger, name, PAD, grey, mass=0.05, contype=0, conaffinity=1, **FIRM)
+    drive_fingers(spec, FINGERS, 1.0)

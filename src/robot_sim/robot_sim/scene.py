@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from math import dist
 
+WANTED = "wanted"
+"""What the names begin with of the things that a person would choose by looking."""
+
 
 @dataclass(frozen=True)
 class Box:

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from bci_acquisition.files.options import ReadOptions
 from bci_core.settings import Settings
+from bci_intent_fsm.selection.settings import FlickerSettings
 from robot_bridges.arm.settings import Arm
 from robot_bridges.teleop.settings import Output
 
@@ -50,6 +51,7 @@ class OperatorSettings(Settings):
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
     stages: dict[str, dict[str, str]] = Field({}, description="The state machine's two-stage scheme.")
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
+    flicker: FlickerSettings | None = Field(None, description="If set, it chooses by looking.")
     synthetic: str = Field("face", description="The synthetic person, when there are no recordings.")
     recordings: tuple[str, ...] = Field((), description="Files whose trials to emit; synthetic when empty.")
     reading: ReadOptions = ReadOptions()

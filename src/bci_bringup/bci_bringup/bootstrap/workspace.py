@@ -110,7 +110,8 @@ class Workspace:
         if not build.done:
             ensure_packages()
             # Only the messages take long to build, and make can be trusted with them after a finished build.
-            keep = {"bci_interfaces"} if build.stamp.is_file() and not build.interrupted else set()
+            messages = {path.parent.name for path in self.root.glob("src/*/msg")}
+            keep = messages if build.stamp.is_file() and not build.interrupted else set()
             for folder in (self.home / "build").glob("*/"):
                 if folder.name not in keep:
                     shutil.rmtree(folder)

@@ -46,7 +46,8 @@ def _nodes(context: LaunchContext, task: str) -> list[Any]:
     return [
         Node(
             package=node.package,
-            executable=node.name,
+            executable=node.executable or node.name,
+            name=node.name if node.executable else None,
             namespace=plan.namespace if plan.namespace != "/" else None,
             parameters=[node.write_parameters(folder)],
             additional_env={name: value for name, value in ENVIRONMENT.items() if name not in os.environ},

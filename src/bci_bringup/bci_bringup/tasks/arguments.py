@@ -29,7 +29,7 @@ class Arguments(Settings):
     replay: tuple[str, ...] = Field(
         (), description="Recordings whose trials the simulated operator emits, in place of synthetic signals."
     )
-    synthetic: str = Field("face", description="The synthetic signals: face (EEG) or face_emg.")
+    synthetic: str = Field("face", description="The synthetic signals: face (EEG), face_emg or ssvep.")
     seed: int = Field(0, ge=0, lt=2**63, description="For the simulated operator.")
     record: str = Field("", description="A new folder for a bag of the run.")
     speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")

@@ -69,9 +69,8 @@ def _check_held_out(replayed: Recording, training: list[Recording]) -> None:
 
 
 def _synthetic_session(person: str, seed: int) -> Recording:
-    from robot_sim.signals.performer import calibrate
-    from robot_sim.signals.synthetic import synthetic_person
+    from robot_sim.signals.synthetic import synthetic_calibration
 
     log.info("Calibrating on synthetic signals")
     # Another stream of random numbers than the operator will draw from the same seed.
-    return calibrate(synthetic_person(person, np.random.SeedSequence([seed, 1])))
+    return synthetic_calibration(person, np.random.SeedSequence([seed, 1]))

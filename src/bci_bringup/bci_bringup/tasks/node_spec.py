@@ -23,9 +23,10 @@ ENVIRONMENT = {
 class NodeSpec(Generic[S]):
     package: str
     name: str
-    """Of the node, its executable and its module."""
+    """Of the node, and unless `executable` is set also of its executable and its module."""
 
     settings: S
+    executable: str = ""
     use_sim_time: bool = False
     stops_last: bool = False
     """It outlives the others at shutdown, to see the robot stop."""
@@ -49,7 +50,7 @@ class NodeSpec(Generic[S]):
 
     @property
     def module(self) -> str:
-        return f"{self.package}.nodes.{self.name}"
+        return f"{self.package}.nodes.{self.executable or self.name}"
 
     def write_parameters(self, folder: Path) -> Path:
         values = flatten(self.settings.model_dump(mode="json")) | {"use_sim_time": self.use_sim_time}

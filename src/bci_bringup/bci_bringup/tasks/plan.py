@@ -9,6 +9,7 @@ from typing import Any
 from bci_bringup.tasks.arguments import SIMULATED, Arguments
 from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
 from bci_bringup.tasks.calibration import calibrate_task
+from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, plan_robot
@@ -53,7 +54,8 @@ def make_plan(task: Task, folder: Path) -> Plan:
     from_bag = replays_bag(task)
     _check_relevance(task.arguments, from_bag)
     robot = plan_robot(task, folder, use_sim_time=from_bag)
-    _check_names("parameters", task.file.parameters, (*_EVERY_TASK, robot.bridge.name, robot.simulator.name))
+    own = (node.name for node in (robot.bridge, robot.simulator, *robot.vision))
+    _check_names("parameters", task.file.parameters, (*_EVERY_TASK, *own))
     _check_scheme(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings, robot)
     speech = NodeSpec.of(task, "bci_console", "speech", SpeechSettings)
 
@@ -62,7 +64,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
         task.file.default_gestures, task.file.gestures, model.reliability, model.switch
     )
     decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=str(model_path))
-    machine = plan_machine(task, robot, gestures)
+    machine = with_flicker(plan_machine(task, robot, gestures), model)
     nodes = [
         *recorder_nodes(task, model_path, gestures),
         *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, machine.settings)),

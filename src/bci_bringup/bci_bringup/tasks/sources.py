@@ -56,6 +56,7 @@ def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any
         gestures=machine.gestures,
         stages=machine.stages,
         held=machine.held,
+        flicker=machine.flicker and machine.flicker.model_dump(),
         synthetic=arguments.synthetic,
         recordings=[str(Path(path).expanduser().resolve()) for path in arguments.replay],
         reading=reading_options(task).model_dump(),

@@ -6,6 +6,8 @@ from bci_core.messages import RELEASE, Intent, Interlock, State
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
 from bci_intent_fsm.machine import StateMachine
+from bci_intent_fsm.nodes.flicker_link import FlickerLink
+from bci_intent_fsm.selection.machine import SelectingMachine
 from bci_intent_fsm.settings import StateMachineSettings
 
 HEARTBEAT_S = 0.05
@@ -15,7 +17,10 @@ PATIENCE_S = 3.0
 class StateMachineNode(Shell[StateMachineSettings]):
     def __init__(self) -> None:
         super().__init__("state_machine", StateMachineSettings)
-        self._machine = StateMachine(self.settings, replay=self.get_parameter("use_sim_time").value)
+        kind = SelectingMachine if self.settings.flicker else StateMachine
+        self._machine = kind(self.settings, replay=self.get_parameter("use_sim_time").value)
+        if isinstance(self._machine, SelectingMachine):
+            FlickerLink(self, self._machine)
         self._text = self._shown = ""
         self._since = 0.0
         self._had_twin = False
@@ -36,7 +41,9 @@ class StateMachineNode(Shell[StateMachineSettings]):
         if (self._machine.state, self._machine.selection) != before:
             self._publish()
         if self._machine.selection not in ("", before[1]):
-            self.log.info(f"{intent.label} selects {self._machine.selection}")
+            self.log.info(
+                f"{'a look' if self.settings.flicker else intent.label} selects {self._machine.selection}"
+            )
 
     def _on_interlock(self, interlock: Interlock) -> None:
         before = self._machine.state

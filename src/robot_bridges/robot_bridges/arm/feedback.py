@@ -47,5 +47,5 @@ class Feedback:
         if self._arrival is not None:
             return "the joint states fell silent" if self.age(now) > self._timeout_s else ""
         if self._lacking:
-            return f"the joint states lack {', '.join(self._lacking)}; is arm.description right?"
+            return f"the joint states lack {', '.join(self._lacking)}; is it the robot that is described?"
         return "no joint states yet; is the robot's driver running?"

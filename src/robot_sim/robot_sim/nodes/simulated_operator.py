@@ -5,8 +5,11 @@ from pathlib import Path
 
 from bci_acquisition.files import read_recording
 from bci_core.errors import BciError
+from bci_core.messages import Interlock
 from bci_core.nodes import topics
+from bci_core.nodes.selection_topics import STIMULUS, WORKPIECES
 from bci_core.nodes.shell import Shell, run
+from bci_core.stimulus import DISPLAY
 from robot_sim.nodes.sim_topics import SCENE, WISH
 from robot_sim.operator import Operator
 from robot_sim.settings import OperatorSettings
@@ -14,6 +17,7 @@ from robot_sim.signals.outlet import Outlet
 from robot_sim.signals.performer import Performer
 from robot_sim.signals.recorded import RecordedTrials
 from robot_sim.signals.synthetic import synthetic_person
+from robot_sim.viewer import Viewer
 
 TICK_S = 0.02
 
@@ -30,11 +34,21 @@ class OperatorNode(Shell[OperatorSettings]):
         )
         if unknown := sorted(set(settings.gestures.values()) - set(performer.gestures)):
             raise BciError(f"the simulated operator has no signal for {', '.join(unknown)}")
-        self._operator = operator = Operator(settings, performer, self.sender(WISH))
+        self._operator = operator = (
+            self._viewer(performer) if settings.flicker else Operator(settings, performer, self.sender(WISH))
+        )
         self._outlet = Outlet(settings.stream, performer)
         self.listen(SCENE, lambda scene: operator.see_scene(scene, self.now()))
         self.listen(topics.CONTROL_STATE, lambda status: operator.see_state(status, self.now()))
         self.every(TICK_S, self._tick)
+
+    def _viewer(self, performer: Performer) -> Viewer:
+        viewer = Viewer(self.settings, performer, self.sender(WISH), self.sender(topics.EVENT))
+        self.listen(STIMULUS, lambda stimulus: viewer.see_stimulus(stimulus, self.now()))
+        self.listen(WORKPIECES, lambda seen: viewer.see_workpieces(seen, self.now()))
+        consent = self.sender(topics.INTERLOCK)
+        self.every(4 * TICK_S, lambda: consent(Interlock(DISPLAY)))
+        return viewer
 
     def _tick(self) -> None:
         self._outlet.push()

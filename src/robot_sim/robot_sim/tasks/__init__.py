@@ -35,7 +35,7 @@ class Strategy(Protocol):
 
 
 class Task(Protocol):
-    """What each module of this package provides."""
+    """What each module of this package provides. A task with flicker has no strategy."""
 
     def strategy(self) -> Strategy: ...
 

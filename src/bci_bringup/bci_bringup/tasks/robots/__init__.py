@@ -25,8 +25,11 @@ class Robot:
     held: tuple[str, ...] = ()
     """The commands that last while their gesture is held."""
 
+    vision: tuple[NodeSpec[Any], ...] = ()
+    """The nodes that find the bridge's workpieces, and their cameras."""
+
     nodes: tuple[NodeSpec[Any], ...] = ()
-    """Those of the two that this run starts."""
+    """Those that this run starts."""
 
     interlocks: tuple[str, ...] = ()
 
@@ -36,11 +39,11 @@ def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     robot: Robot = load_choice(__name__, task.file.bridge, "bridge").plan(task, folder)
     bridge = robot.bridge.but(use_sim_time=use_sim_time)
     if task.arguments.robot == SIMULATED:
-        nodes = (bridge, robot.simulator.but(stops_last=True))
+        nodes = (bridge, *robot.vision, robot.simulator.but(stops_last=True))
         return replace(robot, nodes=nodes, interlocks=("simulator", robot.interlock))
     if task.arguments.robot == NO_ROBOT:
         return robot
-    return replace(robot, nodes=(bridge,), interlocks=(robot.interlock,))
+    return replace(robot, nodes=(bridge, *robot.vision), interlocks=(robot.interlock,))
 
 
 def is_real(task: Task) -> bool:

@@ -1,0 +1,67 @@
+"""100 random parts through the cameras, 2FRG and the youBot, off a moving belt in MuJoCo."""
+
+import logging
+from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.task import load_task
+from bci_core.messages import Command, ControlState, State
+from benchmarks._cell import Cell
+from robot_sim.tasks.pick_parts import SortingJudge
+from robot_sim.youbot.belt import BeltWorld
+
+log = logging.getLogger("bci.bench")
+
+BELTS, PARTS = 20, 5
+SPEEDS_MM_S = (15, 20, 25, 30)
+FIRST_SEED = 1000
+"""Apart from the seeds of the tests and demos."""
+
+
+def pick_all(seed: int, parts: int, speed_mm_s: float) -> tuple[dict[str, float], list[str]]:
+    """Marks every part on one belt. The judge's figures, and the bridge's refusals."""
+    belt = {"parts": parts, "defective": parts, "speed_mm_s": speed_mm_s, "every_s": 11}
+    changes = {f"youbot_simulator.belt.{key}": value for key, value in belt.items()} | {"seed": seed}
+    with TemporaryDirectory(prefix="bci-") as folder:
+        cell = Cell(plan_robot(load_task("pick_parts", changes), Path(folder), use_sim_time=False))
+    assert isinstance(cell.world, BeltWorld)
+    judge, marked = SortingJudge(), set[str]()
+    cell.step()
+    cell.bridge.on_state(ControlState(cell.now.ros, State.OFF), cell.now)
+    cell.world.start()
+    while not judge.over and cell.now.steady < 11 * parts + 60:
+        cell.bridge.on_state(ControlState(cell.now.ros, State.ON), cell.now)
+        for name in sorted(set(cell.bridge.offer) - marked):
+            marked.add(name)
+            cell.bridge.on_command(Command(cell.now.ros, name, cell.now.ros, len(marked)), cell.now)
+        for _ in range(5):
+            cell.step()
+        judge.watch(cell.world.scene())
+    return judge.figures(), [*cell.refusals, *filter(None, [cell.bridge.fault(cell.now)])]
+
+
+def run() -> dict[str, Any]:
+    totals: Counter[str] = Counter()
+    reasons: Counter[str] = Counter()
+    for belt in range(BELTS):
+        figures, refusals = pick_all(FIRST_SEED + belt, PARTS, SPEEDS_MM_S[belt % len(SPEEDS_MM_S)])
+        log.info(f"belt {belt + 1} of {BELTS}: {figures['picked_defective']} of {PARTS} in the bin")
+        totals.update(figures)
+        reasons.update(refusal.rpartition(": ")[2] for refusal in refusals)
+    return {
+        "images": "synthetic",
+        "parts": totals["parts"],
+        "held": totals["picked_defective"],
+        "held_share": totals["picked_defective"] / totals["parts"],
+        "dropped": totals["dropped"],
+        "refusals": dict(reasons),
+    }
+
+
+def show(result: dict[str, Any]) -> None:
+    print(f"{result['held']} of {result['parts']} simulated parts reached the bin; {result['dropped']} fell")
+    for reason, count in result["refusals"].items():
+        print(f"  {count} not picked: {reason}")

@@ -1,0 +1,24 @@
+version: 1
+summary: A look marks a part as defective, and the youBot picks it off the moving belt (Li 2020, chapter 3).
+bridge: youbot
+hardware: youbot
+
+arguments:
+  decoder: ssvep
+  synthetic: ssvep
+
+# The label at whose frequency each target flickers. The blocks take all the model's frequencies, these too.
+default_gestures:
+  switch: 8.57Hz
+  confirm: 7.5Hz
+
+parameters:
+  state_machine:
+    flicker: {scheme: blocks}
+
+  youbot_bridge:
+    work: pick
+
+  part_finder:
+    front_camera: {topic: front_camera/image_raw}
+    rear_camera: {topic: rear_camera/image_raw}

@@ -1,0 +1,22 @@
+version: 1
+summary: A look chooses a bead, a second confirms it, and the youBot welds it (Li 2020, chapter 2).
+bridge: youbot
+hardware: youbot
+
+arguments:
+  decoder: cca
+  synthetic: ssvep
+
+# The label at whose frequency each target flickers. A model with other labels needs any three.
+default_gestures:
+  switch: 8.57Hz
+  confirm: 7.5Hz
+  bead: 6Hz
+
+parameters:
+  state_machine:
+    flicker: {scheme: in_turn, pause_s: 1.0}
+
+  youbot_bridge:
+    work: weld
+    hover_mm: 25

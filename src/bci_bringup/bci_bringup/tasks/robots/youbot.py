@@ -1,0 +1,68 @@
+"""The youBot, with the cameras and the node that find its workpieces."""
+
+from pathlib import Path
+from typing import Any
+
+from bci_bringup.tasks.arguments import NO_ROBOT
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.robots import Robot, is_real
+from bci_bringup.tasks.sources import played_file
+from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
+from bci_intent_fsm.selection.settings import BEAD, CONFIRM
+from bci_vision.calibration import TableCalibration, load_calibration, save_calibration
+from bci_vision.settings import CameraSettings
+from bci_vision.workpieces.settings import BeadFinderSettings, PartFinderSettings
+from robot_bridges.youbot.bridge import make_worker
+from robot_bridges.youbot.settings import Driver, YoubotBridgeSettings
+from robot_sim.youbot.cameras import VIEWS
+from robot_sim.youbot.settings import YoubotSimulatorSettings
+
+
+def plan(task: Task, folder: Path) -> Robot:
+    if played_file(task):
+        raise BciError(f"{task.name} needs a signal that answers its flicker; give a recording as replay:=")
+    if task.arguments.robot == NO_ROBOT:
+        raise BciError(f"{task.name} needs a robot, which offers what there is to choose; use robot:=sim")
+    bridge = NodeSpec.of(task, "robot_bridges", "youbot_bridge", YoubotBridgeSettings)
+    if not is_real(task):
+        # An absolute topic would reach a real arm from inside any namespace.
+        relative = Driver(**{key: name.lstrip("/") for key, name in bridge.settings.driver})
+        bridge = bridge.but(settings=bridge.settings.model_copy(update={"driver": relative}))
+    settings = bridge.settings
+    make_worker(settings, print)  # a place out of reach shows now, not after training
+    shared = settings.model_dump(include={"work", "surface_m", "park_m", "driver", "torch", "weld"})
+    simulator = NodeSpec.of(
+        task, "robot_sim", "youbot_simulator", YoubotSimulatorSettings, seed=task.arguments.seed, **shared
+    )
+    gestures = (CONFIRM, BEAD) if settings.work == "weld" else (CONFIRM,)
+    return Robot(bridge, simulator, gestures, "youbot", vision=_vision(task, settings, folder))
+
+
+def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[NodeSpec[Any], ...]:
+    """A camera node starts for each camera that has parameters; without any, a driver is listened to."""
+    views = VIEWS[bridge.work]
+    wiring: dict[str, Any] = {"surface_m": bridge.surface_m}
+    finder: NodeSpec[Any]
+    if bridge.work == "weld":
+        wiring["weld"] = bridge.weld.model_dump()
+        finder = NodeSpec.of(task, "bci_vision", "bead_finder", BeadFinderSettings, **wiring)
+    else:
+        wiring["gripper"] = {"closed_mm": bridge.pick.gap_mm}
+        finder = NodeSpec.of(task, "bci_vision", "part_finder", PartFinderSettings, **wiring)
+    cameras, changes = [], {}
+    for name, view in views.items():
+        given = getattr(finder.settings, name)
+        if not is_real(task):
+            path = folder / f"{name}-calibration.yaml"
+            save_calibration(TableCalibration.from_homography(view.homography, view.shape[::-1]), path)
+            simulated = {"calibration": str(path), "topic": f"{name}/image_raw", "best_effort": False}
+            changes[name] = given.model_copy(update=simulated)
+            continue
+        if not given.calibration:
+            raise BciError(f"{finder.name}.{name}.calibration is needed; make it with bci vision calibrate")
+        load_calibration(Path(given.calibration).expanduser())
+        if name in task.file.parameters:
+            camera = NodeSpec.of(task, "bci_vision", name, CameraSettings, topic=given.topic, frame_id=name)
+            cameras.append(camera.but(executable="camera"))
+    return (finder.but(settings=finder.settings.model_copy(update=changes)), *cameras)

@@ -1,0 +1,21 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>brics_actuator</name>
+  <version>0.1.0</version>
+  <description>The position command of the youBot's driver, alike on the wire. Jazzy has no package for it.</description>
+  <maintainer email="maintainers@example.org">BCI Robot Suite maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>rosidl_default_generators</buildtool_depend>
+
+  <depend>builtin_interfaces</depend>
+
+  <exec_depend>rosidl_default_runtime</exec_depend>
+
+  <member_of_group>rosidl_interface_packages</member_of_group>
+
+  <export>
+    <build_type>ament_cmake</build_type>
+  </export>
+</package>

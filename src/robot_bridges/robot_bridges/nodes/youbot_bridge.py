@@ -1,0 +1,55 @@
+"""Command, ControlState, Workpieces and JointState in; positions, the torch, Offer and Interlock out."""
+
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.selection_topics import OFFER, WORKPIECES
+from bci_core.nodes.shell import Shell, run
+from robot_bridges.nodes.joint_topics import joint_states
+from robot_bridges.nodes.refusals import refusal_reporter
+from robot_bridges.nodes.youbot_topics import TORCH, arm_input, finger_input
+from robot_bridges.youbot.bridge import TICK_S, Outputs, YoubotBridge
+from robot_bridges.youbot.kinematics import FINGERS, JOINTS
+from robot_bridges.youbot.settings import YoubotBridgeSettings
+
+HEARTBEAT_S = 0.05
+
+
+class YoubotBridgeNode(Shell[YoubotBridgeSettings]):
+    def __init__(self) -> None:
+        super().__init__("youbot_bridge", YoubotBridgeSettings)
+        driver = self.settings.driver
+        send_arm = self.sender(arm_input(driver))
+        send_fingers = self.sender(finger_input(driver, 0.8 * self.settings.pick.grip_s))
+        outputs = Outputs(
+            lambda joints: send_arm(dict(zip(JOINTS, joints.tolist(), strict=True))),
+            lambda travel: send_fingers(dict.fromkeys(FINGERS, travel)),
+            self.sender(TORCH) if self.settings.work == "weld" else lambda _: None,
+            refusal_reporter(self),
+        )
+        self._bridge = bridge = YoubotBridge(self.settings, outputs)
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self._send_offer = self.sender(OFFER)
+        self._offer: tuple[str, ...] | None = None
+        self.listen(joint_states(driver.joint_states_topic), lambda at: bridge.on_joints(at, self.moment()))
+        self.listen(WORKPIECES, lambda seen: bridge.on_workpieces(seen, self.moment()))
+        self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
+        self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        self.every(TICK_S, lambda: bridge.tick(self.moment()))
+        self.every(HEARTBEAT_S, self._beat)
+
+    def _beat(self) -> None:
+        self._send_interlock(Interlock("youbot", self._bridge.fault(self.moment())))
+        if self._bridge.offer != self._offer:
+            self._offer = self._bridge.offer
+            self._send_offer(self._offer)
+
+    def close(self) -> None:
+        self._bridge.halt()
+
+
+def main() -> None:
+    run(YoubotBridgeNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The KUKA youBot arm, which welds a chosen bead or picks a marked part from a belt."""

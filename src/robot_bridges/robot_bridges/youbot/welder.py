@@ -1,0 +1,53 @@
+"""Offers the beads that the arm can weld, and welds the confirmed one (Li 2020, section 2.6)."""
+
+from collections.abc import Callable
+
+from bci_core.workpieces import Workpieces
+from robot_bridges.arm.line import Refusal
+from robot_bridges.youbot.moves import Job, Mover, Order, along
+from robot_bridges.youbot.seam import Seam, plan_seam
+from robot_bridges.youbot.settings import YoubotBridgeSettings
+
+
+class Welder:
+    def __init__(self, settings: YoubotBridgeSettings, warn: Callable[[str], None]) -> None:
+        self._settings, self._warn = settings, warn
+        self.mover = Mover(settings, settings.torch.length_mm / 1000)
+        self._park = self.mover.above(settings.park_m)
+        self._seams: dict[str, Seam | None] = {}
+        self._chosen: Seam | None = None
+
+    @property
+    def offer(self) -> tuple[str, ...]:
+        return () if self._chosen else tuple(name for name, seam in self._seams.items() if seam)
+
+    def see(self, seen: Workpieces) -> None:
+        """A bead is planned once, as it was previewed. While the arm is at work it hides the plate."""
+        if self._chosen:
+            return
+        known, self._seams = self._seams, {}
+        for bead in seen.pieces:
+            try:
+                new = bead.name not in known
+                seam = plan_seam(bead.path, self._settings, self.mover) if new else known[bead.name]
+            except Refusal as refusal:
+                seam = None
+                self._warn(f"{bead.name} is not offered: {refusal}")
+            self._seams[bead.name] = seam
+
+    def accept(self, name: str) -> None:
+        if name not in self.offer:
+            raise Refusal("the arm is busy" if self._chosen else "it is no longer on offer")
+        self._chosen = self._seams[name]
+
+    def forget(self) -> None:
+        self._chosen = None
+
+    def work(self) -> Job:
+        seam, mover = self._chosen, self.mover
+        assert seam
+        yield from mover.travel(seam.down[0])
+        yield from mover.glide(seam.down)
+        for share in mover.pace(seam.seconds):
+            yield Order(along(seam.knots, share), torch=seam.run_on <= share <= 1 - seam.run_on)
+        yield from mover.travel(self._park)

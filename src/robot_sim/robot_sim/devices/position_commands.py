@@ -1,0 +1,37 @@
+"""The position commands of the youBot's driver, and the motor controllers behind them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robot_bridges.joints import Vector
+
+# Assumed: the motor controllers' gains are not published.
+_LAG_S = 0.05
+
+
+class PositionCommands:
+    """Any subset of joints can be commanded, and each keeps its last command for ever."""
+
+    def __init__(self, names: Sequence[str], start: Vector, limits: Vector, speed: float) -> None:
+        """`limits` is (2, joints), and exclusive."""
+        self._names, self._limits, self._speed = names, limits, speed
+        self._goal, self._position = start.copy(), start.copy()
+        self._time: float | None = None
+
+    def receive(self, positions: dict[str, float], now: float) -> str:
+        """A joint whose command is out of range is named and left as it is, while the others move."""
+        dropped = []
+        for index, name in enumerate(self._names):
+            if name in positions and self._limits[0, index] < positions[name] < self._limits[1, index]:
+                self._goal[index] = positions[name]
+            elif name in positions:
+                dropped.append(name)
+        return f"{', '.join(dropped)} out of range" if dropped else ""
+
+    def sample(self, now: float) -> tuple[Vector, Vector]:
+        """Set positions and velocities."""
+        elapsed = 0.0 if self._time is None else min(max(now - self._time, 0.0), _LAG_S)
+        velocity = np.maximum(np.minimum((self._goal - self._position) / _LAG_S, self._speed), -self._speed)
+        self._position, self._time = self._position + velocity * elapsed, now
+        return self._position, velocity

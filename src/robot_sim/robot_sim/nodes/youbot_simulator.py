@@ -1,0 +1,82 @@
+"""Stands where the youBot's driver, the cameras, the belt and the torch's relay would."""
+
+from dataclasses import replace
+from typing import Any
+
+from rclpy.qos import QoSProfile
+
+from bci_core.messages import ControlState, Interlock, State
+from bci_core.nodes import topics
+from bci_core.nodes.shell import Shell, run
+from bci_vision.nodes.images import image_topic
+from bci_vision.pictures import Frame
+from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
+from robot_bridges.nodes.youbot_topics import TORCH, arm_input, finger_input
+from robot_sim.nodes.sim_topics import SCENE
+from robot_sim.youbot.belt import BeltWorld
+from robot_sim.youbot.cameras import VIEWS
+from robot_sim.youbot.plate import PlateWorld
+from robot_sim.youbot.settings import YoubotSimulatorSettings
+
+TICK_S = 0.02
+SCENE_S = 0.1
+
+
+class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
+    def __init__(self) -> None:
+        super().__init__("youbot_simulator", YoubotSimulatorSettings)
+        driver = self.settings.driver
+        self._world = world = (PlateWorld if self.settings.work == "weld" else BeltWorld)(self.settings)
+        self._send_joints = self.sender(joint_states(driver.joint_states_topic, reliable=True))
+        self._send_scene = self.sender(SCENE)
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self._cameras = {
+            name: self.sender(image_topic(f"{name}/image_raw")) for name in VIEWS[self.settings.work]
+        }
+        self._obey(arm_input(driver), world.arm)
+        self._obey(finger_input(driver), world.fingers)
+        if isinstance(world, PlateWorld):
+            self.listen(TORCH, lambda on: world.switch_torch(on, self.now()))
+        self.listen(topics.CONTROL_STATE, self._on_state)
+        self.every(TICK_S, self._tick)
+        self.every(SCENE_S, self._show)
+        self.every(world.frame_s, self._photograph)
+
+    def _obey(self, topic: topics.Topic[Any], controller: Any) -> None:
+        def receive(command: Any) -> None:
+            self._world.advance(now := self.now())
+            if refusal := controller.receive(command, now):
+                self.log.warning(f"a command was refused: {refusal}")
+
+        if self.settings.driver.interface == "trajectory":
+            self.listen(joint_trajectory(topic.name), receive)
+        else:  # with the real driver's queue, and so the same backlog after a stall
+            self.listen(replace(topic, qos=QoSProfile(depth=1000)), receive)
+
+    def _on_state(self, status: ControlState) -> None:
+        if status.state == State.ON:
+            self._world.start()
+
+    def _tick(self) -> None:
+        self._world.advance(now := self.now())
+        self._send_joints(self._world.joint_state(now))
+
+    def _show(self) -> None:
+        self._send_scene(self._world.scene())
+        states = self.resolve_topic_name(self.settings.driver.joint_states_topic)
+        # The bridge cannot tell us from a robot, so a real driver on these topics would move too.
+        rival = f"another robot publishes {states}; stop its driver, or set namespace:="
+        self._send_interlock(Interlock("simulator", rival if self.count_publishers(states) > 1 else ""))
+
+    def _photograph(self) -> None:
+        self._world.advance(now := self.now())
+        for name, picture in self._world.pictures().items():
+            self._cameras[name](Frame(now, picture, name))
+
+
+def main() -> None:
+    run(YoubotSimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The simulated youBot, with a plate to weld or a belt of parts, and their cameras."""

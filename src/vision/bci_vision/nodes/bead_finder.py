@@ -1,0 +1,27 @@
+"""One camera's images in; the beads out."""
+
+from pathlib import Path
+
+from bci_core.nodes.shell import run
+from bci_vision.beads.ridges import ridge_mask
+from bci_vision.calibration import load_calibration
+from bci_vision.nodes.finder import Finder
+from bci_vision.workpieces.beads import BeadFinder
+from bci_vision.workpieces.settings import BeadFinderSettings
+
+
+class BeadFinderNode(Finder[BeadFinderSettings]):
+    def __init__(self) -> None:
+        super().__init__("bead_finder", BeadFinderSettings)
+        settings = self.settings
+        calibration = load_calibration(Path(settings.camera.calibration).expanduser())
+        finder = BeadFinder(settings, calibration, self.show, ridge_mask)
+        self.watch("camera", settings.camera, finder.see, finder.overlay)
+
+
+def main() -> None:
+    run(BeadFinderNode)
+
+
+if __name__ == "__main__":
+    main()
