@@ -16,6 +16,7 @@ from bci_intent_fsm.validity import NO_DECISION_DUE
 NOT_WHOLE = "samples of the trial are missing"
 TOO_WEAK = "too little evidence"
 TOO_LATE = "the onset was told too late"
+ANSWERED = "this signal has given a command already"
 
 _KEPT_S = 10.0
 _MOST_LATE_S = 2.0
@@ -47,6 +48,7 @@ class LockedDecoder:
         self._clock: deque[tuple[float, int]] = deque()
         self._trials: deque[_Trial] = deque(maxlen=_MOST_WAITING)
         self._newest = -math.inf
+        self._answered: deque[tuple[int, int]] = deque(maxlen=_MOST_WAITING)
 
     def cue(self, event: Event) -> list[Intent]:
         """Only the onset and the duration are read."""
@@ -60,6 +62,7 @@ class LockedDecoder:
         if self._clock and (signal.stamp <= self._clock[-1][0] or signal.index < self._history.end):
             # The clock or the count began anew, so what was waiting belongs to another time.
             self._clock.clear()
+            self._answered.clear()
             self._trials = deque((t for t in self._trials if t.start is None), _MOST_WAITING)
             self._newest = -math.inf
         self._clock.append((signal.stamp, signal.index))
@@ -94,12 +97,12 @@ class LockedDecoder:
     def _decisions(self, known: int) -> list[Intent]:
         """Those that have fallen due. The signal had reached the index `known` before this call."""
         intents = []
-        for trial in self._trials if self._clock else ():
-            trial.verdict = self._look(trial)
-            if trial.verdict:
-                intent = trial.verdict.intent
-                late = intent.accepted and known - intent.index > _MOST_LATE_S * self._rate
-                intents.append(replace(intent, accepted=False, reason=TOO_LATE) if late else intent)
+        due = [(found, trial) for trial in self._trials if self._clock and (found := self._look(trial))]
+        for verdict, trial in sorted(due, key=lambda pair: pair[0].intent.index):
+            trial.verdict = self._once(verdict, trial.start or 0)
+            intent = trial.verdict.intent
+            late = intent.accepted and known - intent.index > _MOST_LATE_S * self._rate
+            intents.append(replace(intent, accepted=False, reason=TOO_LATE) if late else intent)
         self._trials = deque((trial for trial in self._trials if not trial.verdict), _MOST_WAITING)
         return intents
 
@@ -122,6 +125,16 @@ class LockedDecoder:
                 return Verdict(intent, strangeness, True)
             del trial.looks[0]
         return None
+
+    def _once(self, verdict: Verdict, start: int) -> Verdict:
+        """A stimulus that is told twice, as by a marker and a trigger, must not move the robot twice."""
+        intent, hop = verdict.intent, self._frontend.hop
+        if not intent.accepted:
+            return verdict
+        if any(min(end, intent.index) - max(first, start) > hop for first, end in self._answered):
+            return Verdict(replace(intent, accepted=False, reason=ANSWERED), math.inf, True)
+        self._answered.append((start, intent.index))
+        return verdict
 
     def _stamp(self, index: int) -> float:
         stamp, first = self._clock[-1]
