@@ -3,8 +3,10 @@ import pytest
 from meegkit import trca as meegkit
 
 from bci_acquisition.files import read_recording
+from bci_decoding.comparison import compare, entrants_of
+from bci_decoding.comparison.splits import splits_of
+from bci_decoding.comparison.statistics import mean_of
 from bci_decoding.decoders.trca import Trca
-from bci_decoding.evaluation import evaluate
 
 
 @pytest.mark.parametrize("ensemble", [False, True])
@@ -29,8 +31,10 @@ def test_trca_agrees_with_meegkit(ensemble, monkeypatch):
     assert 0.3 < np.mean(predicted == labels[60:]) < 1
 
 
-@pytest.mark.parametrize(("decoder", "least"), [("trca", 0.58), ("tdca", 0.66)])
+@pytest.mark.parametrize(("decoder", "least"), [("trca", 0.58), ("tdca", 0.70)])
 def test_32_recorded_targets_each_run_left_out(data, decoder, least):
-    runs = [read_recording(path) for path in sorted(data.glob("ssvep-32/*.fif"))]
-    summary = evaluate(runs, decoder).summary()
-    assert summary.trials == 320 and summary.trial >= least and summary.wrong <= 0.03
+    """With nothing left to choose, which takes a twentieth of the time."""
+    splits = splits_of([read_recording(path) for path in sorted(data.glob("ssvep-32/*.fif"))])
+    options = {"bands": 3, "levelled": True} | ({"pooled": True} if decoder == "tdca" else {})
+    compared = compare(splits, entrants_of(decoder, options), [1.06])
+    assert len(splits) == 5 and mean_of(compared, decoder, 1.06, "accuracy") >= least

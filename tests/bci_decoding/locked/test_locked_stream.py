@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +10,11 @@ from hypothesis import strategies as st
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
+from bci_decoding.comparison import compare, entrants_of
+from bci_decoding.comparison.splits import splits_of
 from bci_decoding.evaluation import evaluate
 from bci_decoding.judge import FLAT
-from bci_decoding.locked.stream import NOT_WHOLE, TOO_LATE
+from bci_decoding.locked.stream import ANSWERED, NOT_WHOLE, TOO_LATE
 from bci_decoding.model import load_model, save_model
 from bci_decoding.report import report_html
 from bci_decoding.rows import write_rows
@@ -57,6 +60,12 @@ def test_each_decoder_tells_phases_apart_and_is_stored(name, tmp_path):
     assert np.mean([intent.accepted for intent in intents]) >= 0.7
 
 
+def test_a_model_of_version_1_still_works():
+    """The file was trained on synthetic signals. Never write it anew: users hold files like it."""
+    intents = decode(load_model(Path(__file__).parents[1] / "models/tdca-1.bci"), LATER)
+    assert [(i.label, i.accepted) for i in intents] == [(event.label, True) for event in LATER.events]
+
+
 @settings(max_examples=12)
 @given(size=st.integers(3, 200), late_s=st.floats(-5, 1.5))
 def test_live_decisions_equal_decode_whenever_the_onset_is_told(early, size, late_s):
@@ -88,6 +97,22 @@ def test_an_onset_told_much_too_late_gives_no_command(early):
     assert {(i.accepted, i.reason) for i in decisions(live(early, LATER, late_s=4))[:4]} == {
         (False, TOO_LATE)
     }
+
+
+@pytest.mark.parametrize("apart_s", [0, 0.008])
+def test_a_stimulus_that_is_told_twice_gives_one_command(early, apart_s):
+    events = tuple(replace(e, onset=e.onset + s) for e in LATER.events for s in (0, apart_s))
+    twice = decisions(live(early, replace(LATER, events=events)))
+    assert ANSWERED in {intent.reason for intent in twice}
+    commands = [(intent.index - 250) // 375 for intent in twice if intent.accepted]
+    assert len(commands) == len(set(commands)) >= 6
+
+
+def test_conv_ca_learns_a_short_window_from_the_whole_trial():
+    pytest.importorskip("torch")
+    entrants = entrants_of("conv-ca", {"steps": 150})
+    scores = compare(splits_of([speller()], [LATER]), entrants, [0.4]).scores["conv-ca", 0.4]
+    assert scores[0].accuracy >= 0.85 and scores[0].seconds == pytest.approx(0.4)
 
 
 def test_every_annotation_has_a_row_even_with_gaps_and_faults(early):

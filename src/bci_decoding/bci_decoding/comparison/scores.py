@@ -52,7 +52,7 @@ def score_split(
         candidate = Candidate("", model.frontend, kind.load(model.arrays))
     # With nothing to choose, the inner folds of training would change no window's label.
     elif isinstance(method, LockedMethod):
-        candidate = replace(candidate, method=whole_trials(calibration, candidate.frontend).fit(method))
+        candidate = replace(candidate, method=whole_trials(calibration, candidate).fit(method))
     else:
         frontend = candidate.frontend
         candidate = replace(

@@ -24,6 +24,8 @@ class ConvCaOptions(LockedOptions):
 class ConvCaMethod(LockedMethod):
     """`shape` is the number of targets, and of samples in a whole window after the latency."""
 
+    learns_whole_trials = True
+
     def fitted(self, features: Floats, labels: Integers) -> LockedMethod:
         require_extra("torch", "torch", "onnx")
         from bci_decoding.networks.correlating import ConvCa, clipped_adam
@@ -33,11 +35,13 @@ class ConvCaMethod(LockedMethod):
         white = whitener(trials)
         trials = white @ trials
         templates, own = class_means(trials, labels), np.eye(labels.max())[labels - 1]
-        inputs = [trials, np.ones_like(trials[:, 0]), own / np.maximum(own.sum(axis=0) - 1, 1)]
+        samples = int(self.arrays["window"] - self.arrays["latency"])
+        inputs = [trials, np.ones((len(trials), samples)), own / np.maximum(own.sum(axis=0) - 1, 1)]
         schedule = Schedule(clipped_adam(float(self.arrays["learning_rate"])), int(self.arrays["steps"]), 32)
         module = fit_network(lambda: ConvCa(templates), inputs, labels - 1, schedule)
-        learnt = {"whitener": white, "shape": np.array(templates[:, 0].shape)}
-        return ConvCaMethod(self.arrays | learnt | {"network": export_network(module, inputs)})
+        network = export_network(module, [trials[..., :samples], *inputs[1:]])
+        learnt = {"whitener": white, "shape": np.array([len(templates), samples]), "network": network}
+        return ConvCaMethod(self.arrays | learnt)
 
     def similarities(self, windows: Floats) -> Floats:
         trials = self.arrays["whitener"] @ windows[:, 0, :, int(self.arrays["latency"]) :]

@@ -1,7 +1,7 @@
 """`tdca`: task-discriminant component analysis (Liu et al. 2021).
 
 One filter over channels and short delays serves all targets. It separates their templates, both as they are
-and projected on each target's harmonics.
+and projected on each target's harmonics. Pooling the templates is our addition.
 """
 
 from collections.abc import Iterator
@@ -13,8 +13,8 @@ from scipy.linalg import eigh
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.flicker.bank import BANK_BAND_HZ, band_weights
-from bci_decoding.flicker.correlation import centred, references
-from bci_decoding.flicker.targets import frequencies_of
+from bci_decoding.flicker.correlation import centred, references, sinusoids
+from bci_decoding.flicker.targets import frequencies_of, phase_of
 from bci_decoding.locked.method import (
     BankOptions,
     LockedMethod,
@@ -27,14 +27,14 @@ from bci_decoding.method import Candidate, Integers
 from bci_decoding.windows import Floats
 
 _HARMONICS = 5
-_COMPONENTS = (8, 4)
 _DELAY_RATE = 250
 
 
 class TdcaOptions(BankOptions):
     delays: int = Field(default=5, ge=0, le=20, description="Delayed copies of each channel, 4 ms apart.")
-    components: int | None = Field(
-        default=None, ge=1, le=64, description="Components kept, instead of choosing."
+    components: int = Field(default=8, ge=1, le=64, description="Components kept.")
+    pooled: bool | None = Field(
+        default=None, description="Whether targets of one frequency share their trials, instead of choosing."
     )
 
 
@@ -47,10 +47,12 @@ class Tdca(LockedMethod):
         for band in range(features.shape[1]):
             trials = self._delayed(features[:, band])
             means = class_means(trials, labels)
+            trials -= means[labels - 1]
+            if self.arrays["pooled"]:
+                means = (means + steady_responses(means, self.arrays["cycles"], self.arrays["phases"])) / 2
             waves = references(self.arrays["cycles"], _HARMONICS, trials.shape[-1])
             projected = means @ waves.swapaxes(1, 2) @ waves
             between = sum(_scatter(own - own.mean(axis=0)) for own in (means, projected))
-            trials -= means[labels - 1]
             within = _scatter(trials) + _scatter(trials @ waves.swapaxes(1, 2)[labels - 1])
             vectors = eigh(between, ridged(within / len(trials)))[1]
             filters.append(vectors.T[-int(self.arrays["components"]) :])
@@ -76,6 +78,19 @@ class Tdca(LockedMethod):
         return centred(np.concatenate([windows[..., start - d : end - d] for d in delays], axis=-2))
 
 
+def steady_responses(means: Floats, cycles: Floats, phases: Floats) -> Floats:
+    """The periodic part of (targets, rows, samples), fitted at once to all targets of one frequency.
+
+    They evoke one waveform, shifted by their `phases`. A target whose phase is negative stands alone.
+    """
+    waves, steady = centred(sinusoids(cycles, _HARMONICS, means.shape[-1], phases)), np.empty_like(means)
+    groups = np.where(phases < 0, -np.arange(len(cycles)), cycles)
+    for rows in (groups == group for group in np.unique(groups)):
+        weights = np.linalg.lstsq(np.hstack(list(waves[rows])).T, np.hstack(list(means[rows])).T)[0]
+        steady[rows] = weights.T @ waves[rows]
+    return steady
+
+
 def _scatter(trials: Floats) -> Floats:
     return np.asarray((trials @ trials.swapaxes(1, 2)).sum(axis=0))
 
@@ -88,10 +103,12 @@ def _candidates(calibration: Calibration, options: TdcaOptions) -> Iterator[Cand
     rate = calibration.rate
     hertz = frequencies_of(calibration.labels[1:], options.frequencies, BANK_BAND_HZ, rate, distinct=False)
     delays = np.unique(np.round(np.arange(options.delays + 1) * rate / _DELAY_RATE).astype(int))
-    arrays = {"cycles": np.array(hertz) / rate, "delays": delays}
+    phases = [-1.0 if phase is None else phase for phase in map(phase_of, calibration.labels[1:])]
+    arrays = {"cycles": np.array(hertz) / rate, "phases": np.array(phases), "delays": delays}
+    arrays["components"] = np.array(options.components)
     variants = [
-        (f"{count} components", Tdca, arrays | {"components": np.array(count)})
-        for count in ([options.components] if options.components else _COMPONENTS)
+        ("pooled" if pooled else "plain", Tdca, arrays | {"pooled": np.array(pooled)})
+        for pooled in ((False, True) if options.pooled is None else (options.pooled,))
     ]
     return bank_candidates(calibration, options, variants)
 

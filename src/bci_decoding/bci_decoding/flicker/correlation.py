@@ -21,14 +21,19 @@ def basis(signals: Floats) -> Floats:
     return (vectors * scales[..., None, :]).swapaxes(-1, -2) @ signals
 
 
-def references(cycles: Floats, harmonics: int, samples: int) -> Floats:
-    """The basis of Eq. 2.1 of Li 2020 as (targets, 2 harmonics, samples), without those that would alias.
+def sinusoids(cycles: Floats, harmonics: int, samples: int, phases: Floats | float = 0.0) -> Floats:
+    """Eq. 2.1 of Li 2020 as (targets, 2 harmonics, samples). Those that would alias are zero.
 
-    `cycles` is each target's frequency in cycles a sample.
+    `cycles` is each target's frequency in cycles a sample, and `phases` are in cycles.
     """
-    multiples = np.outer(cycles, np.arange(1, harmonics + 1))[..., None]
-    angles = 2 * np.pi * multiples * np.arange(1, samples + 1)
-    return basis(np.concatenate([wave(angles) * (multiples < 0.5) for wave in (np.cos, np.sin)], axis=1))
+    multiples, shifts = (np.outer(each, np.arange(1, harmonics + 1))[..., None] for each in (cycles, phases))
+    angles = 2 * np.pi * (multiples * np.arange(1, samples + 1) + shifts)
+    return np.concatenate([wave(angles) * (multiples < 0.5) for wave in (np.cos, np.sin)], axis=1)
+
+
+def references(cycles: Floats, harmonics: int, samples: int) -> Floats:
+    """An orthonormal basis of each target's `sinusoids`."""
+    return basis(sinusoids(cycles, harmonics, samples))
 
 
 def canonical_correlations(windows: Floats, bases: Floats) -> Floats:

@@ -9,6 +9,7 @@ from bci_core.errors import BciError
 from bci_core.settings import Settings
 
 _LABEL = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?hz|^(\d+(?:\.\d+)?)(?:/.*)?$", re.IGNORECASE)
+_PHASE = re.compile(r"/(\d+(?:\.\d+)?)$")
 
 
 class TargetOptions(Settings):
@@ -26,6 +27,11 @@ def pairs_of(given: str) -> dict[str, str]:
             raise BciError(f'frequencies: write "{pair}" as LABEL:HZ')
         pairs[label] = hertz
     return pairs
+
+
+def phase_of(label: str) -> float | None:
+    """In cycles, from a label such as 9Hz/270, which gives it in degrees."""
+    return float(found[1]) / 360 if (found := _PHASE.search(label)) else None
 
 
 def frequencies_of(

@@ -46,7 +46,10 @@ class LockedMethod(Method):
 
     Training adds an entry for each of the `stops`, the lengths at which a decision may fall: a `gain` from
     similarity to logit, the `idle` similarity at which rest is as likely, and the `floor` of a command.
+    One that `learns_whole_trials` is fitted on all of each trial, however short its `window`.
     """
+
+    learns_whole_trials = False
 
     @abstractmethod
     def similarities(self, windows: Floats) -> Floats:
@@ -90,6 +93,12 @@ def first_decisions(scores: Sequence[Scores], looks: Sequence[int]) -> tuple[Int
     return labels[look, trial], accepted[look, trial], np.array(looks)[look]
 
 
+def trial_samples(calibration: Calibration) -> int:
+    """The length of the usual trial."""
+    durations = [trial.duration for recording in calibration.recordings for trial in recording.events]
+    return round(float(np.median(durations)) * calibration.rate)
+
+
 def locked_candidates(
     calibration: Calibration,
     options: LockedOptions,
@@ -98,8 +107,7 @@ def locked_candidates(
 ) -> Iterator[Candidate]:
     """Each variant with a filter bank of each size."""
     rate, hum = calibration.rate, find_hum(calibration.recordings)
-    trial = round(float(np.median([e.duration for r in calibration.recordings for e in r.events])) * rate)
-    latency = round(options.latency_s * rate)
+    trial, latency = trial_samples(calibration), round(options.latency_s * rate)
     needed = latency + round((options.window_s or SHORTEST_S) * rate)
     if needed > trial:
         raise BciError(
@@ -107,13 +115,14 @@ def locked_candidates(
             "record longer trials, or lower --option window_s or latency_s"
         )
     window = needed if options.window_s else min(trial, round(_LONGEST_S * rate))
+    span = {"latency": np.array(latency), "window": np.array(window)}
     for count in bands:
         frontend = Frontend(filter_bank(rate, hum, _LOWEST_HZ, count), window, max(int(_HOP_S * rate), 1))
         told = (
             f"bands: {len(frontend.filters)}, {latency / rate:.2f} to {window / rate:.2f} s, {hum_text(hum)}"
         )
         for name, kind, arrays in variants:
-            yield Candidate(f"{name}, {told}", frontend, kind(arrays | {"latency": np.array(latency)}))
+            yield Candidate(f"{name}, {told}", frontend, kind(arrays | span))
 
 
 def bank_candidates(

@@ -14,12 +14,19 @@ from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import find_decoder
 from bci_decoding.electrodes import Electrodes, band_power, fit_electrodes
 from bci_decoding.locked.history import trial_windows
-from bci_decoding.locked.method import SHORTEST_S, LockedMethod, LockedOptions, class_means, first_decisions
+from bci_decoding.locked.method import (
+    SHORTEST_S,
+    LockedMethod,
+    LockedOptions,
+    class_means,
+    first_decisions,
+    trial_samples,
+)
 from bci_decoding.method import Arrays, Candidate, Integers
 from bci_decoding.model import Findings, Model
 from bci_decoding.scoring import Outcome, summarise
 from bci_decoding.settings import TrainingSettings
-from bci_decoding.windows import Floats, Frontend
+from bci_decoding.windows import Floats
 from bci_intent_fsm.validity import ValiditySettings
 
 log = logging.getLogger("bci.training")
@@ -52,7 +59,10 @@ class Trials:
         return noise[..., ::-1]
 
 
-def whole_trials(calibration: Calibration, frontend: Frontend) -> Trials:
+def whole_trials(calibration: Calibration, candidate: Candidate) -> Trials:
+    frontend = candidate.frontend
+    if isinstance(candidate.method, LockedMethod) and candidate.method.learns_whole_trials:
+        frontend = replace(frontend, window=trial_samples(calibration))
     rows, count = [], 0
     for run in (run for run in calibration.runs if not run.repeats):
         events = list(run.recording.events)
@@ -141,7 +151,7 @@ def _choose(calibration: Calibration, decoder: str, options: LockedOptions) -> _
     for candidate in find_decoder(decoder).candidates(calibration, options):
         assert isinstance(candidate.method, LockedMethod)
         if candidate.frontend is not frontend:
-            frontend, trials = candidate.frontend, whole_trials(calibration, candidate.frontend)
+            frontend, trials = candidate.frontend, whole_trials(calibration, candidate)
         methods = {fold: trials.fit(candidate.method, fold) for fold in np.unique(trials.folds).tolist()}
         folded = _Folded(candidate, trials, methods)
         similarities, meant = folded.similarities(frontend.window), trials.labels > 0

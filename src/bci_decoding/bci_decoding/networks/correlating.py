@@ -69,7 +69,12 @@ class CnnCca(nn.Module):
 
 
 class ConvCa(nn.Module):
-    """`templates` is (targets, channels, samples)."""
+    """`templates` is (targets, channels, samples). In training, they and the trials may outlast a window.
+
+    Each batch is then cut at another time after the onset.
+    """
+
+    templates: Tensor
 
     def __init__(self, templates: Floats) -> None:
         super().__init__()
@@ -89,8 +94,11 @@ class ConvCa(nn.Module):
 
         It is (trials, targets): 1 / (n - 1) where the trial is one of a template's n, and else 0.
         """
+        samples = int(seen.shape[1])
+        start = int(torch.randint(windows.shape[-1] - samples + 1, ())) if self.training else 0
+        windows, templates = (whole[..., start : start + samples] for whole in (windows, self.templates))
         kernel = torch.einsum("fca,fb,abt->ct", self.first, self.second, self.sums)
-        references = _convolved(self.templates, kernel)[None]
+        references = _convolved(templates, kernel)[None]
         references = references + shares[..., None] * (references - _convolved(windows, kernel)[:, None])
         references = _unit(dropout(references, 0.15, self.training) * seen[:, None])
         signal = _unit(dropout(self.signal(windows), 0.75, self.training) * seen)
