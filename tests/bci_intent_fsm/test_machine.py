@@ -205,3 +205,26 @@ def test_a_doubtful_gesture_is_no_relaxation():
     assert session.play("smile", 0.5) + session.play("blink", 1, accepted=False) + session.play(
         "blink", 1
     ) == ["up"]
+
+
+def test_a_slowdown_latches_until_its_cause_is_gone_and_a_rearm():
+    session = Session(robot_slows=True).switched_on()
+    session.slowdown = 0.7
+    assert session.gesture("smile") == ["up"]
+    with pytest.raises(BciError, match="arm still asks for a slowdown"):
+        session.machine.rearm(session.now)
+    session.slowdown = 0.0
+    session.gesture("brow")
+    session.gesture("brow")
+    assert (session.status.state, session.status.slowdown) == (State.ON, 0.7)
+    assert "arm slowed the robot to 30%" in session.status.reason
+    session.machine.rearm(session.now)
+    assert (session.status.state, session.status.slowdown) == (State.OFF, 0)
+
+
+@pytest.mark.parametrize(("slows", "slowdown"), [(False, 0.5), (True, 1.0), (True, -1.0), (True, float("nan"))])
+def test_a_slowdown_that_cannot_be_given_stops(slows, slowdown):
+    session = Session(robot_slows=slows).switched_on()
+    session.slowdown = slowdown
+    assert session.gesture("smile") == []
+    assert (session.status.state, session.status.slowdown) == (State.STOPPED, 0)

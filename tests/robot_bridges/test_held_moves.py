@@ -26,6 +26,17 @@ def test_it_moves_at_3_cm_a_second_only_while_held():
     assert np.diff(rig.tool_path()[:, 0]).max() / STEP == pytest.approx(0.03, rel=0.03)
 
 
+def test_a_slowdown_acts_in_mid_move():
+    rig = elfin()
+    hold(rig, "left", 1)
+    rig.slowdown = 0.75
+    for _ in range(10):
+        rig.command("left", repeat=True, lifetime=0.3)
+        rig.run(0.05)
+    assert np.diff(rig.tool_path()[-20:, 0]) / STEP == pytest.approx(0.0075, rel=0.05)
+    assert rig.bridge.fault(rig.now) == ""
+
+
 def test_it_stops_by_itself_when_the_repeats_cease():
     rig = elfin()
     hold(rig, "up", 1)

@@ -41,6 +41,14 @@ class Rig:
         return [drive.linear_x for drive in self.sent[before:]]
 
 
+@pytest.mark.parametrize(("slowdown", "speeds"), [(0.6, [0.1]), (-1.0, []), (float("nan"), [])])
+def test_a_slowdown_scales_the_twist_and_never_up(slowdown, speeds):
+    rig = Rig()
+    rig.bridge.on_state(ControlState(rig.time, State.ON, slowdown=slowdown), Moment(rig.time, rig.time))
+    rig.command("forward")
+    assert [drive.linear_x for drive in rig.sent] == pytest.approx(speeds)
+
+
 def test_it_is_silent_until_commanded_and_again_after_its_zeros():
     rig = Rig()
     assert rig.sent == []

@@ -16,7 +16,7 @@ class Session:
         values = {"gestures": GESTURES, "criteria": {"open": 0.95}, "interlocks": ["arm"]} | changes
         self.machine = StateMachine(StateMachineSettings(**values), replay)
         self.now = Moment(start, 100.0)
-        self.fault = ""
+        self.fault, self.slowdown = "", 0.0
         self.commands = []
 
     def play(self, label, seconds, accepted=None, age=0.01, reason="", interlock=True):
@@ -25,7 +25,7 @@ class Session:
         for _ in range(round(seconds / HOP)):
             self.now = Moment(self.now.ros + HOP, self.now.steady + HOP)
             if interlock:
-                self.machine.on_interlock(Interlock("arm", self.fault), self.now)
+                self.machine.on_interlock(Interlock("arm", self.fault, self.slowdown), self.now)
             if label:
                 passed = label != REST if accepted is None else accepted
                 intent = Intent(self.now.ros - age, label, accepted=passed, reason=reason)

@@ -86,9 +86,11 @@ class ControlState:
     reason: str = ""
     ready: bool = False
     selection: str = ""
+    slowdown: float = 0.0
 
 
 @dataclass(frozen=True)
 class Interlock:
     name: str
     fault: str = ""
+    slowdown: float = 0.0

@@ -18,11 +18,12 @@ class StateMachine:
     def __init__(self, settings: StateMachineSettings, replay: bool = False) -> None:
         self._settings = settings
         self._replay = replay
-        self._interlocks = InterlockWatchdog(settings.interlocks, settings.timeout_s)
+        self._interlocks = InterlockWatchdog(settings.interlocks, settings.timeout_s, settings.robot_slows)
         self._sequence = 0
         self._ros_time = float("-inf")
         self.state, self._reason = State.OFF, "ready"
         self._stopped_by_signal = False
+        self._slowdown, self._slowed_by = 0.0, ""
         self._start()
 
     def _start(self) -> None:
@@ -72,6 +73,8 @@ class StateMachine:
     def on_interlock(self, interlock: Interlock, now: Moment) -> None:
         self.check(now)
         self._interlocks.hear(interlock, now.steady)
+        if (asked := self._interlocks.slowdowns[interlock.name]) > self._slowdown:
+            self._slowdown, self._slowed_by = asked, interlock.name
         self.check(now)
 
     def check(self, now: Moment) -> None:
@@ -95,19 +98,24 @@ class StateMachine:
         self._stopped_by_signal = False
 
     def rearm(self, now: Moment) -> None:
-        """From STOPPED to OFF, never to ON: moving again takes the person's own switch gesture."""
+        """From STOPPED or slowed to OFF, never to ON: moving again takes the person's switch gesture."""
         self.check(now)
-        if self.state != State.STOPPED:
+        if self.state != State.STOPPED and not self._slowdown:
             return
         if self._problem:
             raise BciError(f"cannot re-arm: {self._problem}")
-        self.state, self._reason = State.OFF, "re-armed"
+        if asking := [name for name, asked in self._interlocks.slowdowns.items() if asked]:
+            raise BciError(f"cannot re-arm: {asking[0]} still asks for a slowdown")
+        self.state, self._reason, self._slowdown = State.OFF, "re-armed", 0.0
         self._gestures = GestureTracker(self._settings)
 
     def status(self, now: Moment) -> ControlState:
         waiting = self.state == State.OFF and not self._settled
         reason = (self._problem or "waiting for the signal to settle") if waiting else self._reason
-        return ControlState(now.ros, self.state, reason, self._settled and not self._problem, self.selection)
+        if self._slowdown and self.state != State.STOPPED:
+            reason += f"; {self._slowed_by} slowed the robot to {1 - self._slowdown:.0%} until a re-arm"
+        ready = self._settled and not self._problem
+        return ControlState(now.ros, self.state, reason, ready, self.selection, self._slowdown)
 
     @property
     def selection(self) -> str:

@@ -46,6 +46,9 @@ class StateMachineSettings(Settings):
         1.0, ge=0, le=60, description="Unbroken signal needed at start-up to become ready."
     )
     interlocks: tuple[str, ...] = Field((), description="The interlocks that must be heard and clear.")
+    robot_slows: bool = Field(
+        False, description="Whether the bridge obeys a slowdown, which otherwise stops; a task sets it."
+    )
 
     @model_validator(mode="after")
     def _one_command_a_gesture(self) -> Self:

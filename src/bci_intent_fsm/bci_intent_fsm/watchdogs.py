@@ -37,13 +37,19 @@ class IntentWatchdog:
 class InterlockWatchdog:
     """An interlock that is not required counts from the moment that it is first heard."""
 
-    def __init__(self, required: Sequence[str], timeout_s: float) -> None:
+    def __init__(self, required: Sequence[str], timeout_s: float, robot_slows: bool = False) -> None:
         self._required = required
+        self._robot_slows = robot_slows
         self._timeout_s = timeout_s
         self._heard: dict[str, tuple[float, str]] = {}
+        self.slowdowns: dict[str, float] = {}
+        """What each interlock asks for at present."""
 
     def hear(self, interlock: Interlock, now: float) -> None:
-        self._heard[interlock.name] = (now, interlock.fault)
+        possible = interlock.slowdown == 0 or (self._robot_slows and 0 < interlock.slowdown < 1)
+        fault = interlock.fault or ("" if possible else "it asks for a slowdown that this robot cannot give")
+        self._heard[interlock.name] = (now, fault)
+        self.slowdowns[interlock.name] = interlock.slowdown if possible else 0.0
 
     def problem(self, now: float) -> str:
         for name, (arrival, fault) in self._heard.items():

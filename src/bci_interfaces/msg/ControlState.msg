@@ -13,3 +13,6 @@ bool ready
 
 # What a first gesture or look has selected, until a second one acts on it. Empty when nothing is.
 string selection
+
+# The share of its speed that the robot must give up, from 0 to below 1. It stays until a re-arm.
+float64 slowdown

@@ -5,3 +5,6 @@ string name
 
 # Why the robot must not move. Empty when it may.
 string fault
+
+# The share of its speed that the robot must give up, from 0 to below 1. A robot that cannot slow down stops.
+float64 slowdown

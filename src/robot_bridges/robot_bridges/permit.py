@@ -18,6 +18,8 @@ class Permit:
         self.state: State | None = None
         self.granted = False
         self.fault = ""
+        self.pace = 1.0
+        """The share of its speed that the robot may use. A bridge that obeys it says so in `Robot.slows`."""
 
     def on_state(self, status: ControlState, now: Moment) -> None:
         self.check(now)
@@ -28,6 +30,10 @@ class Permit:
         elif not self.fault:
             self.granted = True
         self.state, self._heard = status.state, now.steady
+        if 0 <= status.slowdown < 1:
+            self.pace = 1 - status.slowdown
+        else:
+            self.revoke(f"a slowdown of {status.slowdown:g} is impossible")
 
     def check(self, now: Moment) -> None:
         if now.steady - self._heard > self._timeout_s:

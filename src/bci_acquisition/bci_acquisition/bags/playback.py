@@ -70,6 +70,8 @@ class _LiveRun:
         was_stopped = before is not None and before.state == State.STOPPED
         if was_stopped != (status.state == State.STOPPED):
             self.requests.append((mark, Request.REARM if was_stopped else Request.STOP))
+        elif before and before.slowdown > status.slowdown:
+            self.requests.append((mark, Request.REARM))
         # The last thing that a starting state machine waits for is that its healthy inputs settle.
         if status.ready:
             self.last_unhealthy = self.last_unhealthy or self._before_last_change

@@ -54,7 +54,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
     from_bag = replays_bag(task)
     _check_relevance(task.arguments, from_bag)
     robot = plan_robot(task, folder, use_sim_time=from_bag)
-    own = (node.name for node in (robot.bridge, robot.simulator, *robot.vision))
+    own = (node.name for node in (robot.bridge, *robot.partners.values(), robot.simulator, *robot.vision))
     _check_names("parameters", task.file.parameters, (*_EVERY_TASK, *own))
     _check_scheme(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings, robot)
     speech = NodeSpec.of(task, "bci_console", "speech", SpeechSettings)
@@ -81,7 +81,8 @@ def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec
     """A user can require more interlocks, but not fewer. Which commands are held is the bridge's to say."""
     node = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
     required = tuple(dict.fromkeys((*robot.interlocks, *node.settings.interlocks)))
-    return node.but(settings=node.settings.model_copy(update={"interlocks": required, "held": robot.held}))
+    wiring = {"interlocks": required, "held": robot.held, "robot_slows": robot.slows}
+    return node.but(settings=node.settings.model_copy(update=wiring))
 
 
 def _check_relevance(arguments: Arguments, from_bag: bool) -> None:

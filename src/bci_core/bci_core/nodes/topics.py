@@ -90,7 +90,7 @@ def _decode_intent(message: Any) -> Intent:
 def _decode_control_state(message: Any) -> ControlState:
     state = State(message.state) if message.state in tuple(State) else State.STOPPED
     return ControlState(
-        to_seconds(message.header.stamp), state, message.reason, message.ready, message.selection
+        to_seconds(message.header.stamp), state, message.reason, message.ready, message.selection, message.slowdown
     )
 
 
@@ -125,7 +125,7 @@ CONTROL_STATE = Topic[ControlState](
     msg.ControlState,
     LATCHED,
     lambda s: msg.ControlState(
-        header=header(s.stamp), state=int(s.state), reason=s.reason, ready=s.ready, selection=s.selection
+        header=header(s.stamp), state=int(s.state), reason=s.reason, ready=s.ready, selection=s.selection, slowdown=float(s.slowdown)
     ),
     _decode_control_state,
 )
@@ -133,8 +133,8 @@ INTERLOCK = Topic[Interlock](
     "interlock",
     msg.Interlock,
     QoSProfile(depth=20),
-    lambda i: msg.Interlock(name=i.name, fault=i.fault),
-    lambda m: Interlock(m.name, m.fault),
+    lambda i: msg.Interlock(name=i.name, fault=i.fault, slowdown=float(i.slowdown)),
+    lambda m: Interlock(m.name, m.fault, m.slowdown),
     stamped=False,
 )
 REFUSAL = Topic[str](

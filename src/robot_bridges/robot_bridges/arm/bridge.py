@@ -83,7 +83,7 @@ class ArmBridge:
         if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
         if self._motion and not self._motion.complete:
-            self._hand_over(self._motion.renew(now.steady), now)
+            self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
         if self._waiting and now.ros > self._waiting.expires:
             self._refuse(self._waiting, "was dropped: the arm was still busy")
             self._waiting = None
@@ -187,7 +187,7 @@ class ArmBridge:
         line = plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits)
         self._motion = Motion(line, limits.acceleration, now.steady)
         self._clock_offset = self._feedback.clock_offset()
-        self._hand_over(self._motion.renew(now.steady), now)
+        self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
 
     def _hand_over(self, points: tuple[Vector, Vector, Vector], now: Moment) -> None:
         """Stamped on the driver's own clock, renewals join exactly, however late each is delivered."""

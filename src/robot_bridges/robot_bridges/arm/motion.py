@@ -34,12 +34,13 @@ class Motion:
         """Also while the arm stands waiting for a renewal that is late."""
         return not self.complete or now < self._began + self._lead_s + self._brake.duration
 
-    def renew(self, now: float) -> tuple[Vector, Vector, Vector]:
-        """Times from `now`, positions and velocities.
+    def renew(self, now: float, pace: float = 1.0) -> tuple[Vector, Vector, Vector]:
+        """Times from `now`, positions and velocities, at the share `pace` of the line's speed.
 
         It goes on from where the last trajectory has taken the arm, so a late renewal causes no jump.
         """
-        go = _profile(self._progress(now), self.line.length, self.line.speed, self._acceleration, _JERK)
+        speed = pace * self.line.speed
+        go = _profile(self._progress(now), self.line.length, speed, self._acceleration, _JERK)
         self.complete = go.duration <= LEAD_S
         return self._follow(go, min(go.duration, LEAD_S), now)
 

@@ -37,16 +37,21 @@ class TeleopBridge:
             self.halt(now)
         else:
             self._held = command
-            self._send(self._drives[command.name])
+            self._drive(command.name)
 
     def tick(self, now: Moment) -> None:
         self.permit.check(now)
         if self._held and self.permit.upholds(self._held, now):
-            self._send(self._drives[self._held.name])
+            self._drive(self._held.name)
         elif self._held:
             self.halt(now)
         elif now.steady < self._zeros_until:
             self._send(self._zero)
+
+    def _drive(self, name: str) -> None:
+        drive, pace = self._drives[name], self.permit.pace
+        speeds = {key: pace * value for key, value in drive if isinstance(value, float)}
+        self._send(drive.model_copy(update=speeds))
 
     def halt(self, now: Moment) -> None:
         if self._held:

@@ -1,6 +1,6 @@
 """A module for each kind of robot, named by a task's `bridge`. Its `plan` gives bridge and simulator."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,12 @@ class Robot:
     held: tuple[str, ...] = ()
     """The commands that last while their gesture is held."""
 
+    slows: bool = False
+    """Whether the bridge obeys `Permit.pace`."""
+
+    partners: dict[str, NodeSpec[Any]] = field(default_factory=dict)
+    """Further bridges of the same robot, by the names under which they report."""
+
     vision: tuple[NodeSpec[Any], ...] = ()
     """The nodes that find the bridge's workpieces, and their cameras."""
 
@@ -37,13 +43,14 @@ class Robot:
 def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     _check_pairing(task)
     robot: Robot = load_choice(__name__, task.file.bridge, "bridge").plan(task, folder)
-    bridge = robot.bridge.but(use_sim_time=use_sim_time)
+    bridges = tuple(one.but(use_sim_time=use_sim_time) for one in (robot.bridge, *robot.partners.values()))
+    interlocks = (robot.interlock, *robot.partners)
     if task.arguments.robot == SIMULATED:
-        nodes = (bridge, *robot.vision, robot.simulator.but(stops_last=True))
-        return replace(robot, nodes=nodes, interlocks=("simulator", robot.interlock))
+        nodes = (*bridges, *robot.vision, robot.simulator.but(stops_last=True))
+        return replace(robot, nodes=nodes, interlocks=("simulator", *interlocks))
     if task.arguments.robot == NO_ROBOT:
         return robot
-    return replace(robot, nodes=(bridge, *robot.vision), interlocks=(robot.interlock,))
+    return replace(robot, nodes=(*bridges, *robot.vision), interlocks=interlocks)
 
 
 def is_real(task: Task) -> bool:

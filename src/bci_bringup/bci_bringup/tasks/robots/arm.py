@@ -31,6 +31,5 @@ def plan(task: Task, folder: Path) -> Robot:
         task, "robot_sim", "arm_simulator", ArmSimulatorSettings, task=task.name, arm=arm, gripper_port=port
     )
     steps = bridge.settings.steps
-    return Robot(
-        bridge, simulator, tuple(steps), "arm", held=tuple(name for name in steps if steps[name].while_held)
-    )
+    held = tuple(name for name in steps if steps[name].while_held)
+    return Robot(bridge, simulator, tuple(steps), "arm", held, slows=True)

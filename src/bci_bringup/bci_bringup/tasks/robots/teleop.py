@@ -23,4 +23,6 @@ def plan(task: Task, folder: Path) -> Robot:
         bridge = bridge.but(settings=settings.model_copy(update={"output": output}))
     robot_input = bridge.settings.output.model_dump()
     simulator = NodeSpec.of(task, "robot_sim", "base_simulator", BaseSimulatorSettings, input=robot_input)
-    return Robot(bridge, simulator, tuple(settings.drives), "teleop", held=tuple(settings.drives))
+    # What a joystick's axes and buttons mean is not known, so only a twist can be slowed.
+    drives = tuple(settings.drives)
+    return Robot(bridge, simulator, drives, "teleop", held=drives, slows=settings.output.type != "joy")
