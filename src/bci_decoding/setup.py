@@ -11,6 +11,7 @@ setup(
     entry_points={
         "console_scripts": [
             "decoder = bci_decoding.nodes.decoder:main",
+            "fear_monitor = bci_decoding.nodes.fear_monitor:main",
         ]
     },
 )

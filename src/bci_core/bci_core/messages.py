@@ -16,6 +16,9 @@ REST = "rest"
 RELEASE = "release"
 """The command that ends a held one."""
 
+FEAR, AFRAID = "fear", "the person seems afraid"
+"""The name of the fear monitor's interlock, and its fault when it has seen fear."""
+
 
 @dataclass(frozen=True)
 class SignalInfo:

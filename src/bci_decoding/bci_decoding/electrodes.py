@@ -12,6 +12,7 @@ _FLAT_SHARE = 0.02
 # In natural logarithms of power: twice the amplitude is a fault, and half of that margin earns blame.
 _FAULT = np.log(4)
 _SUSPECT = np.log(2)
+_ANY_LEVEL = 1e3
 
 
 def band_power(windows: Floats) -> Floats:
@@ -59,10 +60,11 @@ class Electrodes:
         return Electrodes(self.rest, self.floor, low, high)
 
 
-def fit_electrodes(power: Floats, labels: Integers) -> Electrodes:
+def fit_electrodes(power: Floats, labels: Integers, steady: bool = True) -> Electrodes:
+    """Unless the channels are `steady`, any level is in range."""
     rest = np.median(power[labels == 0], axis=0)
     floor = _FLAT_SHARE * np.maximum(np.quantile(power[:, -1], 0.01, axis=0), _FLAT_SHARE * rest[-1])
-    nothing = np.full((labels.max() + 1, power.shape[-1]), np.inf)
+    nothing = np.full((labels.max() + 1, power.shape[-1]), np.inf if steady else -_ANY_LEVEL)
     return Electrodes(rest, floor, nothing, -nothing).widened(power, labels)
 
 

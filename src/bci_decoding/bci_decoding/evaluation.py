@@ -49,7 +49,7 @@ class Evaluation:
     synthetic: bool
     skip_s: float
     traces: Sequence[Trace]
-    comparison: Comparison = field(default_factory=dict)
+    comparison: Comparison = field(default_factory=Comparison)
 
     def outcomes(self, factor: float = 1.0) -> list[Outcome]:
         """With the trained thresholds multiplied by `factor`."""
@@ -80,7 +80,8 @@ class Evaluation:
             **asdict(self.summary()),
             "untrained": self.untrained(),
             "confusion": self.confusion(),
-        } | ({"comparison": self.comparison} if self.comparison else {})
+            **self.comparison.figures,
+        } | ({"comparison": self.comparison.table} if self.comparison.table else {})
 
 
 def evaluate(
@@ -103,7 +104,7 @@ def evaluate(
     elif not 0 <= skip_s < trial_s:
         raise BciError(f"--skip must be at least 0 and less than a trial's {trial_s:.3g} s, not {skip_s:g}")
     synthetic = any(recording.synthetic for recording in test or recordings)
-    kind, comparison = find_decoder(decoder), {}
+    kind, comparison = find_decoder(decoder), Comparison()
     if kind.compare:
         own_options = kind.options.parse(options or {}, f"options of {decoder}")
         comparison = kind.compare(recordings, test, settings.unlabelled_rest, skip_s, own_options)

@@ -43,11 +43,12 @@ class Judge:
         self.method = find_decoder(model.decoder).load(model.arrays)
         self._model = model
         self._scores: Scores | None = None
+        self._follow = self.method.follower(model.channels)
         self._channels = len(info.names)
 
     def forget(self) -> None:
         """After a gap, a slow method's last result must not be held."""
-        self._scores = None
+        self._scores, self._follow = None, self.method.follower(self._model.channels)
 
     def check(self, signal: Signal) -> None:
         if len(signal.microvolts) != self._channels:
@@ -59,7 +60,7 @@ class Judge:
         model, window = self._model, np.array(window[None], order="C")
         stride = self.method.stride
         if self._scores is None or stride == 1 or end % (model.frontend.hop * stride) == 0:
-            self._scores = self.method.scores(self.method.features(window))
+            self._scores = self._follow(self.method.features(window))
         scores = self._scores
         best = int(scores.logits[0].argmax())
         odds = np.exp((scores.logits[0] - scores.logits[0, best]) / model.temperature)

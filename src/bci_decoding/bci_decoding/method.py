@@ -1,6 +1,7 @@
 """What a decoder's file provides. Cross-validation, calibration and validity are the same for all."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +41,9 @@ class Method(ABC):
     whole_windows = False
     """Learn from every window that lies within a trial, as papers do, and not by `activity`."""
 
+    steady_channels = True
+    """Each label has its own power on each channel, so another is a fault. If not, only a flat channel is."""
+
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
 
@@ -71,6 +75,10 @@ class Method(ABC):
 
     @abstractmethod
     def scores(self, features: Floats) -> Scores: ...
+
+    def follower(self, channels: tuple[str, ...]) -> Callable[[Floats], Scores]:
+        """`scores` for the results of one unbroken signal in turn, for a method that remembers them."""
+        return self.scores
 
 
 def loudness(powers: Floats, labels: Integers) -> Floats:

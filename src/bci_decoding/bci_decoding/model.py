@@ -40,6 +40,7 @@ class Findings(Settings):
     confusions: tuple[Confusion, ...]
     best_set: tuple[str, ...]
     adaptations: tuple[str, ...] = ()
+    figures: dict[str, float] = Field(default_factory=dict)
 
     @property
     def enough_rest(self) -> bool:

@@ -36,6 +36,13 @@ def nearest_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: in
     return rows
 
 
+def eeg_rows(wanted: Sequence[str], info: SignalInfo, purpose: str) -> list[int]:
+    """As `nearest_rows`, but never a row of EMG."""
+    rows = [row for row, kind in enumerate(info.kinds) if kind == "eeg"]
+    eeg = SignalInfo(tuple(info.names[row] for row in rows), ("eeg",) * len(rows), info.rate)
+    return [rows[row] for row in nearest_rows(wanted, eeg, purpose)] if rows else []
+
+
 @cache
 def _places() -> dict[str, Floats]:
     from mne.channels import make_standard_montage

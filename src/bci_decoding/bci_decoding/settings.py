@@ -14,6 +14,31 @@ class DecoderSettings(Settings):
     )
 
 
+class FearMonitorSettings(Settings):
+    model: str = Field(min_length=1, description="The model of the decoder fear.")
+    action: Literal["stop", "slow"] = Field(
+        default="stop", description="What fear does: stop, or slow. Either lasts until a re-arm."
+    )
+    slow_to: float = Field(
+        default=0.25, ge=0.01, le=0.9, description="The share of its speed that slow leaves."
+    )
+    gestures: tuple[str, ...] = Field(
+        default=(), description="The labels of facial commands; a task sets it."
+    )
+    excuse_gestures: bool = Field(
+        default=True,
+        description="Drop an alarm that one of those explains. Turn it off for EMG of the limbs.",
+    )
+    grace_s: float = Field(
+        default=0.6, ge=0, le=2, description="How long an alarm waits for such a gesture to be recognised."
+    )
+    calm_s: float = Field(
+        default=3.0, ge=2.5, le=600, description="Time from the last alarm until a re-arm works."
+    )
+    blind_s: float = Field(default=2.5, ge=1.1, le=10, description="Time without a result that stops.")
+    timeout_s: float = Field(default=0.3, gt=0, le=5, description="Age of the newest signal that stops.")
+
+
 class TrainingSettings(Settings):
     false_per_min: float = Field(
         default=0.5, gt=0, le=60, description="The budget of false commands in a minute of rest."

@@ -24,6 +24,11 @@ def score_rows(summary: Summary) -> Rows:
     ]
 
 
+def _figure_rows(figures: dict[str, float]) -> Rows:
+    text = ", ".join(f"{name.replace('_', ' ')} {round(value, 3):g}" for name, value in figures.items())
+    return [("also", text)] if text else []
+
+
 def evaluation_rows(evaluation: Evaluation) -> Rows:
     summary, untrained = evaluation.summary(), evaluation.untrained()
     signals = "synthetic" if evaluation.synthetic else "recorded"
@@ -35,17 +40,18 @@ def evaluation_rows(evaluation: Evaluation) -> Rows:
         ),
         *score_rows(summary),
         *([] if untrained is None else [("untrained", f"{untrained:.3f} of their trials gave a command")]),
+        *_figure_rows(evaluation.comparison.figures),
     ]
 
 
 def comparison_rows(evaluation: Evaluation) -> Rows:
     """The decoder's comparison of classifiers, in columns for a fixed-width font."""
-    if not (table := evaluation.comparison):
+    if not (table := evaluation.comparison.table):
         return []
     return [
-        ("compared", "balanced accuracy of single held-out windows, by classifier and feature set"),
-        ("", " ".join(f"{features:>7}" for features in next(iter(table.values())))),
-        *((name, " ".join(f"{value:7.3f}" for value in row.values())) for name, row in table.items()),
+        ("compared", evaluation.comparison.caption),
+        ("", " ".join(f"{features:>8}" for features in next(iter(table.values())))),
+        *((name, " ".join(f"{value:8.3f}" for value in row.values())) for name, row in table.items()),
     ]
 
 
@@ -62,6 +68,7 @@ def model_rows(model: Model) -> Rows:
         ("budget", f"{findings.false_per_min_budget:g} false commands a minute, {confirmed}"),
         ("scored on", f"{findings.scores.trials} {signals} trials, out of fold"),
         *score_rows(findings.scores),
+        *_figure_rows(findings.figures),
         ("reliability", ", ".join(f"{label} {value:.2f}" for label, value in ranked)),
         ("best set", ", ".join(findings.best_set) or "none"),
         ("switch", model.switch),
@@ -71,4 +78,4 @@ def model_rows(model: Model) -> Rows:
 def as_text(rows: Rows) -> str:
     """Labels come from files, so control characters in them are shown, not obeyed."""
     plain = ("".join(c if c.isprintable() else repr(c)[1:-1] for c in text) for _, text in rows)
-    return "\n".join(f"{name:<12}{text}" for (name, _), text in zip(rows, plain, strict=True))
+    return "\n".join(f"{name:<11} {text}" for (name, _), text in zip(rows, plain, strict=True))

@@ -90,7 +90,12 @@ def _decode_intent(message: Any) -> Intent:
 def _decode_control_state(message: Any) -> ControlState:
     state = State(message.state) if message.state in tuple(State) else State.STOPPED
     return ControlState(
-        to_seconds(message.header.stamp), state, message.reason, message.ready, message.selection, message.slowdown
+        to_seconds(message.header.stamp),
+        state,
+        message.reason,
+        message.ready,
+        message.selection,
+        message.slowdown,
     )
 
 
@@ -125,7 +130,12 @@ CONTROL_STATE = Topic[ControlState](
     msg.ControlState,
     LATCHED,
     lambda s: msg.ControlState(
-        header=header(s.stamp), state=int(s.state), reason=s.reason, ready=s.ready, selection=s.selection, slowdown=float(s.slowdown)
+        header=header(s.stamp),
+        state=int(s.state),
+        reason=s.reason,
+        ready=s.ready,
+        selection=s.selection,
+        slowdown=float(s.slowdown),
     ),
     _decode_control_state,
 )

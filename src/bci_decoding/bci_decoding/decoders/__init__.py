@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from bci_core.errors import BciError
@@ -11,10 +11,14 @@ from bci_core.settings import Settings
 if TYPE_CHECKING:
     from bci_decoding.calibration import Calibration
     from bci_decoding.method import Arrays, Candidate, Method
+    from bci_decoding.model import Model
 
 DECODERS = {
     "face": "bci_decoding.decoders.gestures:FACE",
     "emg": "bci_decoding.decoders.gestures:EMG",
+    "motor": "bci_decoding.decoders.motor:MOTOR",
+    "erd-cmc": "bci_decoding.decoders.erd_cmc:ERD_CMC",
+    "fear": "bci_decoding.decoders.fear:FEAR",
     "sfe": "bci_decoding.decoders.sfe:SFE",
     "fe-bci": "bci_decoding.decoders.fe_bci:FE_BCI",
     "fci": "bci_decoding.decoders.fci:FCI",
@@ -31,8 +35,14 @@ DECODERS = {
     "conv-ca": "bci_decoding.decoders.conv_ca:CONV_CA",
 }
 
-Comparison = dict[str, dict[str, float]]
-"""For each classifier, its accuracy on each set of features."""
+
+@dataclass(frozen=True)
+class Comparison:
+    """A paper's own scores: a `table` by row and column, which `caption` explains, and single `figures`."""
+
+    caption: str = ""
+    table: dict[str, dict[str, float]] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,7 @@ class Decoder:
     `skip_s` is the time at each trial's start that `evaluate` does not score.
     `validity` is the rule that it takes unless the user names one.
     `compare` scores the alternatives that its paper weighed, for `evaluate`; see `fci`.
+    `trainer` makes the model in its own way, from the calibration, its name, its options and the settings.
     A `locked` decoder decides once a stimulus onset. Any other that has no `needs_rest` can do without
     training, and has the option `trained`.
     """
@@ -58,6 +69,7 @@ class Decoder:
     skip_s: float = 0.0
     validity: Literal["evidence", "vote"] = "evidence"
     compare: Callable[..., Comparison] | None = None
+    trainer: Callable[..., "Model"] | None = None
     needs_rest: bool = True
     locked: bool = False
 

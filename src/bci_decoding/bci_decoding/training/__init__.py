@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -15,6 +15,7 @@ from bci_decoding.decoders import Decoder, find_decoder
 from bci_decoding.electrodes import fit_electrodes
 from bci_decoding.flicker.untrained import has_thresholds, without_training
 from bci_decoding.locked.training import train_locked
+from bci_decoding.method import Candidate
 from bci_decoding.model import Findings, Model
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
 from bci_decoding.training import advice
@@ -51,17 +52,28 @@ def train(
     with threadpool_limits(1):
         if kind.locked:
             model = train_locked(calibration, decoder, own_options, settings)
+        elif kind.trainer:
+            model = kind.trainer(calibration, decoder, own_options, settings)
         else:
-            model = _fit(decoder, _choose(calibration, kind, own_options, settings), settings)
+            model = train_paced(calibration, decoder, kind.candidates(calibration, own_options), settings)
     if advise:
         advice.warn_of(model.findings)
     return model
 
 
-def _choose(calibration: Calibration, kind: Decoder, options: Any, settings: TrainingSettings) -> Tuning:
+def train_paced(
+    calibration: Calibration, decoder: str, candidates: Iterable[Candidate], settings: TrainingSettings
+) -> Model:
+    """The best of a self-paced decoder's candidates, with thresholds for the budget."""
+    return _fit(decoder, _choose(calibration, find_decoder(decoder), candidates, settings), settings)
+
+
+def _choose(
+    calibration: Calibration, kind: Decoder, candidates: Iterable[Candidate], settings: TrainingSettings
+) -> Tuning:
     best: Tuning | None = None
     frontend = None
-    for candidate in kind.candidates(calibration, options):
+    for candidate in candidates:
         if candidate.fallback and best is not None:
             if (best.summary.right or 0.0) - (best.summary.wrong or 0.0) >= _USABLE:
                 break
@@ -122,7 +134,7 @@ def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
         arrays=method.arrays,
         temperature=validation.temperature,
         limits=validation.limits,
-        electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt]),
+        electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt], method.steady_channels),
         validity=tuning.validity,
         reliability=reliability,
         switch=calibration.labels[method.switch] if method.switch else advice.switch_of(tuning, reliability),

@@ -132,7 +132,7 @@ def _out_of_fold(
         rows = np.flatnonzero(examples.folds[:, 1] == fold)
         method = candidate.method.fitted(examples.features[seen], examples.cued[seen])
         scores = method.scores(examples.features[rows])
-        electrodes = fit_electrodes(examples.power[seen], examples.cued[seen])
+        electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], method.steady_channels)
         faulty[rows] = electrodes.faults(examples.power[rows], scores.logits.argmax(axis=1)).found
         held_out.append(rows)
         parts.append(scores)

@@ -31,7 +31,7 @@ class Anatomy:
     """Rhythms that no gesture changes, each with its band in Hz and the order of its filter."""
 
 
-class _Noise:
+class Noise:
     """Independent noise sources of unit variance in a band."""
 
     def __init__(
@@ -59,9 +59,9 @@ class SyntheticPerson:
         self._random, muscles, *rhythms, self._sensor = np.random.default_rng(seed).spawn(
             3 + len(anatomy.background)
         )
-        self._muscles = _Noise(len(anatomy.muscles), (20, 200), 2, rate, muscles)
+        self._muscles = Noise(len(anatomy.muscles), (20, 200), 2, rate, muscles)
         self._rhythms = [
-            (mixing, _Noise(mixing.shape[1], band_hz, order, rate, random))
+            (mixing, Noise(mixing.shape[1], band_hz, order, rate, random))
             for (mixing, band_hz, order), random in zip(anatomy.background, rhythms, strict=True)
         ]
         fit = np.random.default_rng(2022)

@@ -6,6 +6,7 @@ import numpy as np
 
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
+from robot_sim.signals.arms import SyntheticArms
 from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.face_emg import SyntheticFaceEmg
 from robot_sim.signals.performer import Performer, calibrate
@@ -17,9 +18,10 @@ _PEOPLE: dict[str, Callable[[Seed], Performer]] = {
     "face": SyntheticFace,
     "face_emg": SyntheticFaceEmg,
     "ssvep": SyntheticSsvep,
+    "arms": SyntheticArms,
 }
 # Rounds, and the seconds of each cue and rest, where the usual ones are too short.
-_SESSIONS = {"ssvep": (5, 5.0, 5.0)}
+_SESSIONS = {"ssvep": (5, 5.0, 5.0), "arms": (8, 4.0, 2.0)}
 
 
 def synthetic_person(name: str, seed: Seed) -> Performer:

@@ -91,7 +91,7 @@ def _compare(
     options: FciOptions,
 ) -> Comparison:
     if not options.compare:
-        return {}
+        return Comparison()
     from bci_decoding.decoders.fci.comparison import compare
 
     calibration = calibration_of(recordings, unlabelled_rest)
@@ -99,7 +99,8 @@ def _compare(
     held_out = [
         with_trials(with_channels(r, calibration.channels, calibration.rate), unlabelled_rest) for r in test
     ]
-    return compare(calibration, candidate, held_out, skip_s)
+    caption = "balanced accuracy of single held-out windows, by classifier and feature set"
+    return Comparison(caption, compare(calibration, candidate, held_out, skip_s))
 
 
 FCI = Decoder(

@@ -23,7 +23,6 @@ from threadpoolctl import threadpool_limits
 from bci_acquisition.recording import Recording
 from bci_decoding.balance import balanced_rows
 from bci_decoding.calibration import Calibration, Run
-from bci_decoding.decoders import Comparison
 from bci_decoding.decoders.fci.boosting import gradient_boosting
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, feature_columns
 from bci_decoding.method import Candidate, Integers
@@ -58,7 +57,7 @@ def classifiers() -> dict[str, Any]:
 
 def compare(
     calibration: Calibration, candidate: Candidate, test: Sequence[Recording], skip_s: float
-) -> Comparison:
+) -> dict[str, dict[str, float]]:
     """The balanced accuracy of held-out windows from `skip_s` on. `candidate` makes all eight features."""
     examples = examples_of(calibration, candidate)
     learnt = performed(examples, candidate, candidate.frontend.window / calibration.rate)[0]

@@ -1,0 +1,93 @@
+"""`fear`: a rise of frontal power from 16 to 45 Hz, by regression or classification (Li 2020, chapter 5)."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+
+from bci_acquisition.recording import Recording
+from bci_decoding.calibration import Calibration, calibration_of, with_trials
+from bci_decoding.decoders import Comparison, Decoder
+from bci_decoding.decoders.fear.method import FearMethod
+from bci_decoding.decoders.fear.options import CHANNEL_SETS, Estimator, FearOptions
+from bci_decoding.decoders.fear.scores import WINDOW_S, figures_of, tally
+from bci_decoding.decoders.fear.study import Judged, Study, candidates
+from bci_decoding.electrodes import fit_electrodes
+from bci_decoding.model import Findings, Model
+from bci_decoding.scoring import outcomes_of, summarise
+from bci_decoding.settings import TrainingSettings
+from bci_intent_fsm.validity import ValiditySettings
+
+
+def _figures(judged: Iterable[Judged]) -> dict[str, float]:
+    return figures_of([tally(results.times, results.accepted, trials) for results, trials in judged])
+
+
+def _train(calibration: Calibration, name: str, options: FearOptions, settings: TrainingSettings) -> Model:
+    study, label = Study(calibration, options), calibration.labels[1]
+    rows, examples, frontend = study.rows(options.channels), study.examples, study.candidate.frontend
+    method, judged = study.fitted(options), list(study.cross_validated(options))
+    outcomes = [outcome for results, trials in judged for outcome in outcomes_of(results, trials, 0)]
+    summary, labelled = summarise(outcomes), examples.cued >= 0
+    findings = Findings(
+        candidate=study.candidate.name,
+        synthetic=any(recording.synthetic for recording in calibration.recordings),
+        trials=Counter(outcome.label for outcome in outcomes),
+        lag_s=summary.delay_s or WINDOW_S,
+        false_per_min_budget=settings.false_per_min,
+        scores=summary,
+        confusions=(),
+        best_set=(label,) if (summary.right or 0) >= 0.5 else (),
+        figures=_figures(judged),
+    )
+    return Model(
+        decoder=name,
+        labels=calibration.labels,
+        channels=tuple(study.channels[row] for row in rows),
+        rate=calibration.rate,
+        frontend=frontend,
+        arrays=method.arrays,
+        temperature=1.0,
+        limits=np.ones((2, 1)),
+        electrodes=fit_electrodes(examples.power[labelled][..., rows], examples.cued[labelled], steady=False),
+        # One result is an alarm: to wait for more would delay the stop.
+        validity=ValiditySettings(rule="vote", threshold_s=frontend.hop / calibration.rate),
+        reliability={label: summary.right or 0.0},
+        switch=label,
+        findings=findings,
+    )
+
+
+def _compare(
+    recordings: Sequence[Recording],
+    test: Sequence[Recording],
+    unlabelled_rest: bool,
+    skip_s: float,
+    options: FearOptions,
+) -> Comparison:
+    calibration = calibration_of(recordings, unlabelled_rest)
+    study = Study(calibration, options)
+    labelled = (with_trials(recording, unlabelled_rest) for recording in test)
+    known = (replace(r, events=tuple(e for e in r.events if e.label in calibration.labels)) for r in labelled)
+    held_out = [recording for recording in known if recording.events]
+    if test and not held_out:
+        return Comparison()
+    examples = study.measure(held_out) if test else None
+
+    def scored(**changes: str) -> dict[str, float]:
+        tried = options.model_copy(update=changes)
+        return _figures(study.tested(tried, examples, held_out) if examples else study.cross_validated(tried))
+
+    figures, table = scored(), {}
+    for estimator in get_args(Estimator) if options.compare and figures else ():
+        found = {name: scored(estimator=estimator, channels=name) for name in CHANNEL_SETS}
+        for short, key in (("FM", "fowlkes_mallows"), ("FA", "false_alarms_per_trial")):
+            table[f"{estimator} {short}"] = {str(name): own[key] for name, own in found.items()}
+    return Comparison(
+        "Fowlkes–Mallows index (FM) and false alarms a trial (FA), by channel set", table, figures
+    )
+
+
+FEAR = Decoder(candidates, FearMethod, FearOptions, validity="vote", compare=_compare, trainer=_train)

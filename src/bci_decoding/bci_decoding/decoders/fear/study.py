@@ -1,0 +1,126 @@
+"""A calibration's spectra, measured once, on which any estimator and channel set can be fitted and scored."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bci_acquisition.recording import Recording
+from bci_core.errors import BciError
+from bci_core.messages import Event
+from bci_decoding.calibration import Calibration, Run
+from bci_decoding.decoders.fear.fitting import Seconds, fit_fear
+from bci_decoding.decoders.fear.method import BAND_HZ, BINS, FearMethod
+from bci_decoding.decoders.fear.options import CHANNEL_SETS, ChannelSet, FearOptions
+from bci_decoding.decoders.fear.scores import WINDOW_S
+from bci_decoding.filters import band_filter
+from bci_decoding.method import Candidate
+from bci_decoding.montage import eeg_rows
+from bci_decoding.scoring import Decisions
+from bci_decoding.training.examples import Examples, Mask, examples_of
+from bci_decoding.trials import with_channels
+from bci_decoding.windows import Frontend
+
+_SIX = CHANNEL_SETS["all6"]
+# It keeps drift, alpha and hum from leaking into the band.
+_FILTER_HZ = (12.0, 55.0)
+_HOP_S = 0.1
+
+Judged = tuple[Decisions, Sequence[Event]]
+"""A detector's results in one recording, and the trials there that it had not seen."""
+
+
+def candidates(calibration: Calibration, options: FearOptions) -> Iterator[Candidate]:
+    rate = calibration.rate
+    if rate <= 2.2 * BAND_HZ[1]:
+        raise BciError(f"fear needs at least 100 samples a second, and the recording has {rate:g}")
+    between = round(options.every_s * rate)
+    longest = int(_HOP_S * rate)
+    hop = min(range(longest, longest // 2, -1), key=lambda hop: between % hop)
+    arrays = {"rate": np.array(rate), "stride": np.array(between // hop)}
+    frontend = Frontend((band_filter(_FILTER_HZ, rate, (4, 4)),), round(WINDOW_S * rate), hop)
+    yield Candidate(f"{options.estimator} on {options.channels}", frontend, FearMethod(arrays))
+
+
+class Study:
+    def __init__(self, calibration: Calibration, options: FearOptions) -> None:
+        if len(calibration.labels) != 2:
+            raise BciError(
+                f"fear takes rest and one other label, not {', '.join(calibration.labels[1:])}; "
+                "merge or drop labels with --rename"
+            )
+        info = calibration.recordings[0].info
+        if len(rows := eeg_rows(_SIX, info, "fear")) < 2:
+            raise BciError(f"fear needs EEG from the forehead, best {', '.join(_SIX)}")
+        self.channels = tuple(info.names[row] for row in rows)
+        runs = tuple(
+            replace(run, recording=with_channels(run.recording, self.channels, info.rate))
+            for run in calibration.runs
+            if not run.repeats
+        )
+        self._calibration = replace(calibration, runs=runs, channels=self.channels)
+        self.candidate = next(candidates(calibration, options))
+        self.examples = self._results(self._calibration)
+
+    def rows(self, channels: ChannelSet) -> list[int]:
+        """Among `self.channels`. Where those do not stand for the paper's six, every set is all of them."""
+        if len(self.channels) != len(_SIX):
+            return list(range(len(self.channels)))
+        return [_SIX.index(name) for name in CHANNEL_SETS[channels]]
+
+    def fitted(self, options: FearOptions, without: int = -1) -> FearMethod:
+        """On all but the fold `without`."""
+        examples = self.examples
+        afraid = examples.cued == 1
+        whole = np.where(afraid, examples.since_s, examples.calm_s) >= WINDOW_S - 1e-6
+        seconds = Seconds(
+            self._features(examples, options),
+            np.exp(examples.features.astype(np.float64)).mean(axis=1),
+            afraid,
+            np.round(examples.since_s).astype(int),
+            examples.trials,
+            examples.folds[:, 1],
+        )
+        learnt = whole & (examples.cued >= 0) & (examples.folds != without).all(axis=1)
+        return FearMethod(self.candidate.method.arrays | fit_fear(seconds.only(learnt), options))
+
+    def cross_validated(self, options: FearOptions) -> Iterator[Judged]:
+        runs = self._calibration.runs
+        for fold in sorted({fold for run in runs for fold in run.folds}):
+            method = self.fitted(options, without=fold)
+            for number, run in enumerate(runs):
+                if trials := [
+                    e for e, own in zip(run.recording.events, run.folds, strict=True) if own == fold
+                ]:
+                    yield self._judged(method, options, self.examples, self.examples.runs == number), trials
+
+    def tested(self, options: FearOptions, examples: Examples, test: Sequence[Recording]) -> Iterator[Judged]:
+        """`examples` are what `measure` gave for `test`."""
+        method = self.fitted(options)
+        for number, recording in enumerate(test):
+            yield self._judged(method, options, examples, examples.runs == number), recording.events
+
+    def measure(self, test: Sequence[Recording]) -> Examples:
+        """`test` have trials of the calibration's labels as their events."""
+        picked = (with_channels(recording, self.channels, self._calibration.rate) for recording in test)
+        return self._results(
+            replace(self._calibration, runs=tuple(Run(r, (0,) * len(r.events)) for r in picked))
+        )
+
+    def _results(self, calibration: Calibration) -> Examples:
+        """The windows for which the live decoder has a new result."""
+        examples = examples_of(calibration, self.candidate)
+        rates = np.array([run.recording.info.rate for run in calibration.runs])[examples.runs]
+        between = self.candidate.frontend.hop * self.candidate.method.stride
+        due = examples.restarts | (np.round(examples.times * rates) % between == 0)
+        return Examples(*(column[due] for column in vars(examples).values()))
+
+    def _features(self, examples: Examples, options: FearOptions) -> np.ndarray:
+        count = len(examples.times)
+        return examples.features.reshape(count, -1, BINS)[:, self.rows(options.channels)].reshape(count, -1)
+
+    def _judged(self, method: FearMethod, options: FearOptions, examples: Examples, rows: Mask) -> Decisions:
+        restarts = examples.restarts[rows]
+        pieces = np.split(self._features(examples, options)[rows], np.flatnonzero(restarts)[1:])
+        best = np.concatenate([method.scores(piece).logits.argmax(axis=1) for piece in pieces])
+        return Decisions(examples.times[rows], np.array(self._calibration.labels)[best], best == 1, restarts)

@@ -1,0 +1,87 @@
+"""`motor`: the sensorimotor mu and beta rhythms in the tangent space (Barachant et al. 2012)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from bci_core.errors import BciError
+from bci_core.settings import Settings
+from bci_decoding.calibration import Calibration
+from bci_decoding.decoders import Decoder
+from bci_decoding.decoders.gestures import GestureMethod
+from bci_decoding.filters import band_filter, existing_band
+from bci_decoding.matrices import inverse_root
+from bci_decoding.method import Candidate, Integers, Method, Scores
+from bci_decoding.montage import eeg_rows
+from bci_decoding.windows import Floats, Frontend
+
+# Nothing slower is used: a look towards the cue would give the side away, and is no movement of the arm.
+_BANDS_HZ = ((8.0, 13.0), (13.0, 30.0))
+_CHANNELS = tuple(f"{row}{place}" for row in ("FC", "C", "CP") for place in "531z246")
+_WINDOWS_S = (1.0, 2.0)
+_HOP_S = 0.1
+_FLOOR = 0.05
+_PENALTY = 0.05
+
+
+class MotorOptions(Settings):
+    window_s: float | None = Field(
+        default=None, ge=0.5, le=4, description="The window in seconds, instead of choosing one."
+    )
+
+
+class MotorMethod(Method):
+    """Logistic regression. Strangeness is the distance from the calibration's typical covariance."""
+
+    whole_windows = True
+
+    def features(self, windows: Floats) -> Floats:
+        return GestureMethod(self.arrays).features(windows)
+
+    def activity(self, features: Floats, labels: Integers) -> Floats:
+        return np.ones(len(labels))
+
+    def fitted(self, features: Floats, labels: Integers) -> Method:
+        from sklearn.linear_model import LogisticRegression
+
+        centre = features.mean(axis=0, dtype=np.float64)
+        regression = LogisticRegression(C=_PENALTY, class_weight="balanced", max_iter=500)
+        regression.fit(features - centre, labels)
+        learnt = {"centre": centre, "weights": regression.coef_.T, "biases": regression.intercept_}
+        return MotorMethod(self.arrays | learnt)
+
+    def scores(self, features: Floats) -> Scores:
+        offsets = features - self.arrays["centre"]
+        logits = Scores.unmeasured(offsets @ self.arrays["weights"] + self.arrays["biases"]).logits
+        return Scores(logits, np.linalg.norm(offsets, axis=1, keepdims=True))
+
+
+def _unmixing(calibration: Calibration, frontend: Frontend, rows: list[int]) -> Floats:
+    """(bands, rows, channels): picks `rows`, and whitens them by their typical covariance."""
+    picked = (windows[:, :, rows] for windows in calibration.sample(frontend))
+    covariances = np.concatenate([part @ part.swapaxes(2, 3) / frontend.window for part in picked])
+    power = np.trace(covariances, axis1=2, axis2=3)[..., None, None] / len(rows) + 1e-12
+    # The ridge is for duplicate and average-referenced channels, which leave directions with no signal.
+    typical = ((covariances / power).mean(axis=0) + 1e-3 * np.eye(len(rows))) * np.median(power, axis=0)
+    return inverse_root(typical) @ np.eye(len(calibration.channels))[rows]
+
+
+def _candidates(calibration: Calibration, options: MotorOptions) -> Iterator[Candidate]:
+    rate, rows = calibration.rate, eeg_rows(_CHANNELS, calibration.recordings[0].info, "motor")
+    if len(rows) < 2:
+        raise BciError("motor needs two EEG channels or more, best around C3 and C4; for EMG, take emg")
+    filters = tuple(band_filter(existing_band(band, rate), rate, (4, 4)) for band in _BANDS_HZ)
+    for window_s in calibration.fitting([options.window_s] if options.window_s else _WINDOWS_S):
+        frontend = Frontend(filters, round(window_s * rate), int(_HOP_S * rate))
+        arrays = {
+            "unmixing": _unmixing(calibration, frontend, rows),
+            "floors": np.full(len(filters), _FLOOR),
+            "steps": np.array(0),
+        }
+        yield Candidate(
+            f"{window_s:g} s of mu and beta on {len(rows)} channels", frontend, MotorMethod(arrays)
+        )
+
+
+MOTOR = Decoder(_candidates, MotorMethod, MotorOptions, least_evidence_s=0.3, tolerance=1.1, skip_s=2.0)

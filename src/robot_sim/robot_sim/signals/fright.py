@@ -1,0 +1,72 @@
+"""A synthetic fright, on top of any performer's signal.
+
+It is what Li 2020 describes: frontal power from 16 to 45 Hz that peaks in the third second. Its size is our
+invention, so it says nothing of how well a real fright can be told.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bci_acquisition.channels import canonical
+from bci_acquisition.recording import Recording
+from bci_core.errors import BciError
+from bci_core.messages import FEAR, REST, Event
+from robot_sim.signals.muscles import Noise
+from robot_sim.signals.performer import Performer
+
+_SHARES = {r"(fp|af)\w": 1.0, r"f[\dz]": 0.8, r"t[78]": 0.4}
+_PEAK_UV = 5.0
+_REACTION_S, _PEAK_S, _LASTS_S = 0.3, 2.5, 9.0
+
+
+class Frightened:
+    """The performer, who can also take fright."""
+
+    def __init__(self, performer: Performer, seed: int) -> None:
+        self._performer, info = performer, performer.info
+        shares = [
+            sum(share for place, share in _SHARES.items() if re.fullmatch(place, canonical(name)))
+            for name in info.names
+        ]
+        if not any(shares):
+            raise BciError(f"fear shows on frontal EEG, and {info.device or 'the operator'} has none")
+        self._uv = _PEAK_UV * np.array(shares)[:, None]
+        self._random, noise = np.random.default_rng([seed, 2020]).spawn(2)
+        self._noise = Noise(len(shares), (16, 45), 2, info.rate, noise)
+        self._since_s, self._strength = _LASTS_S, 1.0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._performer, name)
+
+    def frighten(self) -> None:
+        """From the next sample on, unless the last fright still lasts."""
+        if self._since_s >= _LASTS_S:
+            self._since_s, self._strength = 0.0, self._random.lognormal(0, 0.2)
+
+    def read(self, samples: int) -> NDArray[np.float32]:
+        microvolts = self._performer.read(samples)
+        if self._since_s >= _LASTS_S:
+            return microvolts
+        seconds = self._since_s + np.arange(1, samples + 1) / self._performer.info.rate
+        self._since_s = seconds[-1] + 1e-9
+        rise = np.maximum(seconds - _REACTION_S, 0) / _PEAK_S
+        envelope = self._strength * rise * np.exp(1 - rise) * (seconds <= _LASTS_S)
+        return (microvolts + self._uv * envelope * self._noise.read(samples)).astype(np.float32)
+
+
+def fright_session(performer: Performer, seed: int, frights: int = 4, calm_s: float = 50.0) -> Recording:
+    """The paper's four runs, one after the other: calm, and then 9 s of fright."""
+    person, rate = Frightened(performer, seed), performer.info.rate
+    pieces, events, start = [], [], 0
+    for label, seconds in [(REST, calm_s), (FEAR, _LASTS_S)] * frights:
+        if label == FEAR:
+            person.frighten()
+        pieces.append(person.read(samples := round(seconds * rate)))
+        events.append(Event(start / rate, samples / rate, label))
+        start += samples
+    return Recording(
+        performer.info, np.hstack(pieces), tuple(events), name="synthetic frights", synthetic=True
+    )
