@@ -47,6 +47,17 @@ def test_hand_drink(synthetic_model):
     assert demo("hand_drink", f"model:={synthetic_model}")[0]["movements"] == 6
 
 
+def test_arm_movements_on_separate_eeg_and_emg_streams():
+    result, terminal = demo("arm_movements")
+    assert result["movements"] == 6 and "-emg" in terminal
+
+
+def test_fear_stop(synthetic_model):
+    result, terminal = demo("fear_stop", f"model:={synthetic_model}", "arm_bridge.routine.motions:=2")
+    assert result["false_stops"] == 0 and 0.5 < result["stop_delay_s"] < 6
+    assert "STOPPED: fear: the person seems afraid" in terminal
+
+
 def test_teleop(synthetic_model):
     assert demo("teleop", f"model:={synthetic_model}")[0]["goal_error_mm"] < 200
 

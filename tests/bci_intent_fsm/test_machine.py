@@ -222,7 +222,9 @@ def test_a_slowdown_latches_until_its_cause_is_gone_and_a_rearm():
     assert (session.status.state, session.status.slowdown) == (State.OFF, 0)
 
 
-@pytest.mark.parametrize(("slows", "slowdown"), [(False, 0.5), (True, 1.0), (True, -1.0), (True, float("nan"))])
+@pytest.mark.parametrize(
+    ("slows", "slowdown"), [(False, 0.5), (True, 1.0), (True, -1.0), (True, float("nan"))]
+)
 def test_a_slowdown_that_cannot_be_given_stops(slows, slowdown):
     session = Session(robot_slows=slows).switched_on()
     session.slowdown = slowdown

@@ -1,11 +1,14 @@
 """A whole task without ROS, faster than real time, wired from the same plan as a live run."""
 
+from contextlib import suppress
+
 from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.plan import plan_machine
 from bci_bringup.tasks.robots import plan_robot
 from bci_bringup.tasks.sources import source_nodes
 from bci_bringup.tasks.task import load_task
-from bci_core.messages import REST, Intent, Signal
+from bci_core.errors import BciError
+from bci_core.messages import REST, Intent, Interlock, Signal
 from bci_core.moment import Moment
 from bci_core.plugins import load_choice
 from bci_decoding.stream import StreamDecoder
@@ -15,8 +18,10 @@ from robot_bridges.drivers.ag95 import Grip, Register
 from robot_bridges.gripper import GripperStatus
 from robot_bridges.teleop.bridge import TeleopBridge
 from robot_sim.devices.mobile_base import MobileBase
+from robot_sim.nerves import Nerves
 from robot_sim.operator import Operator
 from robot_sim.referee import Referee
+from robot_sim.signals.fright import Frightened
 from robot_sim.signals.recorded import RecordedTrials
 from robot_sim.signals.synthetic import synthetic_person
 
@@ -52,6 +57,7 @@ class ArmPlant:
         self._now = now
         self.world.advance(now.steady)
         self.bridge.on_joints(self.world.joint_state(now.steady), now)
+        self.bridge.on_interlock(Interlock("simulator"), now)
         self.bridge.tick(now)
         return self.bridge.fault(now)
 
@@ -107,6 +113,7 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
         wishes.extend([wish.label] if wish.label != REST else [])
 
     operator = Operator(settings["simulated_operator"], performer, announce)
+    nerves = isinstance(performer, Frightened) and Nerves(settings["simulated_operator"], performer)
     while (result := referee.result(now.steady)) is None:
         time = now.steady + plant.step_s
         now = Moment(time, time)
@@ -115,6 +122,11 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
             if command := machine.on_intent(intent, now):
                 plant.bridge.on_command(command, now)
                 referee.on_command(command)
+        if hasattr(decode, "monitor") and (interlock := decode.monitor.interlock(time)):
+            machine.on_interlock(interlock, now)
+        if referee.wants_rearm:
+            with suppress(BciError):
+                machine.rearm(now)
         status, scene = machine.status(now), plant.world.scene()
         plant.bridge.on_state(status, now)
         referee.on_state(status, time)
@@ -122,17 +134,29 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
         operator.see_state(status, time)
         operator.see_scene(scene, time)
         operator.tick(time)
+        if nerves:
+            nerves.see_state(status, time)
+            nerves.see_scene(scene)
     return result | {"refusals": refusals}
 
 
-def decoding(model, info):
-    """The real decoder, on the performer's signal."""
+def decoding(model, info, monitor=None):
+    """The real decoder, and any fear `monitor`, on the performer's signal."""
     decoder, sent = StreamDecoder(model, info), [0]
 
     def decode(performer, time):
         index, sent[0] = sent[0], round((time - START) * info.rate)
-        return decoder.push(Signal(START + index / info.rate, index, performer.read(sent[0] - index)))
+        signal = Signal(START + index / info.rate, index, performer.read(sent[0] - index))
+        intents = decoder.push(signal)
+        if monitor:
+            for intent in intents:
+                monitor.on_intent(intent)
+            monitor.on_signal(signal)
+        return intents
 
+    if monitor:
+        decode.monitor = monitor
+        monitor.on_info(info)
     return decode
 
 

@@ -16,6 +16,7 @@ GROUPS = {
     "recorder": "bci_acquisition.bags.settings:RecorderSettings",
     "player": "bci_acquisition.bags.settings:PlayerSettings",
     "decoder": "bci_decoding.settings:DecoderSettings",
+    "fear_monitor": "bci_decoding.settings:FearMonitorSettings",
     "state_machine": "bci_intent_fsm.settings:StateMachineSettings",
     "camera": "bci_vision.settings:CameraSettings",
     "speech": "bci_console.settings:SpeechSettings",

@@ -11,6 +11,7 @@ from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import Arm
 from robot_bridges.joints import JointState, Vector
 from robot_sim.devices.ag95 import STROKE, SimulatedAg95
+from robot_sim.devices.modbus import ModbusDevice
 from robot_sim.devices.trajectory_controller import TrajectoryController
 from robot_sim.physics import (
     FIRM,
@@ -67,7 +68,12 @@ class ArmWorld:
         mujoco.mj_forward(self._model, self._data)
         self.controller = TrajectoryController(chain.names, joints)
         self.gripper = gripper
+        self._modbus = ModbusDevice(gripper)
         self._time: float | None = None
+
+    def exchange(self, received: bytes) -> bytes:
+        """What the tool answers on its serial port."""
+        return self._modbus.feed(received)
 
     def advance(self, now: float) -> None:
         """Run the physics up to `now`, on the controller's clock."""

@@ -17,7 +17,6 @@ ONCE, HELD = "once", "held"
 # The smallest movement that the eye notices, in metres.
 _VISIBLE = 0.0004
 _STILL_S = 0.25
-_PATIENCE_S = 3.5
 
 
 class Operator:
@@ -85,7 +84,7 @@ class Operator:
             return False
         answered = self._changed > self._began
         more = wish.many and self._next_wish() == wish
-        return (answered and not more) or now - max(self._began, self._changed) > _PATIENCE_S
+        return (answered and not more) or now - max(self._began, self._changed) > self._settings.patience_s
 
     def _perform(self, wish: Wish | None, now: float) -> None:
         self._wish, self._began, self._act_at = wish, now, None

@@ -7,7 +7,7 @@ from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import HELD
 from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import RefereeSettings
-from robot_sim.tasks import find_task
+from robot_sim.tasks import StopJudge, find_task
 
 # A window that ends this soon after a gesture still holds part of it.
 _AFTERGLOW_S = 0.6
@@ -21,6 +21,7 @@ class Referee:
     def __init__(self, settings: RefereeSettings, now: float) -> None:
         self._settings = settings
         self._judge = find_task(settings.task).judge()
+        self._stop_judge = self._judge if isinstance(self._judge, StopJudge) else None
         self._created = now
         self._began: float | None = None
         self._status: ControlState | None = None
@@ -54,6 +55,13 @@ class Referee:
         if self._status and status.selection not in ("", self._status.selection):
             self._commands.append((status.stamp, status.selection))
         self._status = status
+        if self._stop_judge:
+            self._stop_judge.on_state(status, now)
+
+    @property
+    def wants_rearm(self) -> bool:
+        """In an unattended run it stands in for the experimenter."""
+        return bool(self._settings.result_file and self._stop_judge and self._stop_judge.wants_rearm)
 
     def result(self, now: float) -> dict[str, Any] | None:
         """None while the attempt goes on."""
@@ -83,13 +91,14 @@ class Referee:
                 if unattended and now - self._created > _START_UP_S
                 else None
             )
-        if unattended and self._status.state == State.STOPPED:
+        expected = self._stop_judge and self._stop_judge.expected
+        if unattended and self._status.state == State.STOPPED and not expected:
             return f"stopped: {self._status.reason}"
         late = now - self._began > self._settings.time_limit_s
         if self._settings.rest_only:
             disturbed = self._commands or self._moved > _UNMOVED
             return None if not late else "rest gave a command or moved something" if disturbed else ""
-        if self._judge.over and self._status.state == State.OFF:
+        if self._judge.over and (self._stop_judge or self._status.state == State.OFF):
             return self._judge.failure
         return f"out of time: {self._judge.failure or 'control is still on'}" if late else None
 

@@ -6,6 +6,7 @@ from bci_acquisition.files.options import ReadOptions
 from bci_core.settings import Settings
 from bci_intent_fsm.selection.settings import FlickerSettings
 from robot_bridges.arm.settings import Arm
+from robot_bridges.hand.settings import Motors
 from robot_bridges.teleop.settings import Output
 
 
@@ -35,6 +36,7 @@ class ArmSimulatorSettings(Settings):
     gripper_port: str = Field(description="The path at which the gripper's serial port appears.")
     block: BlockScene = BlockScene()
     drink: DrinkScene = DrinkScene()
+    hand_motors: Motors = Motors()
 
 
 class BaseSimulatorSettings(Settings):
@@ -48,6 +50,7 @@ class BaseSimulatorSettings(Settings):
 class OperatorSettings(Settings):
     task: str = Field("move_block", description="Whose goal to pursue.")
     stream: str = Field(description="The name of the LSL stream to offer.")
+    emg_stream: str = Field("", description="If set, the EMG goes out as a second stream of this name.")
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
     stages: dict[str, dict[str, str]] = Field({}, description="The state machine's two-stage scheme.")
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
@@ -58,7 +61,12 @@ class OperatorSettings(Settings):
     seed: int = Field(0, ge=0, description="For the signal, the order of trials and the reaction times.")
     reaction_s: float = Field(0.3, ge=0.1, le=5, description="Mean time from seeing to acting.")
     pause_s: float = Field(0.7, ge=0, le=30, description="Shortest rest between two gestures.")
+    patience_s: float = Field(3.5, ge=1, le=60, description="How long a gesture is held without an answer.")
     rest_only: bool = Field(False, description="Make no gesture at all.")
+    fearful: bool = Field(False, description="Whether it can take fright; fear:= sets it.")
+    fright_after_s: float | None = Field(
+        None, ge=0, description="With fear:=, take fright this long after control first comes on."
+    )
 
 
 class RefereeSettings(Settings):

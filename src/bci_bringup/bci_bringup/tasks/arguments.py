@@ -9,7 +9,7 @@ from bci_core.errors import BciError
 from bci_core.settings import Settings
 
 SIMULATED = "sim"
-NO_ROBOT = "none"
+NO_ROBOT = NO_MONITOR = "none"
 
 
 class Arguments(Settings):
@@ -26,10 +26,14 @@ class Arguments(Settings):
         (), description="Recordings to train a model on first, with commas between."
     )
     decoder: str = Field("", description="The decoder to train; the task has a default.")
+    fear: str = Field(
+        "",
+        description="A model of the decoder fear, to add its monitor; sim trains one on synthetic signals.",
+    )
     replay: tuple[str, ...] = Field(
         (), description="Recordings whose trials the simulated operator emits, in place of synthetic signals."
     )
-    synthetic: str = Field("face", description="The synthetic signals: face (EEG), face_emg or ssvep.")
+    synthetic: str = Field("face", description="The synthetic signals: face (EEG), face_emg, ssvep or arms.")
     seed: int = Field(0, ge=0, lt=2**63, description="For the simulated operator.")
     record: str = Field("", description="A new folder for a bag of the run.")
     speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")

@@ -91,7 +91,7 @@ def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]
         speed=arguments.speed,
         rearm=not is_real(task),  # a recorded re-arm could undo a person's stop
         interlocks=interlocks,
-        wait_for=["recorder"] if arguments.record else [],
+        wait_for=["recorder"] * bool(arguments.record) + ["fear_monitor"] * bool(arguments.fear),
     )
     if arguments.robot != NO_ROBOT and player.settings.speed != 1:
         log.warning("the robot moves in real time, so at this speed it will not move as it did")

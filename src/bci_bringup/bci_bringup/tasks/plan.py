@@ -10,6 +10,7 @@ from bci_bringup.tasks.arguments import SIMULATED, Arguments
 from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
 from bci_bringup.tasks.calibration import calibrate_task
 from bci_bringup.tasks.flicker import with_flicker
+from bci_bringup.tasks.fear import fear_nodes, with_fear_model
 from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, plan_robot
@@ -17,7 +18,7 @@ from bci_bringup.tasks.sources import source_nodes
 from bci_bringup.tasks.task import Task
 from bci_console.settings import SpeechSettings
 from bci_core.errors import BciError
-from bci_core.messages import RELEASE
+from bci_core.messages import FEAR, RELEASE
 from bci_decoding.settings import DecoderSettings
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 
@@ -26,6 +27,7 @@ log = logging.getLogger("bci.tasks")
 _EVERY_TASK = (
     "acquisition",
     "decoder",
+    "fear_monitor",
     "player",
     "reading",
     "recorder",
@@ -59,6 +61,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
     _check_scheme(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings, robot)
     speech = NodeSpec.of(task, "bci_console", "speech", SpeechSettings)
 
+    task = with_fear_model(task, folder)
     model, model_path, recorded = calibrate_task(task, folder)
     gestures = assign_gestures(
         task.file.default_gestures, task.file.gestures, model.reliability, model.switch
@@ -69,6 +72,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
         *recorder_nodes(task, model_path, gestures),
         *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, machine.settings)),
         decoder.but(use_sim_time=from_bag),
+        *fear_nodes(task, model, machine.settings, robot),
         machine.but(use_sim_time=from_bag),
         *robot.nodes,
         *([speech] if speech.settings.enabled else []),
@@ -80,7 +84,8 @@ def make_plan(task: Task, folder: Path) -> Plan:
 def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec[StateMachineSettings]:
     """A user can require more interlocks, but not fewer. Which commands are held is the bridge's to say."""
     node = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
-    required = tuple(dict.fromkeys((*robot.interlocks, *node.settings.interlocks)))
+    monitor = (FEAR,) if task.arguments.fear else ()
+    required = tuple(dict.fromkeys((*robot.interlocks, *monitor, *node.settings.interlocks)))
     wiring = {"interlocks": required, "held": robot.held, "robot_slows": robot.slows}
     return node.but(settings=node.settings.model_copy(update=wiring))
 

@@ -40,12 +40,14 @@ def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any
     arguments = task.arguments
     if path := played_file(task):
         reading = reading_options(task).model_dump()
-        listeners = 2 if arguments.record else 1
+        listeners = 1 + bool(arguments.record) + bool(arguments.fear)
         player = _acquisition(task, source="file", file=str(path), reading=reading, listeners=listeners)
         return [player.but(ends_run=True)]
     if arguments.source in LIVE:
         return [_acquisition(task, source=arguments.source, stream=arguments.stream)]
     stream = f"simulated-operator-{uuid.uuid4().hex[:8]}"
+    # Where the task expects EMG from a second amplifier, the operator has one too.
+    emg_stream = f"{stream}-emg" if _acquisition(task, source="lsl").settings.extra_streams else ""
     operator = NodeSpec.of(
         task,
         "robot_sim",
@@ -53,6 +55,8 @@ def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any
         OperatorSettings,
         task=task.name,
         stream=stream,
+        emg_stream=emg_stream,
+        fearful=bool(arguments.fear) and not arguments.replay,
         gestures=machine.gestures,
         stages=machine.stages,
         held=machine.held,
@@ -66,7 +70,9 @@ def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any
     referee = NodeSpec.of(
         task, "robot_sim", "referee", RefereeSettings, task=task.name, held=machine.held, rest_only=rest_only
     )
-    return [operator, _acquisition(task, source="lsl", stream=stream), referee.but(ends_run=True)]
+    inlet = _acquisition(task, source="lsl", stream=stream)
+    joining = inlet.settings.model_copy(update={"extra_streams": (emg_stream,) if emg_stream else ()})
+    return [operator, inlet.but(settings=joining), referee.but(ends_run=True)]
 
 
 def _acquisition(task: Task, **wiring: Any) -> NodeSpec[AcquisitionSettings]:

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bci_core.messages import RELEASE, Command, ControlState, State
+from bci_core.messages import RELEASE, Command, ControlState, Interlock, State
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import Refusal, plan_held, plan_step
+from robot_bridges.arm.line import Line, Refusal, plan_held, plan_step
 from robot_bridges.arm.motion import Motion
-from robot_bridges.arm.settings import ArmBridgeSettings, Step
+from robot_bridges.arm.routine import Routine
+from robot_bridges.arm.settings import ArmBridgeSettings, Limits, Step
 from robot_bridges.gripper import Gripper
 from robot_bridges.joints import JointState, JointTrajectory, Vector
 from robot_bridges.permit import Permit
@@ -49,6 +50,14 @@ class ArmBridge:
         self._held: Command | None = None
         self._active = False
         self._dropped = False
+        self._limits = settings.limits
+        self._routine = settings.routine and Routine(settings.routine, settings.limits)
+        self._simulator_heard = float("-inf")
+
+    def on_interlock(self, interlock: Interlock, now: Moment) -> None:
+        """The simulator has a fault if a real arm shares its topics, so its consent shows that none does."""
+        if interlock.name == "simulator":
+            self._simulator_heard = float("-inf") if interlock.fault else now.steady
 
     def on_joints(self, state: JointState, now: Moment) -> None:
         self._guard(now)
@@ -62,6 +71,8 @@ class ArmBridge:
 
     def on_command(self, command: Command, now: Moment) -> None:
         self._guard(now)
+        if command.name in self._settings.others:
+            return
         refusal = self.permit.refusal(command, now)
         if command.name == RELEASE:
             self._let_go(now)
@@ -89,6 +100,8 @@ class ArmBridge:
             self._waiting = None
         if self._waiting and not self._busy(now):
             self._begin(self._waiting, now)
+        if self._routine and self.permit.granted and not self._busy(now):
+            self._go_on(self._routine, now)
 
     def fault(self, now: Moment) -> str:
         """For the interlock."""
@@ -97,6 +110,8 @@ class ArmBridge:
     def halt(self, now: Moment) -> None:
         self._waiting = self._held = None
         self._brake(now)
+        if self._routine:
+            self._routine.pause()
         if self._gripper:
             self._gripper.halt()
 
@@ -136,7 +151,7 @@ class ArmBridge:
             return ""
         set_point = self._motion.set_point(now.steady)
         off_mm = 1000 * np.linalg.norm(self._tool(set_point) - self._tool(self._feedback.joints))
-        limit_mm = self._settings.limits.lag_mm
+        limit_mm = self._limits.lag_mm
         if not self._motion.under_way(now.steady - _ARRIVAL_S):
             self._motion, self._goal, limit_mm = None, set_point, self._settings.limits.miss_mm
         if off_mm <= limit_mm:
@@ -176,16 +191,31 @@ class ArmBridge:
             raise Refusal("the tool is outside gripper_zone")
         self._gripper.move(opening)
 
+    def _go_on(self, routine: Routine, now: Moment) -> None:
+        start = self._start(now)
+        tool, simulated = self._tool(start), now.steady - self._simulator_heard <= self._settings.timeout_s
+        if leg := routine.next_leg(tool, now.steady, simulated):
+            try:
+                line = plan_step(self._chain, start, leg.goal - tool, self._settings.workspace, leg.limits)
+                self._follow(line, leg.limits, now)
+            except Refusal as refusal:
+                self._warn(f"a motion of the routine was left out: {refusal}")
+
+    def _start(self, now: Moment) -> Vector:
+        goal, joints = (
+            self._motion.set_point(now.steady) if self._motion else self._goal,
+            self._feedback.joints,
+        )
+        return goal if goal is not None and np.abs(goal - joints).max() < _AT_GOAL else joints
+
     def _move(self, step: Step, now: Moment) -> None:
-        goal = self._motion.set_point(now.steady) if self._motion else self._goal
-        start = self._feedback.joints
-        if goal is not None and np.abs(goal - start).max() < _AT_GOAL:
-            start = goal
-        workspace, limits = self._settings.workspace, self._settings.limits
+        start, workspace, limits = self._start(now), self._settings.workspace, self._settings.limits
         move_mm = step.move_mm(1000 * (self._tool(start)[2] - workspace.low_m[2]))
         plan = plan_held if step.while_held else plan_step
-        line = plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits)
-        self._motion = Motion(line, limits.acceleration, now.steady)
+        self._follow(plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits), limits, now)
+
+    def _follow(self, line: Line, limits: Limits, now: Moment) -> None:
+        self._motion, self._limits = Motion(line, limits.acceleration, now.steady), limits
         self._clock_offset = self._feedback.clock_offset()
         self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
 

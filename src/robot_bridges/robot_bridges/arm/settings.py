@@ -86,8 +86,27 @@ class GripperSettings(Settings):
     reply_s: float = Field(0.12, gt=0, le=5, description="The wait for an answer; two in vain are a fault.")
 
 
+class RoutineSettings(Settings):
+    """Motion that goes on by itself while control is on (Li 2020, Figure 22)."""
+
+    stroke_mm: float = Field(
+        150.0, ge=10, le=500, description="Down from where the tool starts, and up again."
+    )
+    stroke_s: float = Field(2.6, ge=0.5, le=60, description="The time of one way, within limits.speed.")
+    pause_s: float = Field(0.01, ge=0, le=60, description="At each end.")
+    motions: int = Field(30, ge=1, le=10_000, description="How many times it goes down or up.")
+    sudden: bool = Field(False, description="End with quick darts. Only the simulated arm does.")
+    sudden_from: int = Field(21, ge=1, description="They replace a random motion, this one at the earliest.")
+    sudden_s: float = Field(9.0, gt=0, le=60, description="How long they last.")
+    seed: int = Field(0, ge=0, description="For their time and directions.")
+
+
 class ArmBridgeSettings(Settings):
-    steps: dict[str, Step] = Field(description="What each command does.")
+    steps: dict[str, Step] = Field({}, description="What each command does.")
+    others: tuple[str, ...] = Field(
+        (), description="Commands that another bridge carries out; a task sets it."
+    )
+    routine: RoutineSettings | None = Field(None, description="If set, the arm moves by itself while on.")
     workspace: Box
     gripper_zone: Box | None = Field(None, description="If set, gestures work the gripper only inside it.")
     arm: Arm = Arm()

@@ -37,6 +37,8 @@ class HandBridge:
         self._guard(now)
 
     def on_command(self, command: Command, now: Moment) -> None:
+        if command.name in self._settings.others:
+            return
         if refusal := self._permit.refusal(command, now):
             self._warn(f"{command.name} was dropped: {refusal}")
         elif command.name not in self._settings.steps:

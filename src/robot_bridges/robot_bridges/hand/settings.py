@@ -43,6 +43,9 @@ class HandBridgeSettings(Settings):
     port: str = Field(min_length=1, description="The Uno's USB port, or the HC-05's, such as /dev/rfcomm0.")
     baud: int = Field(9600, ge=9600, le=1_000_000, description="The rate that the firmware was built for.")
     steps: dict[str, HandStep] = Field(description="What each command does.")
+    others: tuple[str, ...] = Field(
+        (), description="Commands that another bridge carries out; a task sets it."
+    )
     motors: Motors = Motors()
     wrist_range_deg: float = Field(
         120.0, gt=0, le=3600, description="How far either way of its start the wrist may turn, by reckoning."

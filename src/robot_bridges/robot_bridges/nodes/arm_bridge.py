@@ -29,6 +29,8 @@ class ArmBridgeNode(Shell[ArmBridgeSettings]):
         )
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        if self.settings.routine:
+            self.listen(topics.INTERLOCK, lambda interlock: bridge.on_interlock(interlock, self.moment()))
         self.every(TICK_S, self._tick)
         if gripper := self._gripper:
             self._offer_while_off("gripper/initialise", gripper.initialise, needs_initialised=False)

@@ -63,16 +63,18 @@ class HandWorld:
         )
         beaker_at = (0.0, -self._beaker_right, BEAKER.height / 2)
         scene = {
-            "palm": _box((hand[0] - 0.06, 0.0, centre), wrist, _PALM, _GREY),
-            "thumb": _box(hand, wrist, _FINGER, _GREY, left=-apart),
-            "fingers": _box(hand, wrist, _FINGER, _GREY, left=apart),
-            "stand": _box((0.0, 0.0, _STAND / 2), 0.0, _size(cup, _STAND), _GREY),
+            "palm": turned_box((hand[0] - 0.06, 0.0, centre), wrist, _PALM, _GREY),
+            "thumb": turned_box(hand, wrist, _FINGER, _GREY, left=-apart),
+            "fingers": turned_box(hand, wrist, _FINGER, _GREY, left=apart),
+            "stand": turned_box((0.0, 0.0, _STAND / 2), 0.0, _size(cup, _STAND), _GREY),
             **_vessel("cup", cup, cup_at, tilt, self._in_cup),
             **_vessel("beaker", BEAKER, beaker_at, 0.0, self._in_beaker),
         }
         if self._spilled:
             puddle = Cylinder(sqrt(self._spilled / Cylinder(1, _PUDDLE_DEPTH).volume), _PUDDLE_DEPTH)
-            scene["puddle"] = _box((0.0, 0.0, _PUDDLE_DEPTH / 2), 0.0, _size(puddle, _PUDDLE_DEPTH), _BLUE)
+            scene["puddle"] = turned_box(
+                (0.0, 0.0, _PUDDLE_DEPTH / 2), 0.0, _size(puddle, _PUDDLE_DEPTH), _BLUE
+            )
         return scene
 
     def _narrowest(self) -> float:
@@ -126,7 +128,7 @@ def _size(round_thing: Cylinder, height: float) -> Triple:
     return 2 * round_thing.radius, 2 * round_thing.radius, height
 
 
-def _box(
+def turned_box(
     at: Triple,
     turn: float,
     size: Triple,
@@ -142,6 +144,6 @@ def _box(
 def _vessel(name: str, shape: Cylinder, at: Triple, tilt: float, water: float) -> Scene:
     depth = water / shape.area
     return {
-        name: _box(at, tilt, _size(shape, shape.height), _GLASS),
-        f"{name}_water": _box(at, tilt, _size(shape, depth), _BLUE, up=(depth - shape.height) / 2),
+        name: turned_box(at, tilt, _size(shape, shape.height), _GLASS),
+        f"{name}_water": turned_box(at, tilt, _size(shape, depth), _BLUE, up=(depth - shape.height) / 2),
     }

@@ -8,7 +8,6 @@ from bci_core.nodes.shell import Shell, run
 from bci_core.plugins import load_choice
 from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
-from robot_sim.devices.modbus import ModbusDevice
 from robot_sim.devices.serial_port import SerialPort
 from robot_sim.nodes.sim_topics import SCENE
 from robot_sim.settings import ArmSimulatorSettings
@@ -23,7 +22,6 @@ class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
         arm = self.settings.arm
         self._world = load_choice("robot_sim.worlds", self.settings.task, "world").build(self.settings)
         self._port = SerialPort(Path(self.settings.gripper_port))
-        self._modbus = ModbusDevice(self._world.gripper)
         self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
         self._send_scene = self.sender(SCENE)
         self._send_interlock = self.sender(topics.INTERLOCK)
@@ -40,7 +38,7 @@ class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
     def _tick(self) -> None:
         now = self.now()
         self._world.advance(now)
-        self._port.write(self._modbus.feed(self._port.read()))
+        self._port.write(self._world.exchange(self._port.read()))
         self._send_joints(self._world.joint_state(now))
 
     def _show(self) -> None:

@@ -4,6 +4,8 @@ import json
 import time
 from pathlib import Path
 
+from std_srvs.srv import Trigger
+
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
 from robot_sim.nodes.sim_topics import SCENE, WISH
@@ -16,6 +18,7 @@ class RefereeNode(Shell[RefereeSettings]):
         super().__init__("referee", RefereeSettings)
         self._referee = referee = Referee(self.settings, time.monotonic())
         self._reported = False
+        self._rearm = self.create_client(Trigger, "rearm")
         self.listen(SCENE, referee.on_scene)
         self.listen(WISH, referee.on_wish)
         self.listen(topics.COMMAND, referee.on_command)
@@ -23,6 +26,8 @@ class RefereeNode(Shell[RefereeSettings]):
         self.every(0.2, self._check)
 
     def _check(self) -> None:
+        if self._referee.wants_rearm:
+            self._rearm.call_async(Trigger.Request())
         if self._reported or (result := self._referee.result(time.monotonic())) is None:
             return
         self._reported = True

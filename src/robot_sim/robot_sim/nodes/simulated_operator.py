@@ -10,9 +10,11 @@ from bci_core.nodes import topics
 from bci_core.nodes.selection_topics import STIMULUS, WORKPIECES
 from bci_core.nodes.shell import Shell, run
 from bci_core.stimulus import DISPLAY
+from robot_sim.nerves import Nerves
 from robot_sim.nodes.sim_topics import SCENE, WISH
 from robot_sim.operator import Operator
 from robot_sim.settings import OperatorSettings
+from robot_sim.signals.fright import Frightened
 from robot_sim.signals.outlet import Outlet
 from robot_sim.signals.performer import Performer
 from robot_sim.signals.recorded import RecordedTrials
@@ -32,12 +34,17 @@ class OperatorNode(Shell[OperatorSettings]):
             if recordings
             else synthetic_person(settings.synthetic, settings.seed)
         )
+        if settings.fearful:
+            performer = person = Frightened(performer, settings.seed)
+            nerves = Nerves(settings, person)
+            self.listen(SCENE, nerves.see_scene)
+            self.listen(topics.CONTROL_STATE, lambda status: nerves.see_state(status, self.now()))
         if unknown := sorted(set(settings.gestures.values()) - set(performer.gestures)):
             raise BciError(f"the simulated operator has no signal for {', '.join(unknown)}")
         self._operator = operator = (
             self._viewer(performer) if settings.flicker else Operator(settings, performer, self.sender(WISH))
         )
-        self._outlet = Outlet(settings.stream, performer)
+        self._outlet = Outlet(settings.stream, performer, settings.emg_stream)
         self.listen(SCENE, lambda scene: operator.see_scene(scene, self.now()))
         self.listen(topics.CONTROL_STATE, lambda status: operator.see_state(status, self.now()))
         self.every(TICK_S, self._tick)

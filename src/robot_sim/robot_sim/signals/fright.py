@@ -5,6 +5,7 @@ invention, so it says nothing of how well a real fright can be told.
 """
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,29 +13,32 @@ from numpy.typing import NDArray
 
 from bci_acquisition.channels import canonical
 from bci_acquisition.recording import Recording
-from bci_core.errors import BciError
 from bci_core.messages import FEAR, REST, Event
 from robot_sim.signals.muscles import Noise
 from robot_sim.signals.performer import Performer
 
 _SHARES = {r"(fp|af)\w": 1.0, r"f[\dz]": 0.8, r"t[78]": 0.4}
-_PEAK_UV = 5.0
+_PAPERS = ("Fp1", "Fp2", "F3", "F4", "T7", "T8")
+_PEAK_UV, _CALM_UV = 5.0, 8.0
 _REACTION_S, _PEAK_S, _LASTS_S = 0.3, 2.5, 9.0
 
 
+def _share(channel: str) -> float:
+    return sum(share for place, share in _SHARES.items() if re.fullmatch(place, canonical(channel)))
+
+
 class Frightened:
-    """The performer, who can also take fright."""
+    """The performer, who can also take fright. One with no frontal electrodes gets the paper's six."""
 
     def __init__(self, performer: Performer, seed: int) -> None:
-        self._performer, info = performer, performer.info
-        shares = [
-            sum(share for place, share in _SHARES.items() if re.fullmatch(place, canonical(name)))
-            for name in info.names
-        ]
-        if not any(shares):
-            raise BciError(f"fear shows on frontal EEG, and {info.device or 'the operator'} has none")
+        self._performer, own = performer, performer.info
+        self._added = () if any(map(_share, own.names)) else _PAPERS
+        names, kinds = own.names + self._added, own.kinds + ("eeg",) * len(self._added)
+        self.info = info = replace(own, names=names, kinds=kinds)
+        shares = [_share(name) for name in names]
         self._uv = _PEAK_UV * np.array(shares)[:, None]
-        self._random, noise = np.random.default_rng([seed, 2020]).spawn(2)
+        self._random, noise, calm = np.random.default_rng([seed, 2020]).spawn(3)
+        self._calm = Noise(len(self._added), (1, 20), 1, info.rate, calm)
         self._noise = Noise(len(shares), (16, 45), 2, info.rate, noise)
         self._since_s, self._strength = _LASTS_S, 1.0
 
@@ -48,6 +52,8 @@ class Frightened:
 
     def read(self, samples: int) -> NDArray[np.float32]:
         microvolts = self._performer.read(samples)
+        if self._added:
+            microvolts = np.vstack([microvolts, _CALM_UV * self._calm.read(samples)], dtype=np.float32)
         if self._since_s >= _LASTS_S:
             return microvolts
         seconds = self._since_s + np.arange(1, samples + 1) / self._performer.info.rate
@@ -68,5 +74,5 @@ def fright_session(performer: Performer, seed: int, frights: int = 4, calm_s: fl
         events.append(Event(start / rate, samples / rate, label))
         start += samples
     return Recording(
-        performer.info, np.hstack(pieces), tuple(events), name="synthetic frights", synthetic=True
+        person.info, np.hstack(pieces), tuple(events), name="synthetic frights", synthetic=True
     )

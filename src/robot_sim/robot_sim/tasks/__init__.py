@@ -1,8 +1,9 @@
 """A module for each task: how a person would go about it, and how it is scored."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
+from bci_core.messages import ControlState
 from bci_core.plugins import load_choice
 from robot_sim.scene import Scene
 
@@ -27,6 +28,20 @@ class Judge(Protocol):
         """Why the task is not achieved as things stand, or ""."""
 
     def figures(self) -> dict[str, float]: ...
+
+
+@runtime_checkable
+class StopJudge(Judge, Protocol):
+    """Of a task whose aim is a stop. It is `over` without switching off."""
+
+    def on_state(self, status: ControlState, now: float) -> None: ...
+
+    @property
+    def expected(self) -> bool:
+        """The present stop is of the kind that the task is about."""
+
+    @property
+    def wants_rearm(self) -> bool: ...
 
 
 class Strategy(Protocol):

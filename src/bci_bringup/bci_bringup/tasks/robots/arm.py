@@ -25,6 +25,10 @@ def plan(task: Task, folder: Path) -> Robot:
         bridge = bridge.but(
             settings=bridge.settings.model_copy(update={"arm": given.model_copy(update=relative)})
         )
+    if routine := bridge.settings.routine:
+        own = {"sudden": routine.sudden and not is_real(task), "seed": routine.seed or task.arguments.seed}
+        settings = bridge.settings.model_copy(update={"routine": routine.model_copy(update=own)})
+        bridge = bridge.but(settings=settings)
     Chain(bridge.settings.arm)  # a mistake in the description shows now, not after training
     arm = bridge.settings.arm.model_dump()
     simulator = NodeSpec.of(

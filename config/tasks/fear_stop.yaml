@@ -1,0 +1,25 @@
+version: 1
+summary: The AUBO i5 moves by itself, and stops when the person takes fright (Li 2020, chapter 5).
+bridge: arm
+hardware: aubo
+
+arguments:
+  decoder: face
+  fear: sim
+
+default_gestures:
+  switch: raise_brow
+
+parameters:
+  state_machine:
+    criteria: {switch: 0.95}
+
+  arm_bridge:
+    limits: {joint_range_deg: 175} # Older i5 units are said to stop there.
+    routine: {sudden: true} # Figure 22. A real arm never gets the sudden stage.
+    workspace:
+      low_m: [-0.20, 0.38, 0.05]
+      high_m: [0.25, 0.68, 0.25]
+
+  referee:
+    time_limit_s: 180

@@ -1,0 +1,31 @@
+"""An arm with a trajectory controller, which carries the prosthetic hand. The serial port is the hand's."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.robots import Robot, arm, serial_port
+from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
+from bci_core.messages import RELEASE
+from robot_bridges.hand.settings import HandBridgeSettings
+
+
+def plan(task: Task, folder: Path) -> Robot:
+    carrier, port = arm.plan(task, folder), serial_port(task, folder)
+    hand = NodeSpec.of(task, "robot_bridges", "hand_bridge", HandBridgeSettings, port=port)
+    own, hands = carrier.bridge.settings, hand.settings
+    if shared := own.steps.keys() & hands.steps:
+        raise BciError(f'both arm_bridge and hand_bridge have a step "{min(shared)}"; rename one')
+    gripper = own.gripper.model_copy(update={"port": ""})
+    simulator = carrier.simulator.settings.model_copy(update={"hand_motors": hands.motors})
+    return replace(
+        carrier,
+        bridge=carrier.bridge.but(
+            settings=own.model_copy(update={"gripper": gripper, "others": (*hands.steps,)})
+        ),
+        partners={"hand": hand.but(settings=hands.model_copy(update={"others": (*own.steps, RELEASE)}))},
+        simulator=carrier.simulator.but(settings=simulator),
+        commands=(*own.steps, *hands.steps),
+        slows=False,
+    )
