@@ -8,7 +8,7 @@ from robot_sim.tasks import find_task
 
 
 class Nerves:
-    """At what the task calls `alarming`, if it has that function, and `fright_after_s` after control came on."""
+    """At what the task's function `alarming` picks out, and `fright_after_s` after control came on."""
 
     def __init__(self, settings: OperatorSettings, person: Frightened) -> None:
         self._person, self._after_s = person, settings.fright_after_s

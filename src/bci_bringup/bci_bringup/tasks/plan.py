@@ -9,8 +9,8 @@ from typing import Any
 from bci_bringup.tasks.arguments import SIMULATED, Arguments
 from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
 from bci_bringup.tasks.calibration import calibrate_task
-from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.fear import fear_nodes, with_fear_model
+from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, plan_robot

@@ -73,6 +73,4 @@ def fright_session(performer: Performer, seed: int, frights: int = 4, calm_s: fl
         pieces.append(person.read(samples := round(seconds * rate)))
         events.append(Event(start / rate, samples / rate, label))
         start += samples
-    return Recording(
-        person.info, np.hstack(pieces), tuple(events), name="synthetic frights", synthetic=True
-    )
+    return Recording(person.info, np.hstack(pieces), tuple(events), name="synthetic frights", synthetic=True)
