@@ -93,6 +93,13 @@ class ControlState:
 
 
 @dataclass(frozen=True)
+class Result:
+    """The referee's verdict and figures as a JSON object, sent as a std_msgs/String."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Interlock:
     name: str
     fault: str = ""

@@ -86,6 +86,17 @@ def cleaned(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text))
 
 
+def printable(text: str, most: int = 48) -> str:
+    """A file's text must not steer the terminal, or flood it."""
+    text = text if text.isprintable() else repr(text)[1:-1]
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def spreadsheet_text(text: str) -> str:
+    """No spreadsheet may take a label for a formula. A plain number such as -1 is none."""
+    return f"'{text}" if re.match(r"[=+\-@\t\r]", text) and not re.fullmatch(r"[+-][\d.]+", text) else text
+
+
 class _Loader(yaml.SafeLoader):
     """Keys are always text. Of plain values, only true, false, null and decimal numbers are not.
 

@@ -2,7 +2,6 @@
 
 import csv
 import logging
-import re
 from collections import Counter
 from typing import TextIO
 
@@ -10,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
+from bci_core.text import spreadsheet_text
 from bci_decoding.judge import UNFAMILIAR
 from bci_decoding.locked.stream import TOO_WEAK
 from bci_decoding.model import Model
@@ -36,10 +36,16 @@ def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool =
             counts[intent.reason] += 1
             blamed.update((intent.reason, name) for name in intent.suspect_channels)
             if intent.probabilities or model.locked:
-                why = [intent.reason, _as_text(" ".join(intent.suspect_channels))] if reasons else []
+                why = [intent.reason, spreadsheet_text(" ".join(intent.suspect_channels))] if reasons else []
                 time = f"{intent.index / recording.info.rate:.6f}"
                 rows.writerow(
-                    [time, _as_text(intent.label), f"{intent.confidence:.4f}", int(intent.accepted), *why]
+                    [
+                        time,
+                        spreadsheet_text(intent.label),
+                        f"{intent.confidence:.4f}",
+                        int(intent.accepted),
+                        *why,
+                    ]
                 )
     del counts[FILLING]
     if not counts:
@@ -52,8 +58,3 @@ def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool =
                 + (f" ({', '.join(names)})" if names else "")
                 + "; check the electrodes, or run bci recentre"
             )
-
-
-def _as_text(text: str) -> str:
-    """No spreadsheet may take a label for a formula. A plain number such as -1 is none."""
-    return f"'{text}" if re.match(r"[=+\-@\t\r]", text) and not re.fullmatch(r"[+-][\d.]+", text) else text

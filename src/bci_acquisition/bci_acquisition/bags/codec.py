@@ -15,15 +15,15 @@ from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typest
 from rosbags.typesys.store import Typestore
 
 from bci_acquisition.bags.definitions import Definition, installed
-from bci_core.messages import Command, ControlState, Event, Intent, Signal, SignalInfo, State
+from bci_core.messages import Command, ControlState, Event, Intent, Result, Signal, SignalInfo, State
 
-Message = Signal | SignalInfo | Event | Intent | Command | ControlState
+Message = Signal | SignalInfo | Event | Intent | Command | ControlState | Result
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
 def type_name(kind: type) -> str:
-    return f"bci_interfaces/msg/{kind.__name__}"
+    return "std_msgs/msg/String" if kind is Result else f"bci_interfaces/msg/{kind.__name__}"
 
 
 def topic_name(kind: type) -> str:
@@ -95,6 +95,7 @@ _DECODERS: dict[str, Callable[[Any], Message]] = {
     type_name(SignalInfo): _signal_info,
     type_name(Event): _event,
     type_name(Intent): _intent,
+    type_name(Result): lambda m: Result(m.data),
     type_name(Command): lambda m: Command(
         _seconds(m.header.stamp), m.name, _seconds(m.expires), m.sequence, m.repeat
     ),

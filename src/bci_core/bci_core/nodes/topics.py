@@ -152,3 +152,4 @@ REFUSAL = Topic[str](
 )
 """Why a bridge did not carry a command out."""
 SPOKEN = replace(REFUSAL, name="spoken")
+RESULT = replace(REFUSAL, name="result")

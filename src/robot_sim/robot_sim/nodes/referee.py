@@ -19,6 +19,7 @@ class RefereeNode(Shell[RefereeSettings]):
         self._referee = referee = Referee(self.settings, time.monotonic())
         self._reported = False
         self._rearm = self.create_client(Trigger, "rearm")
+        self._report = self.sender(topics.RESULT)
         self.listen(SCENE, referee.on_scene)
         self.listen(WISH, referee.on_wish)
         self.listen(topics.COMMAND, referee.on_command)
@@ -31,6 +32,7 @@ class RefereeNode(Shell[RefereeSettings]):
         if self._reported or (result := self._referee.result(time.monotonic())) is None:
             return
         self._reported = True
+        self._report(json.dumps(result))
         if self.settings.result_file:
             Path(self.settings.result_file).write_text(json.dumps(result))
             self.finished = True

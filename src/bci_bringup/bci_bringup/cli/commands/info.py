@@ -9,6 +9,7 @@ import typer
 from bci_acquisition.files.options import ReadOptions
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
+from bci_core.text import printable
 
 if TYPE_CHECKING:
     from bci_acquisition.recording import Recording
@@ -49,7 +50,7 @@ def _show(summary: dict[str, Any]) -> None:
     rate, samples = summary["rate"], summary["samples"]
     origin = ", synthetic" if summary["synthetic"] else ""
     print(f"{samples} samples at {rate:g} Hz ({samples / rate:.1f} s), seams: {summary['seams']}{origin}")
-    names, labels = ([_printable(text) for text in summary[key]] for key in ("channels", "events"))
+    names, labels = ([printable(text) for text in summary[key]] for key in ("channels", "events"))
     width = max(map(len, ["channel", *names, *labels]))
     print(f"\n{'channel':{width}}  kind  {'std (µV)':>10}")
     for name, kind, std in zip(names, summary["kinds"], summary["std_uv"], strict=True):
@@ -57,9 +58,3 @@ def _show(summary: dict[str, Any]) -> None:
     print(f"\n{'event':{width}}  count" if labels else "\nno events")
     for label, count in zip(labels, summary["events"].values(), strict=True):
         print(f"{label:{width}}  {count:5}")
-
-
-def _printable(text: str) -> str:
-    """A file's text must not steer the terminal, or flood it."""
-    text = text if text.isprintable() else repr(text)[1:-1]
-    return text if len(text) <= 48 else f"{text[:47]}…"
