@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Generator
+from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 import cv2
@@ -12,6 +14,7 @@ from bci_vision.pictures import Picture, shrunk
 from bci_vision.settings import CameraSettings
 
 _VIDEOS = (".avi", ".mkv", ".mov", ".mp4", ".webm")
+_SETTLING_PICTURES = 30
 
 
 def device_of(source: str) -> Path | None:
@@ -41,6 +44,14 @@ def pictures_from(settings: CameraSettings) -> Generator[Picture, None, None]:
             raise BciError(f"{path} holds no picture that can be read")
         if not settings.loop:
             return
+
+
+def snapshot(source: str) -> Picture:
+    """A photo as it is, or a camera's picture at the node's default size, once its exposure has settled."""
+    if not (device := device_of(source)):
+        return read_photo(Path(source))
+    with closing(_live(device, CameraSettings(source=source))) as pictures:
+        return next(islice(pictures, _SETTLING_PICTURES, None))
 
 
 def _narrowed(picture: Picture, settings: CameraSettings) -> Picture:

@@ -122,8 +122,10 @@ def _points_of(part: Part, gripper: Gripper) -> Points:
         inside &= ~points_in_poly(grid, hole)
     rims = [resampled(rim, _SPACING_MM, closed=True) for rim in (part.outline, *part.holes)]
     # Resampling alone would cut a polygon's corners.
-    corners = cv2.convexHull(part.outline.astype(np.float32))[:, 0]
-    return np.vstack([*rims, corners, grid[inside]])
+    corners = [
+        cv2.approxPolyDP(rim.astype(np.float32), 0.05, True)[:, 0] for rim in (part.outline, *part.holes)
+    ]
+    return np.vstack([*rims, *corners, grid[inside]])
 
 
 def _sample_lines(outline: Points, count: int, random: np.random.Generator) -> tuple[Points, NDArray[Any]]:
@@ -149,36 +151,45 @@ def _firm_grasps(
 ) -> NDArray[Any]:
     """A row for each: its middle (2), its direction (2), its width and its opening."""
     half, clearance = gripper.finger_width_mm / 2, gripper.clearance_mm
-    widest = gripper.closed_mm + gripper.stroke_mm
+    lane = half + max(clearance, _SPACING_MM)
     along, across = directions @ own.T, turned(directions) @ own.T - sides[:, None]
-    swept = np.abs(across) <= half
-    ordered = np.sort(np.where(swept, along, np.nan), axis=1)
-    room = gripper.finger_thickness_mm + 2 * clearance
-    starts = ~(np.diff(ordered, axis=1, prepend=np.nan) < room) & np.isfinite(ordered)
-    stops = ~(np.diff(ordered, axis=1, append=np.nan) < room) & np.isfinite(ordered)
-    # A grasping position runs from the start of one solid stretch to the stop of the same or a later one.
-    start_lines, stop_lines = np.nonzero(starts)[0], np.nonzero(stops)[0]
-    lows, highs = ordered[starts], ordered[stops]
-    widths = highs - lows[:, None]
-    fits = (widths > gripper.closed_mm) & (widths <= widest - 2 * clearance)
-    first, last = np.nonzero(fits & (start_lines[:, None] == stop_lines))
-    line, low, high = start_lines[first], lows[first, None], highs[last, None]
+    line, start, stop = _stretches(np.where(np.abs(across) <= lane, along, np.nan), gripper)
 
     along, across = along[line], across[line]
-    touches = [swept[line] & (np.abs(along - face) <= _TOUCH_MM) for face in (low, high)]
-    firm = _firm(touches[0], across, half) & _firm(touches[1], across, half)
-    firm &= _slant(touches, across) <= gripper.friction * (high - low)[:, 0]
-    line, low, high, along, across = line[firm], low[firm], high[firm], along[firm], across[firm]
-
+    between = (along >= start) & (along <= stop)
+    swept = between & (np.abs(across) <= half + _SPACING_MM)
+    low = np.where(swept, along, stop).min(axis=1, keepdims=True)
+    high = np.where(swept, along, start).max(axis=1, keepdims=True)
     middle, width = (low + high) / 2, (high - low)[:, 0]
-    beyond = (np.abs(across) <= half) & ((along < low) | (along > high))
-    free = np.where(beyond, np.abs(along - middle), np.inf).min(axis=1, initial=np.inf)
-    in_the_way = np.abs(turned(directions[line]) @ others.T - sides[line, None]) <= half + clearance
+    touches = [swept & (np.abs(across) <= half) & (np.abs(along - face) <= _TOUCH_MM) for face in (low, high)]
+    firm = _firm(touches[0], across, half) & _firm(touches[1], across, half)
+    firm &= (_slant(touches, across) <= gripper.friction * width) & (width > gripper.closed_mm)
+    needed = 2 * (np.maximum(middle - start, stop - middle)[firm, 0] + clearance)
+    line, middle, width = line[firm], middle[firm], width[firm]
+
+    beyond = (np.abs(across[firm]) <= lane) & ~between[firm]
+    free = np.where(beyond, np.abs(along[firm] - middle), np.inf).min(axis=1)
+    in_the_way = np.abs(turned(directions[line]) @ others.T - sides[line, None]) <= lane
     gaps = np.where(in_the_way, np.abs(directions[line] @ others.T - middle), np.inf)
     free = np.minimum(free, gaps.min(axis=1, initial=np.inf))
-    opening = np.minimum(2 * (free - gripper.finger_thickness_mm - clearance), widest)
+    opening = np.minimum(
+        2 * (free - gripper.finger_thickness_mm - clearance), gripper.closed_mm + gripper.stroke_mm
+    )
     centers = directions[line] * middle + turned(directions[line]) * sides[line, None]
-    return np.column_stack([centers, directions[line], width, opening])[opening >= width + 2 * clearance]
+    return np.column_stack([centers, directions[line], width, opening])[opening >= needed]
+
+
+def _stretches(along: NDArray[Any], gripper: Gripper) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The line, start and stop of each stretch that has room for a finger at both ends, and fits between."""
+    ordered = np.sort(along, axis=1)
+    room = gripper.finger_thickness_mm + 2 * gripper.clearance_mm
+    starts = ~(np.diff(ordered, axis=1, prepend=np.nan) < room) & np.isfinite(ordered)
+    stops = ~(np.diff(ordered, axis=1, append=np.nan) < room) & np.isfinite(ordered)
+    lines, lows, highs = np.nonzero(starts)[0], ordered[starts], ordered[stops]
+    widths = highs - lows[:, None]
+    fits = (widths > gripper.closed_mm) & (widths <= gripper.closed_mm + gripper.stroke_mm)
+    first, last = np.nonzero(fits & (lines[:, None] == lines))
+    return lines[first], lows[first, None], highs[last, None]
 
 
 def _firm(touching: NDArray[Any], across: NDArray[Any], half: float) -> NDArray[Any]:

@@ -4,17 +4,19 @@ import io
 import warnings
 from pathlib import Path
 
+import cv2
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from bci_core.errors import BciError
-from bci_vision.pictures import Mask, Picture, as_grey
+from bci_vision.pictures import Mask, Picture
 
 MOST_MEGAPIXELS = 64
 SUFFIXES = (".bmp", ".gif", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp")
 # Pillow would hand some other formats to outside programs.
 _FORMATS = ("BMP", "GIF", "JPEG", "PNG", "PPM", "TIFF", "WEBP")
 _DEEP_MODES = ("I", "F")
+_MOST_LABELS = 12
 
 
 def read_photo(path: Path) -> Picture:
@@ -33,9 +35,11 @@ def read_photo(path: Path) -> Picture:
 def read_mask(path: Path) -> Mask:
     """Where the beads are: what differs from the background, which is whatever covers most of the picture."""
     picture = read_photo(path)
-    grey = as_grey(picture).astype(np.int16)
-    difference = np.abs(grey - int(np.median(grey[::3, ::3])))
-    return np.asarray(difference > difference.max() / 2)
+    background = np.median(picture[::3, ::3], axis=(0, 1)).astype(np.uint8)
+    difference = cv2.absdiff(picture, np.full_like(picture, background)).max(axis=2)
+    # A few levels are labels, such as one for each bead. Many come from soft edges or compression.
+    labelled = np.count_nonzero(np.bincount(difference.ravel())) <= _MOST_LABELS
+    return np.asarray(difference > (0 if labelled else difference.max() / 2))
 
 
 def write_picture(picture: Picture, path: Path) -> None:

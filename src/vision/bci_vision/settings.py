@@ -1,4 +1,6 @@
-"""The settings of the camera node, the gripper and the tracker."""
+"""The settings of the camera node, the gripper, the tracker, calibration and training."""
+
+from typing import Literal
 
 from pydantic import Field
 
@@ -34,3 +36,18 @@ class TrackerSettings(Settings):
     reach: float = Field(0.015, gt=0, description="How far from its expected place a part is still itself.")
     velocity: tuple[float, float] = Field((0, 0), description="The belt's, a second, until it is measured.")
     forget_s: float = Field(2, gt=0, description="How long an unseen part is remembered.")
+
+
+class BoardPlacement(Settings):
+    square_mm: float = Field(30, gt=0, le=1000, description="A square's side, measured on the print.")
+    origin_mm: tuple[float, float] = Field((0, 0), description="The board's origin in the robot's frame.")
+    angle_deg: float = Field(0, description="From the robot's x axis to the board's, anticlockwise.")
+
+
+class SegmenterTraining(Settings):
+    backbone: Literal["small", "resnet50"] = Field("small", description="small, or the paper's resnet50.")
+    steps: int = Field(2500, ge=1, description="Batches of 8: the paper's 500 epochs of 40 photos.")
+    size_px: int = Field(
+        512, ge=64, le=2048, multiple_of=16, description="Photos are scaled to this longer side."
+    )
+    seed: int = Field(0, ge=0, lt=2**32, description="For the first weights and the batches.")

@@ -16,8 +16,8 @@ from bci_vision.settings import TrackerSettings
 
 _MEMORY_S = 0.5
 """The time over which the belt's velocity is averaged."""
-_DRIFT = 0.05
-"""The share of its unseen travel by which a part may be off."""
+_DRIFT, _DRIFT_OF_GUESS = 0.05, 0.25
+"""The share of its unseen travel by which a part may be off, once the belt is measured and before."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,10 @@ class Tracker:
         known = [track for track in self.tracks if abs(stamp - track.seen) <= self._settings.forget_s]
         matches = self._match(known, parts, stamp)
         self._measure_belt(stamp, {known[row].id: parts[column] for row, column in matches.items()})
+        pairs = [(known[row].part, parts[column]) for row, column in matches.items()]
+        moves = [now.center - then.center for then, now in pairs if not (now.clipped or then.clipped)]
         self.tracks = [
-            self._carried(track, stamp, parts[matches[row]] if row in matches else None)
+            self._carried(track, stamp, parts[matches[row]] if row in matches else None, moves)
             for row, track in enumerate(known)
         ]
         for column, part in enumerate(parts):
@@ -72,12 +74,16 @@ class Tracker:
         if not (tracks and parts):
             return {}
         expected = np.array([track.center_at(stamp) for track in tracks])
-        distance = np.linalg.norm(expected[:, None] - [part.center for part in parts], axis=2)
-        unseen = np.array([[abs(stamp - track.seen)] for track in tracks]) * np.linalg.norm(self.velocity)
-        # What shows of a clipped part can have its centre anywhere within the whole.
+        apart = np.abs(expected[:, None] - [part.center for part in parts])
+        # The centre of what shows of a clipped part can be anywhere within the whole, but hardly outside.
         clipped = np.logical_or.outer([t.part.clipped for t in tracks], [part.clipped for part in parts])
-        radius = np.maximum.outer([track.part.radius for track in tracks], [part.radius for part in parts])
-        gate = self._settings.reach + _DRIFT * unseen + clipped * radius
+        sizes = np.maximum(_half_sizes([track.part for track in tracks])[:, None], _half_sizes(parts))
+        distance = np.linalg.norm(
+            np.where(clipped[..., None], np.maximum(apart - sizes, apart / 10), apart), axis=2
+        )
+        unseen = np.array([[abs(stamp - track.seen)] for track in tracks]) * np.linalg.norm(self.velocity)
+        drift = _DRIFT if self._measured_s else _DRIFT_OF_GUESS
+        gate = self._settings.reach * np.where(clipped, 1 / 3, 1) + drift * unseen
         # Leaving a pair apart costs as much as the worst match, so no match is bought with two poor ones.
         rows, columns = linear_sum_assignment(np.minimum(distance / gate, 1))
         return {int(r): int(c) for r, c in zip(rows, columns, strict=True) if distance[r, c] < gate[r, c]}
@@ -96,10 +102,14 @@ class Tracker:
             self._measured_s = self._measured_s * math.exp(-span / _MEMORY_S) + span
             self.velocity = self.velocity + (velocity - self.velocity) * span / self._measured_s
 
-    def _carried(self, track: Track, stamp: float, seen: Part | None) -> Track:
+    def _carried(self, track: Track, stamp: float, seen: Part | None, moves: list[Points]) -> Track:
         if seen is not None:
             track = replace(track, seen=stamp, sightings=track.sightings + 1)
         if seen is None or (seen.clipped and not track.part.clipped):
-            travel = self.velocity * (stamp - track.stamp)
+            travel = np.median(moves, axis=0) if moves else self.velocity * (stamp - track.stamp)
             seen = track.part.mapped(lambda points: points + travel)
         return replace(track, part=seen, stamp=stamp, velocity=self.velocity)
+
+
+def _half_sizes(parts: Sequence[Part]) -> Points:
+    return np.array([np.abs(part.outline - part.center).max(axis=0) for part in parts])

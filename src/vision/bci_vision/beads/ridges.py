@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from bci_vision.pictures import Mask, Picture, as_grey, disk, shrunk
+from bci_vision.pictures import Mask, Picture, as_grey, as_rgb, disk, shrunk
 
 _WORKING_PX = 960
 _WIDTHS_PX = 3 * 2 ** (np.arange(9) / 2)
@@ -17,12 +17,17 @@ _LEAST_CONTRAST = 8
 
 def ridge_mask(picture: Picture) -> Mask:
     """All beads in a picture are taken to be alike: all light or all dark, and of similar width."""
-    grey = shrunk(as_grey(picture), _WORKING_PX).astype(np.float32)
-    widths = _WIDTHS_PX[min(grey.shape) / 6 > _WIDTHS_PX]
-    found = [(*ridge, width) for width in widths for ridge in _ridges(grey, width)]
+    small = shrunk(picture, _WORKING_PX)
+    widths = _WIDTHS_PX[min(small.shape[:2]) / 6 > _WIDTHS_PX]
+    found = [
+        (*ridge, width, grey)
+        for grey in _channels(small)
+        for width in widths
+        for ridge in _ridges(grey, width)
+    ]
     if not found or max(ridge[0] for ridge in found) == 0:
         return np.zeros(picture.shape[:2], bool)
-    _, sign, crests, width = max(found, key=lambda ridge: ridge[0])
+    _, sign, crests, width, grey = max(found, key=lambda ridge: ridge[0])
     height = _heights(sign * grey, width)
     crests = cv2.resize(crests.astype(np.uint8), grey.shape[::-1], interpolation=cv2.INTER_NEAREST) > 0
     level = float(np.median(height[crests])) / 2
@@ -30,6 +35,13 @@ def ridge_mask(picture: Picture) -> Mask:
     kept = np.isin(labels, labels[crests]) & (labels > 0)
     height[(labels > 0) & ~kept] = 0
     return cv2.resize(height, picture.shape[1::-1]) > level
+
+
+def _channels(picture: Picture) -> list[NDArray[Any]]:
+    """Brightness; and red against green and yellow against blue, where those vary."""
+    red, green, blue = cv2.split(as_rgb(picture).astype(np.float32))
+    hues = ((red - green) / 2, (red + green) / 4 - blue / 2)
+    return [as_grey(picture).astype(np.float32), *(hue for hue in hues if np.ptp(hue) > 2 * _LEAST_CONTRAST)]
 
 
 def _ridges(grey: NDArray[Any], width: float) -> list[tuple[float, int, Mask]]:

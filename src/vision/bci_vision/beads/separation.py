@@ -12,6 +12,7 @@ from bci_vision.pictures import Points
 
 _MOST_BEND = np.radians(48)
 """Two branches that bend more than this at an intersection are different beads."""
+_STRAIGHT = np.radians(10)
 _CUT_RADII = 1.5
 
 
@@ -76,10 +77,14 @@ def _heading(points: Points, span: float) -> Points:
 
 
 def _pair(ends: list[_End]) -> None:
-    for bend, one, other in sorted(
-        ((_bend(*two), *two) for two in combinations(ends, 2)), key=lambda b: b[0]
-    ):
-        if bend < _MOST_BEND and not (one.across or other.across):
+    pairs = sorted(combinations(ends, 2), key=lambda two: _bend(*two))
+    pairs = [two for two in pairs if _bend(*two) < _MOST_BEND]
+    # At a crossing, non-adjacent branches belong together. Two stems on one side of a bead are no crossing.
+    if len(ends) == 4 and not (pairs and _bend(*pairs[0]) < _STRAIGHT):
+        around = sorted(ends, key=lambda end: np.arctan2(*(end.points[0] - end.node.at)))
+        pairs = [(around[0], around[2]), (around[1], around[3])]
+    for one, other in pairs:
+        if not (one.across or other.across):
             one.across, other.across = other, one
 
 

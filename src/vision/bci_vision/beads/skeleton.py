@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
-from skimage.morphology import skeletonize
 
+from bci_vision.beads.thinning import zhang_suen
 from bci_vision.curves import travelled, unit
 from bci_vision.pictures import Mask, Points
 
@@ -52,7 +52,7 @@ def arms_of(branches: list[Branch]) -> dict[Node, list[tuple[Branch, Branch]]]:
 
 def thin(mask: Mask, depth: NDArray[Any]) -> list[Branch]:
     """`depth` is each pixel's distance to the mask's edge."""
-    pixels = [(int(x), int(y)) for y, x in np.argwhere(skeletonize(mask, method="zhang"))]
+    pixels = [(int(x), int(y)) for y, x in np.argwhere(zhang_suen(mask))]
     present = set(pixels)
     links = {pixel: _linked(pixel, present) for pixel in pixels}
     nodes: dict[_Pixel, Node] = {}
@@ -143,7 +143,7 @@ def _is_neck(branch: Branch, arms: dict[Node, list[tuple[Branch, Branch]]], radi
             return False
         forks.append(np.linalg.norm(headings[0] - headings[1]) / 2)
     return bool(
-        max(forks) < np.sin(np.radians(45)) and branch.length < 2.6 * radius / max(np.mean(forks), 0.1)
+        max(forks) < np.sin(np.radians(55)) and branch.length < 3.2 * radius / max(np.mean(forks), 0.1)
     )
 
 

@@ -35,8 +35,7 @@ class Bead:
 
 def beads_in_mask(mask: Mask) -> list[Bead]:
     """Longest first, in pixels."""
-    solid = cv2.morphologyEx(np.pad(mask > 0, 2).astype(np.uint8), cv2.MORPH_CLOSE, disk(1))[2:-2, 2:-2]
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(solid)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(_without_cracks(mask > 0))
     beads = [
         Bead(np.add(bead.points, (x, y)), bead.width, bead.closed)
         for number, (x, y, width, height, _) in enumerate(stats)
@@ -74,6 +73,19 @@ def _depth(mask: Mask) -> NDArray[Any]:
     return cv2.distanceTransform(mask.astype(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
 
 
+def _without_cracks(mask: Mask) -> NDArray[Any]:
+    widest = max(2, max(mask.shape) / 300)
+    reach = round(np.clip(_half_width(mask) / 3, 1, widest)) if mask.any() else 1
+    padded = np.pad(mask, 2 * reach).astype(np.uint8)
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, disk(reach))
+    return closed[2 * reach : -2 * reach, 2 * reach : -2 * reach]
+
+
+def _half_width(mask: Mask) -> float:
+    """Across a band, the depths are spread evenly up to its half-width."""
+    return min(float(np.percentile(_depth(mask)[mask], 90)) / 0.9, max(mask.shape))
+
+
 def _without_pinholes(blob: Mask) -> tuple[Mask, float]:
     """And the beads' half-width. A hole is a flaw if it is smaller than a bead is wide."""
     _, holes, stats, _ = cv2.connectedComponentsWithStats((~blob).astype(np.uint8), connectivity=4)
@@ -82,8 +94,7 @@ def _without_pinholes(blob: Mask) -> tuple[Mask, float]:
     radius = 2.0
     for _ in range(3):
         filled = blob | (areas < 1.5 * radius**2)[holes]
-        # Across a band, the depths are spread evenly up to its half-width.
-        radius = float(np.percentile(_depth(filled)[filled], 90)) / 0.9
+        radius = _half_width(filled)
     return filled, radius
 
 

@@ -18,7 +18,7 @@ class Part:
     outline: Points
     holes: tuple[Points, ...] = ()
     clipped: bool = False
-    """Whether it touches the picture's edge, so that its true shape and centre are unknown."""
+    """Whether it touches the picture's or the surface's edge, so that its true shape is unknown."""
 
     @property
     def radius(self) -> float:

@@ -1,0 +1,201 @@
+"""`bci vision`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bci_bringup.cli.decoding import Out, Overwrite, check_output
+from bci_bringup.cli.output import AsJson, print_json
+from bci_core.errors import BciError
+from bci_core.extras import require_extra
+from bci_core.settings import Settings
+from bci_vision.settings import BoardPlacement, Gripper, SegmenterTraining
+
+app, vision = typer.Typer(), typer.Typer()
+app.add_typer(vision, name="vision", help="Find parts and weld beads in photos, and calibrate a camera.")
+log = logging.getLogger("bci.vision")
+
+Image = Annotated[Path, typer.Argument(help="A photo.")]
+Save = Annotated[
+    Path | None, typer.Option("--save", metavar="PICTURE", help="Draw the result into this file.")
+]
+_BOARD, _TRAINING, _GRIPPER = BoardPlacement(), SegmenterTraining(), Gripper()
+
+
+def _option(settings: type[Settings], name: str) -> Any:
+    return typer.Option(help=settings.model_fields[name].description)
+
+
+def _check_picture(save: Path | None, overwrite: bool, image: Path) -> None:
+    from bci_vision.photos import check_picture_name
+
+    if save:
+        check_picture_name(save)
+        check_output(save, overwrite, [image])
+
+
+@vision.command()
+def parts(
+    image: Image,
+    method: Annotated[str, typer.Option(help="contrast, or paper for Li 2020's threshold.")] = "contrast",
+    calibration: Annotated[Path | None, typer.Option(help="From bci vision calibrate.")] = None,
+    mm_per_px: Annotated[float | None, typer.Option(help="The scale, if there is no calibration.")] = None,
+    closed_mm: Annotated[float, _option(Gripper, "closed_mm")] = _GRIPPER.closed_mm,
+    stroke_mm: Annotated[float, _option(Gripper, "stroke_mm")] = _GRIPPER.stroke_mm,
+    seed: Annotated[int, typer.Option(min=0, help="For the grasps' lines.")] = 0,
+    save: Save = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Find the parts in a photo, and a grasp for each."""
+    from bci_vision.calibration import load_calibration
+    from bci_vision.overlay import draw_parts
+    from bci_vision.parts import find_parts
+    from bci_vision.parts.scale import assumed_mm_per_px, grasps_in_pixels
+    from bci_vision.photos import read_photo, write_picture
+
+    if calibration and mm_per_px is not None:
+        raise BciError("give --calibration or --mm-per-px, not both")
+    if mm_per_px is not None and not 0 < mm_per_px <= 100:
+        raise BciError(f"--mm-per-px must be above 0 and at most 100, not {mm_per_px:g}")
+    gripper = Gripper.parse({"closed_mm": closed_mm, "stroke_mm": stroke_mm}, "options")
+    _check_picture(save, overwrite, image)
+    table, picture = load_calibration(calibration) if calibration else None, read_photo(image)
+    if table:
+        table.check(picture)
+    found = find_parts(picture, method)
+    scale = table.mm_per_px() if table else mm_per_px or assumed_mm_per_px(found, gripper)
+    grasps = grasps_in_pixels(found, table or scale, gripper, seed)
+    assumed = not (table or mm_per_px)
+    if assumed and found:
+        log.info("grasps assume %.3g mm a pixel; for a robot, give --calibration or --mm-per-px", scale)
+    if save:
+        write_picture(draw_parts(picture, found, grasps), save)
+    rows = [
+        {"center": part.center.round(2).tolist(), "grasp": grasp and grasp.fingers.round(2).tolist()}
+        | ({"center_m": table.to_table(part.center).round(5).tolist()} if table else {})
+        for part, grasp in zip(found, grasps, strict=True)
+    ]
+    if as_json:
+        print_json({"parts": rows, "mm_per_px": scale, "scale_assumed": assumed})
+        return
+    for number, row in enumerate(rows, 1):
+        fingers = "fingers at {} and {}".format(*row["grasp"]) if row["grasp"] else "no grasp"
+        print(f"part {number}: centre {row['center']}, {fingers}")
+    if not rows:
+        print("no parts")
+
+
+@vision.command()
+def beads(
+    image: Image,
+    mask: Annotated[bool, typer.Option("--mask", help="The image is already a mask.")] = False,
+    model: Annotated[Path | None, typer.Option(help="From bci vision train; else ridges are sought.")] = None,
+    save: Save = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Find the weld beads in a photo, each as ordered points."""
+    from bci_vision.beads import beads_in_mask, find_beads
+    from bci_vision.overlay import draw_beads
+    from bci_vision.photos import read_mask, read_photo, write_picture
+
+    if mask and model:
+        raise BciError("a mask needs no model; give --mask or --model, not both")
+    _check_picture(save, overwrite, image)
+    if model:
+        from bci_vision.beads.segmenter import load_segmenter
+
+        found = find_beads(read_photo(image), load_segmenter(model))
+    else:
+        found = beads_in_mask(read_mask(image)) if mask else find_beads(read_photo(image))
+    if save:
+        write_picture(draw_beads(read_photo(image), found), save)
+    if as_json:
+        print_json({"beads": [bead.points.round(2).tolist() for bead in found]})
+        return
+    for number, bead in enumerate(found, 1):
+        first, last = bead.points[[0, -1]].round(1).tolist()
+        course = f"a loop through {first}" if bead.closed else f"from {first} to {last}"
+        print(f"bead {number}: {bead.length:.0f} px long, {bead.width:.1f} px wide, {course}")
+    if not found:
+        print("no beads")
+
+
+@vision.command()
+def train(
+    photos: Annotated[Path, typer.Argument(help="A folder of photos.")],
+    masks: Annotated[Path, typer.Argument(help="A folder with a mask of the same name for each.")],
+    out: Out,
+    backbone: Annotated[str, _option(SegmenterTraining, "backbone")] = _TRAINING.backbone,
+    steps: Annotated[int, _option(SegmenterTraining, "steps")] = _TRAINING.steps,
+    size_px: Annotated[int, _option(SegmenterTraining, "size_px")] = _TRAINING.size_px,
+    seed: Annotated[int, _option(SegmenterTraining, "seed")] = _TRAINING.seed,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Train a DeepLabv3+ bead segmenter on your own photos."""
+    from bci_vision.beads.examples import read_examples
+    from bci_vision.beads.segmenter import save_segmenter
+    from bci_vision.photos import photos_in
+
+    given = {"backbone": backbone, "steps": steps, "size_px": size_px, "seed": seed}
+    settings = SegmenterTraining.parse(given, "options")
+    check_output(out, overwrite, [*photos_in(photos), *photos_in(masks)])
+    examples = read_examples(photos, masks, settings.size_px)
+    require_extra("torch", "torch", "onnx")
+    from bci_vision.beads.training import train_segmenter
+
+    segmenter = train_segmenter(examples, settings)
+    save_segmenter(segmenter, out)
+    header = segmenter.header
+    if as_json:
+        print_json({"model": str(out), **header.model_dump(include={"photos", "held_out", "iou"})})
+    elif header.iou is None:
+        print(f"wrote {out}, from {header.photos} photos; a score needs five or more, with beads in the last")
+    else:
+        print(
+            f"wrote {out}, from {header.photos} photos; IoU {header.iou:.2f} on {len(header.held_out)} others"
+        )
+
+
+@vision.command()
+def board(
+    out: Annotated[Path, typer.Argument(help="NAME.pdf or NAME.png.")], overwrite: Overwrite = False
+) -> None:
+    """Write the marker board to print for calibration."""
+    from bci_vision.board import write_board
+
+    check_output(out, overwrite, [])
+    write_board(out)
+    log.info("wrote %s; print it at 100 %%, in landscape", out)
+
+
+@vision.command()
+def calibrate(
+    source: Annotated[str, typer.Argument(help="A photo of the board, or a USB camera (0 or /dev/video0).")],
+    out: Annotated[Path, typer.Option("--out", metavar="FILE.yaml", help="The calibration to write.")],
+    square_mm: Annotated[float, _option(BoardPlacement, "square_mm")] = _BOARD.square_mm,
+    origin_mm: Annotated[tuple[float, float], _option(BoardPlacement, "origin_mm")] = _BOARD.origin_mm,
+    angle_deg: Annotated[float, _option(BoardPlacement, "angle_deg")] = _BOARD.angle_deg,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Calibrate pixels to the table, from a picture of the printed board lying on it."""
+    from bci_vision import board
+    from bci_vision.calibration import save_calibration
+    from bci_vision.camera import snapshot
+
+    given = {"square_mm": square_mm, "origin_mm": origin_mm, "angle_deg": angle_deg}
+    placement = BoardPlacement.parse(given, "options")
+    check_output(out, overwrite, [Path(source)])
+    table = board.calibrate(snapshot(source), placement)
+    save_calibration(table, out)
+    if as_json:
+        print_json({"calibration": str(out), "mm_per_px": table.mm_per_px(), **table.model_dump()})
+    else:
+        print(
+            f"wrote {out}: {table.mm_per_px():.3f} mm a pixel; the board fits within {table.error_mm:.2f} mm"
+        )
