@@ -4,6 +4,7 @@ from pathlib import Path
 
 from bci_core.nodes.shell import run
 from bci_vision.beads.ridges import ridge_mask
+from bci_vision.beads.segmenter import load_segmenter
 from bci_vision.calibration import load_calibration
 from bci_vision.nodes.finder import Finder
 from bci_vision.workpieces.beads import BeadFinder
@@ -15,7 +16,8 @@ class BeadFinderNode(Finder[BeadFinderSettings]):
         super().__init__("bead_finder", BeadFinderSettings)
         settings = self.settings
         calibration = load_calibration(Path(settings.camera.calibration).expanduser())
-        finder = BeadFinder(settings, calibration, self.show, ridge_mask)
+        segmenter = load_segmenter(Path(settings.segmenter).expanduser()) if settings.segmenter else None
+        finder = BeadFinder(settings, calibration, self.show, segmenter or ridge_mask)
         self.watch("camera", settings.camera, finder.see, finder.overlay)
 
 
