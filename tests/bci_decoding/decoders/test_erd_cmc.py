@@ -1,5 +1,6 @@
 import logging
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -165,6 +166,12 @@ def test_eeg_alone_tells_left_right_and_rest(decoder):
     training, test = (arms_only(calibrate(SyntheticArms(seed), 2, 4, 3)) for seed in (7, 8))
     found = evaluate([training], decoder, [test]).as_json()
     assert found["trial"] >= 0.85 and found["wrong"] == 0
+
+
+def test_a_model_of_version_1_still_works():
+    """The file was trained on synthetic signals. Never write it anew: users hold files like it."""
+    found = scores(load_model(Path(__file__).parents[1] / "models" / "erd-cmc-1.bci"), session(9, 1))
+    assert found.right >= 5 / 7 and found.wrong == 0
 
 
 def test_labels_name_their_arm():

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -42,6 +43,12 @@ def test_evaluate_gives_the_papers_scores_as_the_live_decoder_earns_them():
     assert found["comparison"]["svr FM"]["front4"] == found["fowlkes_mallows"]
 
 
+def test_a_model_of_version_1_still_works():
+    """The file was trained on synthetic signals. Never write it anew: users hold files like it."""
+    model = load_model(Path(__file__).parents[1] / "models" / "fear-1.bci")
+    assert 10 <= next(intent.stamp for intent in decode(model, frights(1, 1, 9)) if intent.accepted) <= 12
+
+
 def test_any_chunk_size_decides_alike():
     model, test = train([frights(0, 3, 20)], "fear", options={"every_s": 0.25}), frights(1, 1, 6)
     decoder = StreamDecoder(model, test.info)
@@ -61,6 +68,7 @@ def test_a_fright_counts_once_and_every_false_alarm_counts():
     trials = [Event(0, 5, REST), Event(5, 3.5, FEAR), Event(8.5, 4, REST), Event(12.5, 2, FEAR)]
     times = np.arange(1.0, 15)
     assert tally(times, np.isin(times, [2, 3, 6, 7, 9, 10]), trials) == Tally(2, 1, 3)
+    assert tally(times, times == 9, trials[2:], trials) == Tally(1, 0, 0)
 
 
 @given(st.lists(st.floats(-3, 3), min_size=1, max_size=30))

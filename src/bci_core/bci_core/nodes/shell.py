@@ -111,6 +111,7 @@ def run(make_node: Callable[[], Shell[Any]]) -> None:
             node.close()
             _linger(node)
             node.destroy_node()
+            gc.unfreeze()  # or Ruckig's bindings would report what a frozen node holds as a leak
     except BciError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

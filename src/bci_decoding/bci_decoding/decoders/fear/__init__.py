@@ -22,14 +22,14 @@ from bci_intent_fsm.validity import ValiditySettings
 
 
 def _figures(judged: Iterable[Judged]) -> dict[str, float]:
-    return figures_of([tally(results.times, results.accepted, trials) for results, trials in judged])
+    return figures_of([tally(results.times, results.accepted, *trials) for results, *trials in judged])
 
 
 def _train(calibration: Calibration, name: str, options: FearOptions, settings: TrainingSettings) -> Model:
     study, label = Study(calibration, options), calibration.labels[1]
     rows, examples, frontend = study.rows(options.channels), study.examples, study.candidate.frontend
     method, judged = study.fitted(options), list(study.cross_validated(options))
-    outcomes = [outcome for results, trials in judged for outcome in outcomes_of(results, trials, 0)]
+    outcomes = [outcome for results, trials, _ in judged for outcome in outcomes_of(results, trials, 0)]
     summary, labelled = summarise(outcomes), examples.cued >= 0
     findings = Findings(
         candidate=study.candidate.name,

@@ -21,15 +21,18 @@ class Tally(NamedTuple):
     false_alarms: int = 0
 
 
-def tally(times: Floats, alarms: Mask, trials: Sequence[Event]) -> Tally:
-    """`times` are the ends of the results' windows. One that still holds the end of a fright is not false."""
+def tally(times: Floats, alarms: Mask, trials: Sequence[Event], around: Sequence[Event] = ()) -> Tally:
+    """`times` are the ends of the results' windows.
+
+    One that still holds the end of a fright is not false, even if that is among the unscored trials `around`.
+    """
 
     def during(trial: Event, longer_s: float = 0.0) -> Mask:
         return (trial.onset + 1e-6 < times) & (times <= trial.onset + trial.duration + longer_s + 1e-6)
 
     frights = [trial for trial in trials if trial.label != REST]
     calm = np.any([during(trial) for trial in trials if trial.label == REST], axis=0)
-    tails = np.any([during(trial, WINDOW_S - 1e-3) for trial in frights], axis=0)
+    tails = np.any([during(trial, WINDOW_S - 1e-3) for trial in (*trials, *around) if trial.label != REST], axis=0)
     found = sum(bool((alarms & during(trial)).any()) for trial in frights)
     return Tally(len(frights), found, int((alarms & calm & ~tails).sum()))
 

@@ -26,8 +26,8 @@ _SIX = CHANNEL_SETS["all6"]
 _FILTER_HZ = (12.0, 55.0)
 _HOP_S = 0.1
 
-Judged = tuple[Decisions, Sequence[Event]]
-"""A detector's results in one recording, and the trials there that it had not seen."""
+Judged = tuple[Decisions, Sequence[Event], Sequence[Event]]
+"""A detector's results in one recording, the trials there that it had not seen, and all its trials."""
 
 
 def candidates(calibration: Calibration, options: FearOptions) -> Iterator[Candidate]:
@@ -92,13 +92,13 @@ class Study:
                 if trials := [
                     e for e, own in zip(run.recording.events, run.folds, strict=True) if own == fold
                 ]:
-                    yield self._judged(method, options, self.examples, self.examples.runs == number), trials
+                    yield self._judged(method, options, self.examples, self.examples.runs == number), trials, run.recording.events
 
     def tested(self, options: FearOptions, examples: Examples, test: Sequence[Recording]) -> Iterator[Judged]:
         """`examples` are what `measure` gave for `test`."""
         method = self.fitted(options)
         for number, recording in enumerate(test):
-            yield self._judged(method, options, examples, examples.runs == number), recording.events
+            yield self._judged(method, options, examples, examples.runs == number), recording.events, ()
 
     def measure(self, test: Sequence[Recording]) -> Examples:
         """`test` have trials of the calibration's labels as their events."""
