@@ -62,6 +62,6 @@ def test_evaluate_compares_twelve_classifiers_on_ten_feature_sets():
 def test_the_comparison_cross_validates_without_test_recordings(monkeypatch):
     quick = {"LDA": comparison.classifiers()["LDA"]}
     monkeypatch.setattr(comparison, "classifiers", lambda: quick)
-    table = FCI.compare([gestures()], [], False, 0.5, FciOptions())
+    table = FCI.compare([gestures()], [], False, 0.5, FciOptions()).table
     assert table["LDA"]["elected"] > 0.9 > table["LDA"]["ZC"]
     assert not FCI.compare([gestures()], [], False, 0.5, FciOptions(compare=False))

@@ -32,7 +32,9 @@ def tally(times: Floats, alarms: Mask, trials: Sequence[Event], around: Sequence
 
     frights = [trial for trial in trials if trial.label != REST]
     calm = np.any([during(trial) for trial in trials if trial.label == REST], axis=0)
-    tails = np.any([during(trial, WINDOW_S - 1e-3) for trial in (*trials, *around) if trial.label != REST], axis=0)
+    tails = np.any(
+        [during(trial, WINDOW_S - 1e-3) for trial in (*trials, *around) if trial.label != REST], axis=0
+    )
     found = sum(bool((alarms & during(trial)).any()) for trial in frights)
     return Tally(len(frights), found, int((alarms & calm & ~tails).sum()))
 

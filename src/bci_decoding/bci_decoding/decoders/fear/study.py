@@ -92,7 +92,11 @@ class Study:
                 if trials := [
                     e for e, own in zip(run.recording.events, run.folds, strict=True) if own == fold
                 ]:
-                    yield self._judged(method, options, self.examples, self.examples.runs == number), trials, run.recording.events
+                    yield (
+                        self._judged(method, options, self.examples, self.examples.runs == number),
+                        trials,
+                        run.recording.events,
+                    )
 
     def tested(self, options: FearOptions, examples: Examples, test: Sequence[Recording]) -> Iterator[Judged]:
         """`examples` are what `measure` gave for `test`."""
