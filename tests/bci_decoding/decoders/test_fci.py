@@ -64,4 +64,4 @@ def test_the_comparison_cross_validates_without_test_recordings(monkeypatch):
     monkeypatch.setattr(comparison, "classifiers", lambda: quick)
     table = FCI.compare([gestures()], [], False, 0.5, FciOptions()).table
     assert table["LDA"]["elected"] > 0.9 > table["LDA"]["ZC"]
-    assert not FCI.compare([gestures()], [], False, 0.5, FciOptions(compare=False))
+    assert not FCI.compare([gestures()], [], False, 0.5, FciOptions(compare=False)).table
