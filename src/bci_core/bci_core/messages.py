@@ -90,6 +90,7 @@ class ControlState:
     ready: bool = False
     selection: str = ""
     slowdown: float = 0.0
+    by_hand: bool = False
 
 
 @dataclass(frozen=True)

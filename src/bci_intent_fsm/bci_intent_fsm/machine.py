@@ -1,9 +1,10 @@
 """OFF, ON and the latching STOPPED: decides which presses become commands."""
 
 from bci_core.errors import BciError
-from bci_core.messages import Command, ControlState, Intent, Interlock, State
+from bci_core.messages import Command, ControlState, Event, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_intent_fsm.gestures import GestureTracker, Press
+from bci_intent_fsm.manual import Buttons
 from bci_intent_fsm.scheme import Scheme
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 from bci_intent_fsm.watchdogs import IntentWatchdog, InterlockWatchdog
@@ -23,6 +24,7 @@ class StateMachine:
         self._ros_time = float("-inf")
         self.state, self._reason = State.OFF, "ready"
         self._stopped_by_signal = False
+        self._buttons: Buttons | None = None
         self._slowdown, self._slowed_by = 0.0, ""
         self._start()
 
@@ -54,14 +56,41 @@ class StateMachine:
 
     def _decide(self, intent: Intent, press: Press | None) -> Command | None:
         if press and press.command == SWITCH and self.state != State.STOPPED:
-            self._scheme = Scheme(self._settings)
+            self._scheme, self._buttons = Scheme(self._settings), None
             self.state = State.ON if self.state == State.OFF else State.OFF
             self._reason = f"switched {self.state.name.lower()} by {intent.label}"
-        elif self.state == State.ON and (
-            order := self._scheme.update(intent.stamp, press, self._gestures.holding)
+        elif (
+            self.state == State.ON
+            and not self._buttons
+            and (order := self._scheme.update(intent.stamp, press, self._gestures.holding))
         ):
             return self._command(order, intent.stamp)
         return None
+
+    def switch_on_by_hand(self, now: Moment) -> None:
+        """Buttons then give the commands, under the same watchdogs. A gesture can only switch off."""
+        self.check(now)
+        if not self._settings.manual_commands:
+            raise BciError("this task has no command that a button could give")
+        if self.state != State.OFF:
+            raise BciError("switch off first" if self.state == State.ON else "re-arm first")
+        if not self.status(now).ready:
+            raise BciError(self.status(now).reason)
+        self._scheme, self._buttons = Scheme(self._settings), Buttons(self._settings, now.ros)
+        self.state, self._reason = State.ON, "switched on by hand"
+
+    def switch_off(self) -> None:
+        if self.state == State.ON:
+            self.state, self._reason = State.OFF, "switched off by hand"
+
+    def on_manual(self, button: Event, now: Moment) -> Command | None:
+        self.check(now)
+        if not (self.state == State.ON and self._buttons):
+            return None
+        if not abs(now.ros - button.onset) <= self._settings.timeout_s:
+            return None
+        press = self._buttons.update(button.label, button.onset)
+        return self._command(press, button.onset) if press else None
 
     def _command(self, order: Press, stamp: float) -> Command:
         # A held command moves the robot until it expires, so it lives no longer than its signal is fresh.
@@ -114,8 +143,8 @@ class StateMachine:
         reason = (self._problem or "waiting for the signal to settle") if waiting else self._reason
         if self._slowdown and self.state != State.STOPPED:
             reason += f"; {self._slowed_by} slowed the robot to {1 - self._slowdown:.0%} until a re-arm"
-        ready = self._settled and not self._problem
-        return ControlState(now.ros, self.state, reason, ready, self.selection, self._slowdown)
+        ready, by_hand = self._settled and not self._problem, self.state == State.ON and bool(self._buttons)
+        return ControlState(now.ros, self.state, reason, ready, self.selection, self._slowdown, by_hand)
 
     @property
     def selection(self) -> str:

@@ -50,6 +50,14 @@ class StateMachineSettings(Settings):
         False, description="Whether the bridge obeys a slowdown, which otherwise stops; a task sets it."
     )
 
+    @property
+    def manual_commands(self) -> tuple[str, ...]:
+        """What a button may give: all that the gestures can. A choice by looking has no button."""
+        staged = {gesture: command for stage in self.stages.values() for gesture, command in stage.items()}
+        direct = [name for name in self.gestures if name not in (SWITCH, *self.stages, *staged)]
+        commands = [*direct, *(command for stage in self.stages.values() for command in stage.values())]
+        return () if self.flicker else tuple(dict.fromkeys(commands))
+
     @model_validator(mode="after")
     def _one_command_a_gesture(self) -> Self:
         if SWITCH not in self.gestures:

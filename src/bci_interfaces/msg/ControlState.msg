@@ -16,3 +16,6 @@ string selection
 
 # The share of its speed that the robot must give up, from 0 to below 1. It stays until a re-arm.
 float64 slowdown
+
+# On for the buttons of the topic "manual", and not for gestures.
+bool by_hand

@@ -96,6 +96,7 @@ def _decode_control_state(message: Any) -> ControlState:
         message.ready,
         message.selection,
         message.slowdown,
+        message.by_hand,
     )
 
 
@@ -115,6 +116,8 @@ EVENT = Topic[Event](
     lambda e: msg.Event(header=header(e.onset), duration=float(e.duration), label=e.label, kind=e.kind),
     lambda m: Event(to_seconds(m.header.stamp), m.duration, m.label, m.kind),
 )
+MANUAL = replace(EVENT, name="manual")
+"""The command whose button is down, or none, many times a second."""
 INTENT = Topic("intent", msg.Intent, QoSProfile(depth=200), _encode_intent, _decode_intent)
 COMMAND = Topic[Command](
     "command",
@@ -136,6 +139,7 @@ CONTROL_STATE = Topic[ControlState](
         ready=s.ready,
         selection=s.selection,
         slowdown=float(s.slowdown),
+        by_hand=s.by_hand,
     ),
     _decode_control_state,
 )

@@ -1,8 +1,8 @@
-"""Intent and Interlock in; Command and ControlState out; the services stop and rearm."""
+"""Intent and Interlock in; Command and ControlState out; the services that stop, re-arm and switch."""
 
 import time
 
-from bci_core.messages import RELEASE, Intent, Interlock, State
+from bci_core.messages import RELEASE, Command, Event, Intent, Interlock, State
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
 from bci_intent_fsm.machine import StateMachine
@@ -28,22 +28,39 @@ class StateMachineNode(Shell[StateMachineSettings]):
         self._send_state = self.sender(topics.CONTROL_STATE)
         self.listen(topics.INTENT, self._on_intent)
         self.listen(topics.INTERLOCK, self._on_interlock)
+        self.listen(topics.MANUAL, self._on_manual)
+        self.offer("manual/on", self._switch_on_by_hand)
+        self.offer("manual/off", self._switch_off)
         self.offer("stop", self._stop)
         self.offer("rearm", self._rearm)
         self.every(HEARTBEAT_S, self._beat)
 
     def _on_intent(self, intent: Intent) -> None:
         before = self._machine.state, self._machine.selection
-        if command := self._machine.on_intent(intent, self.moment()):
-            self._send_command(command)
-            if command.name != RELEASE and not (command.repeat and command.name in self.settings.held):
-                self.log.info(f"{intent.label} -> {command.name}{' (held)' if command.repeat else ''}")
+        self._give(self._machine.on_intent(intent, self.moment()), intent.label)
         if (self._machine.state, self._machine.selection) != before:
             self._publish()
         if self._machine.selection not in ("", before[1]):
             self.log.info(
                 f"{'a look' if self.settings.flicker else intent.label} selects {self._machine.selection}"
             )
+
+    def _on_manual(self, button: Event) -> None:
+        self._give(self._machine.on_manual(button, self.moment()), "button")
+
+    def _give(self, command: Command | None, cause: str) -> None:
+        if command:
+            self._send_command(command)
+            if command.name != RELEASE and not (command.repeat and command.name in self.settings.held):
+                self.log.info(f"{cause} -> {command.name}{' (held)' if command.repeat else ''}")
+
+    def _switch_on_by_hand(self) -> str:
+        self._machine.switch_on_by_hand(self.moment())
+        return self._publish()
+
+    def _switch_off(self) -> str:
+        self._machine.switch_off()
+        return self._publish()
 
     def _on_interlock(self, interlock: Interlock) -> None:
         before = self._machine.state

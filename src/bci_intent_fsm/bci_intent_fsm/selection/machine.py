@@ -47,6 +47,10 @@ class SelectingMachine(StateMachine):
         super().stop(reason)
         self._forget()
 
+    def switch_off(self) -> None:
+        super().switch_off()
+        self._forget()
+
     @property
     def selection(self) -> str:
         return self._choice.selection if self._choice else SWITCH if self._arming else ""

@@ -1,0 +1,36 @@
+"""Control by buttons, the papers' reference, with the same steps and repeats as by gestures."""
+
+from bci_core.messages import RELEASE
+from bci_intent_fsm.gestures import Press
+from bci_intent_fsm.settings import StateMachineSettings
+
+
+class Buttons:
+    """A button is down for as long as it is reported. Once reports have broken off, it must be let go."""
+
+    def __init__(self, settings: StateMachineSettings, stamp: float) -> None:
+        self._settings = settings
+        self._down = ""
+        self._blocked = False
+        self._heard = self._next_repeat = stamp
+
+    def update(self, command: str, stamp: float) -> Press | None:
+        """`command` is the button that is down, or ""."""
+        command = command if command in self._settings.manual_commands else ""
+        if command and stamp <= self._heard:
+            return None
+        silence_s, self._heard = stamp - self._heard, max(stamp, self._heard)
+        before, self._down = self._down, command
+        if command != before:
+            self._blocked, self._next_repeat = False, stamp + self._settings.repeat_after_s
+            if command:
+                return Press(command, repeat=False)
+            return Press(RELEASE, repeat=False) if before in self._settings.held else None
+        self._blocked |= silence_s > self._settings.timeout_s
+        if not command or self._blocked:
+            return None
+        if command not in self._settings.held:
+            if stamp < self._next_repeat:
+                return None
+            self._next_repeat = stamp + self._settings.repeat_every_s
+        return Press(command, repeat=True)
