@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from bci_core.messages import Event, Signal, SignalInfo
 from bci_core.nodes.shell import Shell, run
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
+from bci_core.stimulus import VOID
 from bci_decoding.locked.stream import LockedDecoder
 from bci_decoding.model import load_model
 from bci_decoding.settings import DecoderSettings
@@ -40,7 +41,7 @@ class DecoderNode(Shell[DecoderSettings]):
             self._on_signal(signal)
 
     def _on_event(self, event: Event) -> None:
-        if self.settings.onsets not in ("any", event.kind):
+        if self.settings.onsets not in ("any", event.kind) or event.kind == VOID:
             return
         if self._decoder:
             for intent in self._decoder.cue(event):
