@@ -7,9 +7,12 @@ from typing import Annotated
 import typer
 
 from bci_bringup.checkout import checkout
+from bci_bringup.tasks.node_spec import ENVIRONMENT
 from bci_core.errors import BciError
 
 PASS_THROUGH = {"ignore_unknown_options": True, "allow_interspersed_args": False}
+# Much of the suite runs in real time, and more workers would starve it.
+_WHOLE_SUITE = ("--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", "--durations=40")
 
 app = typer.Typer()
 
@@ -20,7 +23,8 @@ def test(arguments: Annotated[list[str] | None, typer.Argument(help="Passed to p
     os.chdir(checkout())
     # A ROS installation brings pytest plugins of its own, written for another pytest.
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-    os.execv(sys.executable, [sys.executable, "-m", "pytest", "-p", "timeout", *(arguments or [])])
+    pytest = [sys.executable, "-m", "pytest", "-p", "timeout", "-p", "xdist.plugin"]
+    os.execve(sys.executable, [*pytest, *(arguments or _WHOLE_SUITE)], ENVIRONMENT | os.environ)
 
 
 @app.command("exec", context_settings=PASS_THROUGH)
