@@ -20,6 +20,8 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_bridges</exec_depend>
   <exec_depend>robot_sim</exec_depend>
+  <exec_depend>robot_state_publisher</exec_depend>
+  <exec_depend>rviz2</exec_depend>
   <exec_depend>std_srvs</exec_depend>
 
   <export>

@@ -12,12 +12,13 @@ setup(
     name="bci_bringup",
     version="0.1.0",
     packages=find_packages(),
-    package_data={"bci_bringup": ["config/*/*.yaml"]},
+    package_data={"bci_bringup": ["config/*/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/bci_bringup"]),
         ("share/bci_bringup", ["package.xml"]),
         ("share/bci_bringup/launch", files("launch", "*.launch.py")),
         ("share/bci_bringup/config/tasks", files("bci_bringup/config/tasks", "*.yaml")),
+        ("share/bci_bringup/config/rqt", files("bci_bringup/config/rqt", "*.perspective")),
     ],
     entry_points={"console_scripts": ["bci = bci_bringup.cli.main:main"]},
 )

@@ -4,13 +4,16 @@ setup(
     name="bci_console",
     version="0.1.0",
     packages=find_packages(),
+    package_data={"bci_console": ["page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/bci_console"]),
         ("share/bci_console", ["package.xml"]),
     ],
     entry_points={
         "console_scripts": [
+            "console = bci_console.nodes.console:main",
             "speech = bci_console.nodes.speech:main",
+            "visuals = bci_console.nodes.visuals:main",
         ]
     },
 )

@@ -24,10 +24,14 @@ def refusal(*arguments, **options):
 
 
 def patient(task):
-    """Watchdogs slow enough that a busy test machine does not trip them. Other tests time them."""
+    """Watchdogs slow enough that a busy test machine does not trip them. Other tests time them.
+
+    The first word spares the run its console.
+    """
     bridge = load_task(task, {}).file.bridge
     gripper = ["arm_bridge.gripper.reply_s:=1"] if bridge == "arm" else []
     return (
+        "console:=false",
         "state_machine.timeout_s:=2",
         *(f"{one}_bridge.timeout_s:=2" for one in bridge.split("_and_")),
         *gripper,

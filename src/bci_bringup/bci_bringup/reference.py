@@ -19,6 +19,8 @@ GROUPS = {
     "fear_monitor": "bci_decoding.settings:FearMonitorSettings",
     "state_machine": "bci_intent_fsm.settings:StateMachineSettings",
     "camera": "bci_vision.settings:CameraSettings",
+    "console": "bci_console.settings:ConsoleSettings",
+    "visuals": "bci_console.settings:VisualsSettings",
     "speech": "bci_console.settings:SpeechSettings",
     "bead_finder": "bci_vision.workpieces.settings:BeadFinderSettings",
     "part_finder": "bci_vision.workpieces.settings:PartFinderSettings",

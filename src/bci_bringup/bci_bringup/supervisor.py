@@ -1,6 +1,5 @@
 """Runs a plan's nodes as processes that live and die together."""
 
-import ctypes
 import os
 import signal
 import subprocess
@@ -13,9 +12,9 @@ from typing import Any
 from bci_bringup.tasks.node_spec import ENVIRONMENT, NodeSpec
 from bci_bringup.tasks.plan import Plan
 from bci_core.errors import BciError
+from bci_core.processes import start_bound
 
 _GRACE_S = 5.0
-_PR_SET_PDEATHSIG = 1
 # Ctrl-Z is among them: it would suspend this process alone, and leave the robot live and unwatched.
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP)
 
@@ -25,10 +24,12 @@ Process = subprocess.Popen[bytes]
 def supervise(plan: Plan) -> bool:
     """True when a node brought the run to its end, False when it was interrupted. A death is an error."""
     running: list[tuple[NodeSpec[Any], Process]] = []
+    viewers: list[Process] = []
     with _interrupts() as interrupts:
         try:
             for node in plan.nodes:
                 running.append((node, _start(node, plan)))
+            viewers.extend(_spawn(viewer.command(plan.namespace)) for viewer in plan.viewers)
             while not interrupts:
                 for node, process in running:
                     if (status := process.poll()) == 0 and node.ends_run:
@@ -40,6 +41,7 @@ def supervise(plan: Plan) -> bool:
         finally:
             for last in (False, True):
                 _stop([process for node, process in running if node.stops_last == last])
+            _stop(viewers)
 
 
 @contextmanager
@@ -58,16 +60,12 @@ def _start(node: NodeSpec[Any], plan: Plan) -> Process:
     parameters = node.write_parameters(plan.folder)
     ros = ["--ros-args", "-r", f"__ns:={plan.namespace}", "--params-file", str(parameters)]
     ros += ["-r", f"__node:={node.name}"] if node.executable else []
-    prctl = ctypes.CDLL(None).prctl
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", node.module, *ros],
-        stdin=subprocess.DEVNULL,
-        stdout=sys.stderr,
-        env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}", **ENVIRONMENT, **os.environ},
-        # Out of the terminal's reach, so that they stop in order; and told if this process is killed.
-        start_new_session=True,
-        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM)),
-    )
+    return _spawn([sys.executable, "-P", "-m", node.module, *ros])
+
+
+def _spawn(command: list[str]) -> Process:
+    environment = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}", **ENVIRONMENT, **os.environ}
+    return start_bound(command, stdout=sys.stderr, env=environment)
 
 
 def _stop(processes: Sequence[Process]) -> None:

@@ -1,4 +1,4 @@
-"""The parameters of the speech node."""
+"""The parameters of the console, the visuals and the speech node."""
 
 from pydantic import Field
 
@@ -12,3 +12,41 @@ class SpeechSettings(Settings):
     )
     voice: str = Field("en", pattern=r"^[\w+/][\w+/-]*$", description="An espeak-ng voice.")
     words_per_minute: int = Field(200, ge=80, le=450, description="How fast to speak.")
+
+
+class TaskChoice(Settings):
+    summary: str = Field("", description="What the task does.")
+    commands: tuple[str, ...] = Field((), description="Those that need a gesture.")
+
+
+class WorkbenchSettings(Settings):
+    """What a console of its own needs to start sources and tasks. `bci console` sets it."""
+
+    assignments: tuple[str, ...] = Field((), description="The NAME:=VALUE words for all that it starts.")
+    choose_stream: bool = Field(True, description="Whether the source is an LSL stream yet to be chosen.")
+    robot: str = Field("", description="The real robot that may be chosen; empty for the simulator alone.")
+    tasks: dict[str, TaskChoice] = Field({}, description="The tasks on offer.")
+
+
+class ConsoleSettings(Settings):
+    host: str = Field(
+        "127.0.0.1", min_length=1, description="The address to serve on. Any but loopback needs the token."
+    )
+    port: int = Field(8765, ge=0, le=65535, description="If it is taken, or 0, a free one is used.")
+    browser: bool = Field(True, description="Open the page in a browser, where there is a desktop.")
+    profiles: str = Field(
+        "~/.local/share/bci/profiles", min_length=1, description="Holds each person's recordings and models."
+    )
+    protocols: tuple[str, ...] = Field((), description="Calibration protocols of your own, as YAML files.")
+    bags: tuple[str, ...] = Field((), description="Runs to offer for review, besides those of the profile.")
+    command: tuple[str, ...] = Field((), description="How to run `bci`; a task sets it.")
+    simulated_person: bool = Field(False, description="Then the page does not flicker; a task sets it.")
+    workbench: WorkbenchSettings | None = None
+
+
+class VisualsSettings(Settings):
+    enabled: bool = Field(False, description="Whether the task starts this node; `rviz:=true` does too.")
+    frame: str = Field("base_link", description="The frame of the markers; a task sets it.")
+    workspace_m: tuple[float, ...] = Field(
+        (), max_length=6, description="The box's low and then its high corner; a task sets it."
+    )

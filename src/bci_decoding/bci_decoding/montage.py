@@ -20,7 +20,7 @@ def nearest_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: in
 
     Where too few have a known place, all rows, or `most` of them spread evenly.
     """
-    places, names = _places(), [canonical(name) for name in info.names]
+    places, names = standard_places(), [canonical(name) for name in info.names]
     placed = [row for row, name in enumerate(names) if name in places and info.kinds[row] == "eeg"]
     count = min(most or len(names), len(names))
     rows = [number * len(names) // count for number in range(count)]
@@ -44,7 +44,7 @@ def eeg_rows(wanted: Sequence[str], info: SignalInfo, purpose: str) -> list[int]
 
 
 @cache
-def _places() -> dict[str, Floats]:
+def standard_places() -> dict[str, Floats]:
     from mne.channels import make_standard_montage
 
     places = make_standard_montage("easycap-M1").get_positions()["ch_pos"]

@@ -4,7 +4,7 @@ import heapq
 import logging
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event, Signal, SignalInfo
 
-__all__ = ["is_bag", "read_bag", "write_bag"]
+__all__ = ["SignalBag", "is_bag", "read_bag", "write_bag"]
 
 log = logging.getLogger("bci.bags")
 
@@ -117,16 +117,26 @@ def _changes_channels(message: object, info: SignalInfo | None, last: Signal | N
     return isinstance(message, Signal) and len(message.microvolts) != len(last.microvolts)
 
 
+class SignalBag(BagWriter):
+    """A new bag of a signal and its events, written without ROS."""
+
+    def __init__(self, folder: Path, notes: Mapping[str, str]) -> None:
+        self._definitions = {kind: installed(codec.type_name(kind)) for kind in _OFFERED}
+        super().__init__(folder, notes)
+
+    def add(self, value: Signal | SignalInfo | Event, stamp: float, arrival: float) -> None:
+        topic, definition = f"/{codec.topic_name(type(value))}", self._definitions[type(value)]
+        if topic not in self:
+            self.add_topic(topic, definition, [_OFFERED[type(value)]])
+        arrival_ns = round(arrival * 1e9)
+        self.write(topic, codec.encode(definition, value, stamp), arrival_ns, arrival_ns)
+
+
 def write_bag(recording: Recording, path: Path) -> None:
     """A new bag folder that plays like the recording's source."""
-    definitions = {kind: installed(codec.type_name(kind)) for kind in _OFFERED}
-    bag = BagWriter(path, {"synthetic": str(recording.synthetic).lower()})
+    bag = SignalBag(path, {"synthetic": str(recording.synthetic).lower()})
     for count, (seconds, stamp, value) in enumerate(_in_order_of_arrival(recording), start=1):
-        topic = f"/{codec.topic_name(type(value))}"
-        if topic not in bag:
-            bag.add_topic(topic, definitions[type(value)], [_OFFERED[type(value)]])
-        time_ns = round((_START_S + seconds) * 1e9)
-        bag.write(topic, codec.encode(definitions[type(value)], value, _START_S + stamp), time_ns, time_ns)
+        bag.add(value, _START_S + stamp, _START_S + seconds)
         if count % _MESSAGES_A_FLUSH == 0:
             bag.flush()
     bag.close()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from bci_bringup.cli.output import log_to_stderr
@@ -43,7 +43,8 @@ def _nodes(context: LaunchContext, task: str) -> list[Any]:
     folder = Path(tempfile.mkdtemp(prefix="bci-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     plan = make_plan(load_task(task, assignments), folder)
-    return [
+    viewers = [ExecuteProcess(cmd=viewer.command(plan.namespace), output="screen") for viewer in plan.viewers]
+    return viewers + [
         Node(
             package=node.package,
             executable=node.executable or node.name,

@@ -38,12 +38,18 @@ class Arguments(Settings):
     record: str = Field("", description="A new folder for a bag of the run.")
     speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")
     replay_moves_robot: bool = Field(False, description="Let a recording or a bag drive the real robot.")
+    console: bool = Field(True, description="Serve the operator's page, and open it.")
+    rviz: bool = Field(False, description="Start rviz2 and robot_state_publisher, from a ROS installation.")
     config: str = Field("", description="A YAML file of arguments, gestures and node parameters.")
     namespace: str = Field(
         "",
         pattern=r"^(/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*)?/?$",
         description="The ROS namespace of every node and topic.",
     )
+
+    @property
+    def ros_namespace(self) -> str:
+        return "/" + self.namespace.strip("/")
 
     @field_validator("train", "replay", mode="before")
     @classmethod

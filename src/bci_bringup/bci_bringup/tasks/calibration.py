@@ -35,7 +35,8 @@ def calibrate_task(task: Task, folder: Path) -> Calibration:
         raise BciError("give either model:= or train:=, not both")
     if not (arguments.model or arguments.train) and (arguments.source != SIMULATED or arguments.replay):
         raise BciError(
-            "real signals need a model of the same person: give model:=FILE, or recordings to train on"
+            "real signals need a model of the same person: give model:=FILE or recordings to train on, "
+            "or calibrate with: bci console"
         )
     if arguments.train and arguments.source == SIMULATED and not arguments.replay:
         raise BciError(

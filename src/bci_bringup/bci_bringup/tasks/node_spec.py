@@ -55,9 +55,13 @@ class NodeSpec(Generic[S]):
     def write_parameters(self, folder: Path) -> Path:
         values = flatten(self.settings.model_dump(mode="json")) | {"use_sim_time": self.use_sim_time}
         path = folder / f"{self.name}.yaml"
-        text = yaml.dump({"/**": {"ros__parameters": values}}, Dumper=_Quoting, allow_unicode=True)
-        path.write_text(text, encoding="utf-8")
+        write_ros_parameters(path, values)
         return path
+
+
+def write_ros_parameters(path: Path, values: dict[str, Any]) -> None:
+    text = yaml.dump({"/**": {"ros__parameters": values}}, Dumper=_Quoting, allow_unicode=True)
+    path.write_text(text, encoding="utf-8")
 
 
 class _Quoting(yaml.SafeDumper):

@@ -9,11 +9,13 @@ from typing import Any
 from bci_bringup.tasks.arguments import SIMULATED, Arguments
 from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
 from bci_bringup.tasks.calibration import calibrate_task
+from bci_bringup.tasks.console import console_node
 from bci_bringup.tasks.fear import fear_nodes, with_fear_model
 from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, plan_robot
+from bci_bringup.tasks.rviz import Viewer, require_rviz, viewers, visuals_nodes
 from bci_bringup.tasks.sources import source_nodes
 from bci_bringup.tasks.task import Task
 from bci_console.settings import SpeechSettings
@@ -26,6 +28,7 @@ log = logging.getLogger("bci.tasks")
 
 _EVERY_TASK = (
     "acquisition",
+    "console",
     "decoder",
     "fear_monitor",
     "player",
@@ -35,6 +38,7 @@ _EVERY_TASK = (
     "simulated_operator",
     "speech",
     "state_machine",
+    "visuals",
 )
 
 
@@ -49,6 +53,8 @@ class Plan:
     recorded: bool
     """Whether the simulated operator emits recorded trials."""
 
+    viewers: tuple[Viewer, ...] = ()
+
 
 def make_plan(task: Task, folder: Path) -> Plan:
     """Checks what it can before training, which is the slow part."""
@@ -60,6 +66,9 @@ def make_plan(task: Task, folder: Path) -> Plan:
     _check_names("parameters", task.file.parameters, (*_EVERY_TASK, *own))
     _check_scheme(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings, robot)
     speech = NodeSpec.of(task, "bci_console", "speech", SpeechSettings)
+    console = [console_node(task)] if task.arguments.console else []
+    if task.arguments.rviz:
+        require_rviz()
 
     task = with_fear_model(task, folder)
     model, model_path, recorded = calibrate_task(task, folder)
@@ -76,9 +85,12 @@ def make_plan(task: Task, folder: Path) -> Plan:
         machine.but(use_sim_time=from_bag),
         *robot.nodes,
         *([speech] if speech.settings.enabled else []),
+        *console,
     ]
+    nodes += visuals_nodes(task, nodes)
     log.info("Gestures: %s", ", ".join(f"{label} -> {command}" for command, label in gestures.items()))
-    return Plan(nodes, "/" + task.arguments.namespace.strip("/"), folder, gestures, recorded)
+    shown = tuple(viewers(nodes, folder)) if task.arguments.rviz else ()
+    return Plan(nodes, task.arguments.ros_namespace, folder, gestures, recorded, shown)
 
 
 def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec[StateMachineSettings]:

@@ -36,15 +36,21 @@ def is_live(task: Task) -> bool:
     return not (board.startswith(("synthetic", "playback")) or board in ("-1", "-3"))
 
 
-def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any]]:
+def acquisition_node(task: Task) -> NodeSpec[AcquisitionSettings]:
+    """Of a live source or a file."""
     arguments = task.arguments
     if path := played_file(task):
         reading = reading_options(task).model_dump()
         listeners = 1 + bool(arguments.record) + bool(arguments.fear)
         player = _acquisition(task, source="file", file=str(path), reading=reading, listeners=listeners)
-        return [player.but(ends_run=True)]
-    if arguments.source in LIVE:
-        return [_acquisition(task, source=arguments.source, stream=arguments.stream)]
+        return player.but(ends_run=True)
+    return _acquisition(task, source=arguments.source, stream=arguments.stream)
+
+
+def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any]]:
+    arguments = task.arguments
+    if arguments.source != SIMULATED:
+        return [acquisition_node(task)]
     stream = f"simulated-operator-{uuid.uuid4().hex[:8]}"
     # Where the task expects EMG from a second amplifier, the operator has one too.
     emg_stream = f"{stream}-emg" if _acquisition(task, source="lsl").settings.extra_streams else ""

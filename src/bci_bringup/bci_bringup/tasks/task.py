@@ -16,7 +16,8 @@ from bci_core.text import read_yaml
 VERSION = 1
 # Giving a step a new axis must not leave its old one in place.
 _WHOLE_ENTRIES = ("steps", "drives")
-_FOLDER = Path(__file__).parents[1] / "config" / "tasks"
+CONFIG = Path(__file__).parents[1] / "config"
+_FOLDER = CONFIG / "tasks"
 
 
 class TaskFile(Settings):
@@ -47,7 +48,15 @@ def load_task(name: str, assignments: Mapping[str, Any]) -> Task:
     """An assignment is an argument, `gestures.COMMAND`, or `NODE.PARAMETER`."""
     if name not in task_names():
         raise BciError(f'there is no task "{name}"; choose from {", ".join(task_names())}')
-    content = _read(_FOLDER / f"{name}.yaml")
+    return _configured(name, _read(_FOLDER / f"{name}.yaml"), assignments)
+
+
+def without_task(assignments: Mapping[str, Any]) -> Task:
+    """The user's settings alone, for what only listens to a person."""
+    return _configured("", {"version": VERSION, "arguments": {"source": "lsl"}}, assignments)
+
+
+def _configured(name: str, content: dict[str, Any], assignments: Mapping[str, Any]) -> Task:
     if config := assignments.get("config"):
         content = merge(content, _read(Path(config).expanduser()))
     dotted = nest({key: _typed(key, value) for key, value in assignments.items() if "." in key})

@@ -77,6 +77,8 @@ def demo(
         "seed": seed,
     }
     flags |= {f"reading.{key}": value for key, value in reading.model_dump(exclude_defaults=True).items()}
+    if headless:
+        flags["console"] = False
     if rest is not None:
         flags |= {"simulated_operator.rest_only": True, "referee.time_limit_s": rest}
     given = split_assignments(words) | {key: value for key, value in flags.items() if value not in (None, [])}

@@ -1,0 +1,53 @@
+"""`bci console`, and `bci listen`, which it starts."""
+
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import typer
+
+from bci_bringup.cli.commands.tasks import Assignments
+from bci_bringup.tasks.arguments import SIMULATED, split_assignments
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.task import Task, without_task
+from bci_core.errors import BciError
+
+app = typer.Typer()
+
+
+@app.command()
+def console(assignments: Assignments = None) -> None:
+    """Open the page that checks, calibrates, practises, drives and reviews."""
+    from bci_bringup.tasks.console import workbench_node
+
+    given = split_assignments(assignments or [])
+    _run(given, lambda task: [workbench_node(task, given)])
+
+
+@app.command()
+def listen(assignments: Assignments = None) -> None:
+    """Publish a source's signal, and with model:= its intents. No robot is started."""
+    from bci_bringup.tasks.sources import acquisition_node
+    from bci_decoding.settings import DecoderSettings
+
+    def nodes(task: Task) -> list[NodeSpec[Any]]:
+        if not task.arguments.model:
+            return [acquisition_node(task)]
+        decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=task.arguments.model)
+        return [acquisition_node(task), decoder]
+
+    _run(split_assignments(assignments or []), nodes)
+
+
+def _run(given: dict[str, Any], nodes: Callable[[Task], list[NodeSpec[Any]]]) -> None:
+    from bci_bringup.supervisor import supervise
+    from bci_bringup.tasks.plan import Plan
+    from bci_bringup.tasks.sources import played_file
+
+    task = without_task(given)
+    if task.arguments.source == SIMULATED:
+        raise BciError("the simulated person acts only in a task; watch one with: bci demo")
+    played_file(task)  # names a source that does not exist
+    with TemporaryDirectory(prefix="bci-") as folder:
+        supervise(Plan(nodes(task), task.arguments.ros_namespace, Path(folder), {}, recorded=False))

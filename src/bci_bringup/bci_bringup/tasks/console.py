@@ -1,0 +1,54 @@
+"""The console's node: beside a task, or on its own, where it starts the rest."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
+from bci_bringup.tasks.node_spec import NodeSpec
+from bci_bringup.tasks.task import CONFIG, Task, load_task, task_names
+from bci_console.protocols import read_protocol
+from bci_console.settings import ConsoleSettings
+from bci_core.errors import BciError
+
+_COMMAND = (sys.executable, "-P", "-m", "bci_bringup.cli.main")
+_FIRST_PROTOCOL = "short"
+_CHOSEN_ON_THE_PAGE = ("model", "train", "replay", "record", "decoder")
+
+
+def console_node(task: Task, **wiring: Any) -> NodeSpec[ConsoleSettings]:
+    wiring |= {"command": _COMMAND, "simulated_person": task.arguments.source == SIMULATED}
+    node = NodeSpec.of(task, "bci_console", "console", ConsoleSettings, **wiring)
+    own = [Path(path).expanduser().resolve() for path in node.settings.protocols]
+    for path in own:
+        read_protocol(path)  # a mistake shows now, and in one line
+    names = {path.stem for path in own}
+    ours = sorted(CONFIG.glob("protocols/*.yaml"), key=lambda path: (path.stem != _FIRST_PROTOCOL, path.stem))
+    bags = [*([task.arguments.record] if task.arguments.record else []), *node.settings.bags]
+    changes = {
+        "protocols": tuple(map(str, [*own, *(path for path in ours if path.stem not in names)])),
+        "bags": tuple(str(Path(bag).expanduser().resolve()) for bag in bags),
+    }
+    return node.but(settings=node.settings.model_copy(update=changes))
+
+
+def workbench_node(task: Task, assignments: Mapping[str, str]) -> NodeSpec[ConsoleSettings]:
+    """`assignments` go to every source and task that the page starts."""
+    arguments = task.arguments
+    if given := [name for name in _CHOSEN_ON_THE_PAGE if getattr(arguments, name)]:
+        raise BciError(f"the console keeps models and runs in the profile, so it takes no {given[0]}:=")
+    tasks = {name: load_task(name, {}).file for name in task_names()}
+    passed_on = {"source": arguments.source, **assignments}
+    workbench = {
+        "assignments": [
+            f"{key}:={value}" for key, value in passed_on.items() if not key.startswith("console.")
+        ],
+        "choose_stream": arguments.source == "lsl" and not arguments.stream,
+        "robot": "" if arguments.robot in (SIMULATED, NO_ROBOT) else arguments.robot,
+        "tasks": {
+            name: {"summary": file.summary, "commands": list(file.default_gestures)}
+            for name, file in tasks.items()
+        },
+    }
+    return console_node(task, workbench=workbench)

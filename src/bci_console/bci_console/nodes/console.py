@@ -1,0 +1,153 @@
+"""Serves the operator's page. Control never waits for this node, unless the page is the flicker's display."""
+
+import os
+import sys
+import threading
+import time
+import webbrowser
+from dataclasses import asdict
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import QoSProfile
+from std_srvs.srv import Trigger
+
+from bci_console.desk import Desk, Outlets
+from bci_console.errand import Errand
+from bci_console.nodes.peers import Peers
+from bci_console.nodes.sights import Sights
+from bci_console.nodes.taps import Tap
+from bci_console.server import Server
+from bci_console.settings import ConsoleSettings
+from bci_console.task_view import TaskView
+from bci_core.messages import Interlock
+from bci_core.nodes import topics
+from bci_core.nodes.selection_topics import STIMULUS
+from bci_core.nodes.shell import Shell, run
+from bci_core.stimulus import DISPLAY, Stimulus
+
+TICK_S = 0.05
+REFRESH_S = 0.5
+STALE_S = 1.0
+_NO_DISPLAY = "open Drive in the console, keep it in sight, and agree to the flicker"
+_ACQUISITION = "acquisition: "
+
+
+def _quality(message: Any) -> dict[str, str]:
+    return {
+        s.name.removeprefix(_ACQUISITION): s.message
+        for s in message.status
+        if s.name.startswith(_ACQUISITION)
+    }
+
+
+def _skeleton(description: str) -> dict[str, Any]:
+    from bci_console.skeleton import skeleton_of
+
+    return skeleton_of(description)
+
+
+class ConsoleNode(Shell[ConsoleSettings]):
+    def __init__(self) -> None:
+        super().__init__("console", ConsoleSettings)
+        outlets = Outlets(self._call, self.sender(topics.EVENT), self.sender(topics.MANUAL))
+        self._desk = desk = Desk(self.settings, outlets, self.moment())
+        self._peers, self._sights, self._skeleton = Peers(self), Sights(self), Errand()
+        self._task = TaskView({})
+        self._quality: dict[str, str] = {}
+        self._stimulus, self._stimulated = Stimulus(), float("-inf")
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        names = (
+            "stop",
+            "rearm",
+            "manual/on",
+            "manual/off",
+            "gripper/initialise",
+            "gripper/open",
+            "gripper/close",
+        )
+        self._triggers = {name: self.create_client(Trigger, name) for name in names}
+        diagnostics = topics.Topic(
+            "diagnostics", DiagnosticArray, QoSProfile(depth=10), NotImplemented, _quality
+        )
+        self._signal = Tap(self, topics.SIGNAL, lambda signal: desk.on_signal(signal, self.moment()))
+        self._taps: list[Tap[Any]] = [
+            Tap(self, topics.CONTROL_STATE, lambda status: desk.live.on_state(status, time.monotonic())),
+            Tap(self, topics.INTENT, lambda intent: desk.live.on_intent(intent, time.monotonic())),
+            Tap(self, topics.COMMAND, lambda command: desk.live.on_command(command, time.monotonic())),
+            Tap(self, topics.REFUSAL, desk.live.on_refusal),
+            Tap(self, diagnostics, self._on_quality),
+        ]
+        self.listen(topics.SIGNAL_INFO, desk.on_info)
+        self.listen(STIMULUS, self._on_stimulus)
+        asked = self.create_guard_condition(self._take_requests)
+        self._server = Server(self.settings.host, self.settings.port, self._sights.jpeg, asked.trigger)
+        self.every(TICK_S, self._tick)
+        self.every(REFRESH_S, self._refresh)
+        # Not through the ROS log, which would carry the token over the network.
+        print(f"The console is at {self._server.url}", file=sys.stderr, flush=True)
+        # Without a desktop, a text browser would take the terminal over.
+        if self.settings.browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+            threading.Thread(target=webbrowser.open, args=[self._server.url], daemon=True).start()
+
+    def _on_quality(self, quality: dict[str, str]) -> None:
+        self._quality = quality or self._quality
+
+    def _on_stimulus(self, stimulus: Stimulus) -> None:
+        self._stimulus, self._stimulated = stimulus, time.monotonic()
+
+    def _call(self, service: str) -> None:
+        def on_answer(future: Any) -> None:
+            if not future.result().success:
+                self._desk.tell(future.result().message)
+
+        if self._triggers[service].service_is_ready():
+            self._triggers[service].call_async(Trigger.Request()).add_done_callback(on_answer)
+        elif service != "stop":
+            self._desk.tell(f"the task does not offer {service}")
+
+    def _take_requests(self) -> None:
+        while not self._server.inbox.empty():
+            self._desk.handle(*self._server.inbox.get(), self.moment())
+
+    def _tick(self) -> None:
+        now, desk = self.moment(), self._desk
+        desk.tick(now)
+        self._signal.keep(desk.wants_signal)
+        for tap in self._taps:
+            tap.keep(self._server.has_pages or desk.stop_pending)
+        flickers, ours = now.steady - self._stimulated < STALE_S, not self.settings.simulated_person
+        if flickers and ours:
+            self._send_interlock(Interlock(DISPLAY, "" if desk.audience.display(now.steady) else _NO_DISPLAY))
+        if self._server.has_pages:
+            own = {
+                "task": self._task.view,
+                "skeleton": self._skeleton.view.get("result"),
+                "quality": self._quality,
+                "stimulus": asdict(self._stimulus) | {"ours": ours} if flickers else None,
+            }
+            self._server.show(desk.sections() | self._sights.sections() | own)
+
+    def _refresh(self) -> None:
+        now, desk = time.monotonic(), self._desk
+        running = desk.live.status(now) is not None
+        if running:
+            self._peers.refresh()
+        else:
+            self._peers.parameters = {}
+        self._task = TaskView(self._peers.parameters)
+        desk.live.phrases.update(self._task.phrases)
+        self._skeleton.follow(_skeleton, self._task.description)
+        self._sights.refresh(running and bool(desk.audience.watching("drive", now)), self._task.joint_topic)
+
+    def close(self) -> None:
+        self._desk.close()
+        self._server.close()
+
+
+def main() -> None:
+    run(ConsoleNode)
+
+
+if __name__ == "__main__":
+    main()

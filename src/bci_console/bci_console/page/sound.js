@@ -1,0 +1,21 @@
+// Tones and speech. Both are silent where the browser has no sound.
+
+let audio;
+
+export function beep(hertz) {
+  if (!navigator.userActivation?.hasBeenActive) return;
+  audio ??= new AudioContext();
+  const [tone, volume] = [new OscillatorNode(audio, { frequency: hertz }), new GainNode(audio, { gain: 0.2 })];
+  volume.gain.setTargetAtTime(0, audio.currentTime + 0.1, 0.02);
+  tone.connect(volume).connect(audio.destination);
+  tone.start();
+  tone.stop(audio.currentTime + 0.25);
+}
+
+/** With a voice of this machine only, since the others send the text away. */
+export function say(text) {
+  const voice = globalThis.speechSynthesis?.getVoices().find((v) => v.localService && v.lang.startsWith("en"));
+  if (!voice) return beep(660);
+  speechSynthesis.cancel();
+  speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, rate: 1.2 }));
+}
