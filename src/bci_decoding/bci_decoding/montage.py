@@ -36,11 +36,11 @@ def nearest_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: in
     return rows
 
 
-def eeg_rows(wanted: Sequence[str], info: SignalInfo, purpose: str) -> list[int]:
+def eeg_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: int | None = None) -> list[int]:
     """As `nearest_rows`, but never a row of EMG."""
     rows = [row for row, kind in enumerate(info.kinds) if kind == "eeg"]
     eeg = SignalInfo(tuple(info.names[row] for row in rows), ("eeg",) * len(rows), info.rate)
-    return [rows[row] for row in nearest_rows(wanted, eeg, purpose)] if rows else []
+    return [rows[row] for row in nearest_rows(wanted, eeg, purpose, most)] if rows else []
 
 
 @cache

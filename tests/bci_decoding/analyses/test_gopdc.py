@@ -69,6 +69,11 @@ def test_the_edges_of_a_known_system_are_found_and_mixing_gives_none(known):
         assert above and not edges
 
 
+def test_false_edges_under_coupling_and_mixing_come_with_a_warning(known, caplog):
+    assert known.pairs(known.cases(seed=100)["coupled, mixed"])[1] - known.EDGES
+    assert "also gives false edges" in caplog.text
+
+
 def test_it_follows_a_coupling_that_begins_in_mid_trial(known):
     random = np.random.default_rng(0)
     rest, task = random.normal(size=(2, 2, 512 * 10))

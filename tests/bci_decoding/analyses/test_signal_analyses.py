@@ -3,12 +3,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 from scipy import signal as dsp
 
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, SignalInfo
 from bci_decoding.analyses import ANALYSES
+from bci_decoding.analyses.head import around_zero, head_of, plot_bars
 from bci_decoding.analyses.settings import TrialSettings
 from bci_decoding.analyses.study import study_of
 
@@ -54,6 +57,48 @@ def test_curves_and_maps_find_a_known_fall_of_power_at_its_time_place_and_freque
         pytest.approx(-75, abs=3),
     )
     assert analyse("scalp", mu()).table[0]["channel"] == "C3"
+
+
+def test_the_time_to_average_may_lie_after_the_trial(caplog):
+    inside, after = (analyse("scalp", mu(), during_s=span, band_hz=["8,12"]) for span in ("1,3", "5,7"))
+    assert row(inside.table, channel="C3")["erd_percent"] == pytest.approx(-75, abs=1)
+    assert row(after.table, channel="C3")["erd_percent"] == pytest.approx(0, abs=2)
+    assert row(after.table, channel="C3")["trials"] == 5 and "left out 1 trials" in caplog.text
+    with pytest.raises(BciError, match="another --during"):
+        analyse("erd", mu(), during_s="50,60")
+    with pytest.raises(BciError, match="no cue"):
+        analyse("scalp", replace(mu(), events=()), during_s="1,2")
+
+
+def test_a_cap_with_names_of_its_own_gets_no_scalp_map():
+    assert head_of([f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]) is None
+
+
+def test_each_of_few_electrodes_is_a_disc_at_its_place():
+    axes = Figure().subplots()
+    head_of(NAMES).plot(axes, np.array([-1.0, 1, 0, 0, 0]), around_zero(1))
+    c3, c4, *others = (patch for patch in axes.patches if isinstance(patch, Circle))
+    assert c3.center[0] < 0 < c4.center[0] and len(others) == 3
+    assert c3.get_facecolor()[0] < c3.get_facecolor()[2] and c4.get_facecolor()[0] > c4.get_facecolor()[2]
+
+
+@pytest.mark.parametrize("names", [("TP9", "AF7", "AF8", "TP10"), ("Fz", "Cz", "Pz", "Oz")])
+def test_electrodes_on_a_circle_or_a_line_can_be_drawn(names, tmp_path):
+    recording = cued(np.random.default_rng(0).normal(size=(4, 1024)), 128, names)
+    analyse("scalp", recording).save_figure(tmp_path / "figure.png")
+    assert (tmp_path / "figure.png").stat().st_size > 10_000
+
+
+def test_long_names_stay_distinct_on_an_axis():
+    axes = Figure().subplots()
+    plot_bars(axes, np.ones(12), [f"EXG Channel {number}" for number in range(12)])
+    assert len({text.get_text() for text in axes.get_xticklabels()}) == 12
+
+
+def test_a_muscle_never_stands_in_for_c4():
+    signal = np.random.default_rng(0).normal(size=(10, 1024))
+    recording = cued(signal, 128, tuple("abcdefghij"), ("eeg",) * 5 + ("emg",) * 5)
+    assert {own["channel"] for own in analyse("erd", recording).table} == {"a", "c"}
 
 
 def test_where_seams_cut_off_the_time_before_the_cue_rest_is_the_reference():

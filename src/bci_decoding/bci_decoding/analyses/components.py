@@ -50,10 +50,14 @@ def component_rows(study: Study) -> list[int]:
     return study.brain_rows()
 
 
-def check_rest(table: list[Row]) -> None:
+def check_rest(study: Study, table: list[Row]) -> None:
     """A threshold that takes much of rest for muscle does not suit the recording."""
-    share = max((row["emg_share"] for row in table if row["label"] == REST), default=0)
-    if share > _MOST_AT_REST:
+    if not study.rows("eeg"):
+        return
+    share = max((row["emg_share"] for row in table if row["label"] == REST), default=None)
+    if share is None and max(row["emg_share"] for row in table) > _MOST_AT_REST:
+        log.warning("beta and noise can pass for EMG too, and there is no rest here to compare with")
+    elif share and share > _MOST_AT_REST:
         log.warning(f"even {share:.0%} of rest counts as EMG; compare the labels with it, or raise --entropy")
 
 

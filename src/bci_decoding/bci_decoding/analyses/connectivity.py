@@ -12,7 +12,7 @@ from bci_core.errors import BciError
 from bci_decoding.analyses import log
 from bci_decoding.analyses.bands import Band, at_rate, existing_bands
 from bci_decoding.analyses.finding import Finding, Row
-from bci_decoding.analyses.flow import Flow, draw_flows
+from bci_decoding.analyses.flow import MIXING_LIMIT, Flow, draw_flows
 from bci_decoding.analyses.gopdc import band_means
 from bci_decoding.analyses.mvar import aic_order, kalman_mvar
 from bci_decoding.analyses.panels import band_name
@@ -93,12 +93,15 @@ def analyse(study: Study, settings: GopdcSettings) -> Finding:
                     yield place(label, b, p, q) | {"time_s": flow.times[t], "gopdc": value}
 
     def draw(figure: Figure) -> None:
-        draw_flows(figure, flows, channels, band_names)
+        draw_flows(figure, flows, channels, band_names, study.cued)
 
     ranked = ((-flow.ranks[at], place(k, *at) | own) for k, flow in flows.items() for at, own in flow.pairs())
     table = [row for _, row in sorted(ranked, key=lambda entry: entry[0])]
     edges = sum(bool(row["edge"]) for row in table) if rest else None
-    verdict = f"{edges} edges, against percentile {settings.percentile:g} of rest" if rest else "no threshold"
+    if any(row["lagged" if edges is None else "edge"] for row in table):
+        log.warning(MIXING_LIMIT)
+    counted = f"{edges} edge{'s' * (edges != 1)}"
+    verdict = f"{counted}, against percentile {settings.percentile:g} of rest" if rest else "no threshold"
     title = f"gOPDC of order {order}: {verdict}"
     facts = {"order": order, "model_rate_hz": rate, "edges": edges}
     return Finding(title, study.source, study.signals, table, values, draw, facts)

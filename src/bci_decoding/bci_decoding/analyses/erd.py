@@ -14,6 +14,8 @@ from bci_decoding.analyses.settings import CurveSettings
 from bci_decoding.analyses.study import Study
 from bci_decoding.windows import Floats
 
+_SHARED_PERCENT = 200
+
 
 def analyse(study: Study, settings: CurveSettings) -> Finding:
     rows, bands = motor_rows(study, settings.show), existing_bands(settings.band_hz, study.info.rate)
@@ -29,12 +31,16 @@ def analyse(study: Study, settings: CurveSettings) -> Finding:
 
     def draw(figure: Figure) -> None:
         labels, shown = fitting(list(found)), fitting(channels, "channels", "--show")
-        grid = panels(figure, len(labels), len(bands), (4.4, 2.4 if len(labels) < 4 else 1.4), sharex=True)
+        # On a shared scale, one muscle's burst would flatten all the other curves.
+        alike = max(curves[label].max() for label in labels) < _SHARED_PERCENT
+        inches = (4.4, 2.4 if len(labels) < 4 else 1.4)
+        grid = panels(figure, len(labels), len(bands), inches, sharex=True, sharey=alike)
         for line, (label, text) in zip(grid, labels.items(), strict=True):
             change = found[label]
             for b, axes in enumerate(line):
                 axes.axhline(0, color="0.5", linewidth=0.7)
-                axes.axvspan(0, change.length_s, color="0.93", linewidth=0)
+                if change.times[0] < change.during_s[0] or change.during_s[1] < change.times[-1]:
+                    axes.axvspan(*change.during_s, color="0.93", linewidth=0)
                 lines = [
                     axes.plot(change.times, curves[label][c, b], color=COLOURS[c])[0]
                     for c in range(len(shown))
@@ -54,7 +60,7 @@ def analyse(study: Study, settings: CurveSettings) -> Finding:
 
 
 def change_table(found: dict[str, Change], channels: list[str], bands: list[str]) -> list[Row]:
-    """The mean during the trials."""
+    """The mean during the trials, or the time given."""
     return [
         {"label": label, "channel": channels[c], "band": bands[b], "trials": len(change.each)}
         | {"erd_percent": change.mean[c, b], "standard_error": error}

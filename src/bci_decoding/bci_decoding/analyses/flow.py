@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from bci_decoding.analyses.finding import Row
-from bci_decoding.analyses.panels import COLOURS, TIME_AXIS, fitting, panels
+from bci_decoding.analyses.panels import COLOURS, TIME_AXIS, fitting, panels, short_name
 from bci_decoding.windows import Floats
 
+MIXING_LIMIT = "where channels mix their sources, as on the scalp, a true coupling also gives false edges"
 _CURVES = 4
 _MOST_TICKS = 22
 
@@ -58,18 +59,18 @@ class Flow:
                 "edge": None,
             }
             if self.threshold is not None:
-                above = np.count_nonzero(self.curves[0, :, at[0], at[1], at[2]] > self.threshold[at]) / len(
-                    self.times
-                )
+                above = (self.curves[0, :, at[0], at[1], at[2]] > self.threshold[at]).mean()
                 row |= {"threshold": self.threshold[at], "time_above": above, "edge": self.edges[at]}
             yield at, row
 
 
-def draw_flows(figure: Figure, flows: dict[str, Flow], channels: list[str], bands: list[str]) -> None:
+def draw_flows(
+    figure: Figure, flows: dict[str, Flow], channels: list[str], bands: list[str], cued: bool
+) -> None:
     labels = fitting(list(flows))
     grid = panels(figure, len(labels), len(bands) + 1, (3.5, 3.1))
     step = -(-len(channels) // _MOST_TICKS)
-    ticks = range(0, len(channels), step), [name[:10] for name in channels[::step]]
+    ticks = range(0, len(channels), step), [short_name(name) for name in channels[::step]]
     for line, (label, text) in zip(grid, labels.items(), strict=True):
         flow = flows[label]
         top = np.percentile(flow.means[0], 99.8)
@@ -83,6 +84,8 @@ def draw_flows(figure: Figure, flows: dict[str, Flow], channels: list[str], band
         name = "mean gOPDC" + "; dots are edges" * (flow.threshold is not None)
         figure.colorbar(image, ax=line[-2], label=name, shrink=0.85)
         _draw_curves(line[-1], flow, channels, bands)
+        line[-1].set_xlabel(TIME_AXIS if cued else "time in a stretch (s)")
+    figure.supxlabel(f"Read with care: {MIXING_LIMIT}.", size=9, style="italic")
 
 
 def _draw_curves(axes: Axes, flow: Flow, channels: list[str], bands: list[str]) -> None:
@@ -90,10 +93,14 @@ def _draw_curves(axes: Axes, flow: Flow, channels: list[str], bands: list[str]) 
     for colour, number in zip(COLOURS[:_CURVES], np.argsort(-rank, axis=None), strict=False):
         b, p, q = np.unravel_index(number, rank.shape)
         if p != q:
-            name = f"{channels[q][:10]} → {channels[p][:10]}, {bands[b]}"
+            name = f"{short_name(channels[q])} → {short_name(channels[p])}, {bands[b]}"
             axes.plot(flow.times, flow.curves[0, :, b, p, q], color=colour, label=name)
             if flow.threshold is not None:
                 axes.axhline(float(flow.threshold[b, p, q]), color=colour, linestyle=":", linewidth=1)
-    title = "strongest pairs" if flow.threshold is None else "most above rest's threshold (dotted)"
-    axes.set(title=title, xlabel=TIME_AXIS, ylim=(0, 1.5 * axes.get_ylim()[1]))
+    title = (
+        "strongest pairs, lagged ones first"
+        if flow.threshold is None
+        else "most above rest's threshold (dotted)"
+    )
+    axes.set(title=title, ylim=(0, 1.5 * axes.get_ylim()[1]))
     axes.legend(fontsize=7, loc="upper left")

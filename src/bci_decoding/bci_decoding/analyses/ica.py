@@ -12,7 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from bci_decoding.analyses import components, log
 from bci_decoding.analyses.bands import existing_bands
 from bci_decoding.analyses.finding import Finding, Row
-from bci_decoding.analyses.head import head_of, plot_bars
+from bci_decoding.analyses.head import around_zero, head_of, plot_bars
 from bci_decoding.analyses.panels import band_name, fitting
 from bci_decoding.analyses.settings import ComponentSettings
 from bci_decoding.analyses.study import Study
@@ -74,7 +74,8 @@ def analyse(study: Study, settings: ComponentSettings) -> Finding:
             mean = np.mean([own.entropy for own in judged.values()], axis=0)
             for number, axes in enumerate(lower.subplots(1, min(_MAPS, len(mean)), squeeze=False).flat):
                 if head:
-                    head.plot(axes, patterns[band][:, number], cmap="RdBu_r", sensors=False)
+                    pattern = patterns[band][:, number]
+                    head.plot(axes, pattern, around_zero(np.abs(pattern).max()))
                 else:
                     plot_bars(axes, patterns[band][:, number], channels)
                     axes.set_yticks([])
@@ -87,7 +88,7 @@ def analyse(study: Study, settings: ComponentSettings) -> Finding:
         for band, judged in found.items()
         for label, own in judged.items()
     ]
-    components.check_rest(table)
+    components.check_rest(study, table)
     title = f"FastICA components; sample entropy over {settings.entropy:g} counts as EMG"
     return Finding(title, study.source, study.signals, table, values, draw)
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bci_decoding.analyses import components
+from bci_decoding.analyses import components, log
 from bci_decoding.analyses.bands import existing_bands
 from bci_decoding.analyses.finding import Finding, Row
 from bci_decoding.analyses.panels import band_name, fitting, panels
@@ -21,6 +21,8 @@ from bci_decoding.windows import Floats
 _NOISE_CHANNELS, _DIRECTIONS, _MOST_SIFTS = 2, 12, 8
 # At 1 kHz the noise's seventh mode is near 8 Hz. The slower ones are summed as the eighth.
 _MODES = 8
+_MODE_NAMES = (*map(str, range(1, _MODES)), "slower")
+_MANY_CHANNELS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,9 @@ class _Judged:
 
 def analyse(study: Study, settings: ModeSettings) -> Finding:
     rate, rows = study.info.rate, components.component_rows(study)
+    if len(rows) > _MANY_CHANNELS and "trials" not in settings.model_fields_set:
+        log.warning(f"with {len(rows)} channels, one trial of each label is split, to be quick; see --trials")
+        settings = settings.model_copy(update={"trials": 1})
     trials, channels = components.chosen_trials(study, settings), [study.info.names[row] for row in rows]
     bands = {band_name(band): band for band in existing_bands(settings.band_hz, rate)}
     found: dict[str, dict[str, _Judged]] = {name: {} for name in bands}
@@ -68,6 +73,7 @@ def analyse(study: Study, settings: ModeSettings) -> Finding:
             entropies = {text: judged[label].entropy.max(axis=0) for label, text in labels.items()}
             components.plot_entropies(middle, entropies, settings.entropy, linewidth=1, markersize=3.5)
             middle.set(title="highest of the channels", xlabel="mode")
+            middle.set_xticks(range(1, _MODES + 1), _MODE_NAMES)
             components.plot_shares(right, {text: judged[label].emg for label, text in labels.items()})
 
     table = [
@@ -77,7 +83,7 @@ def analyse(study: Study, settings: ModeSettings) -> Finding:
         for band, judged in found.items()
         for label, own in judged.items()
     ]
-    components.check_rest(table)
+    components.check_rest(study, table)
     title = f"NA-MEMD modes; sample entropy over {settings.entropy:g} counts as EMG"
     return Finding(title, study.source, study.signals, table, values, draw)
 
@@ -110,5 +116,5 @@ def _plot_modes(axes: Axes, signal: Floats, threshold: float) -> None:
     seconds, gap = np.arange(len(signal)) / components.ENTROPY_RATE, 1.2 * np.abs(signal).max() + 1e-9
     for number, (trace, colour) in enumerate(zip([signal, *modes], colours, strict=True)):
         axes.plot(seconds, trace - number * gap, color=colour, linewidth=0.5)
-    axes.set_yticks(-gap * np.arange(_MODES + 1), ["signal", *map(str, range(1, _MODES)), "slower"])
+    axes.set_yticks(-gap * np.arange(_MODES + 1), ["signal", *_MODE_NAMES])
     axes.set(xlabel="time (s); red is EMG", ylabel=f"mode, {gap:.3g} µV apart", xmargin=0)

@@ -26,5 +26,10 @@ def fitting(names: Sequence[str], what: str = "labels", flag: str = "--labels") 
     return {name: printable(name, 24) for name in names[: len(COLOURS)]}
 
 
+def short_name(channel: str) -> str:
+    """With its end, which is what tells "EXG Channel 0" from "EXG Channel 1"."""
+    return printable(channel if len(channel) <= 10 else f"{channel[:3]}…{channel[-6:]}")
+
+
 def band_name(band_hz: tuple[float, float]) -> str:
     return f"{band_hz[0]:g}-{band_hz[1]:.4g} Hz"

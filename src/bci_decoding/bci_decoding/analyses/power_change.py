@@ -10,7 +10,7 @@ from bci_decoding.analyses import log
 from bci_decoding.analyses.bands import Band, filtered
 from bci_decoding.analyses.settings import ErdSettings
 from bci_decoding.analyses.study import Study, Trial, cut, spread
-from bci_decoding.montage import nearest_rows
+from bci_decoding.montage import eeg_rows
 from bci_decoding.windows import Floats
 
 Power = Callable[[Floats], Floats]
@@ -33,17 +33,18 @@ class Reference:
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """`percent` is (channels, bands, times). `each` is (trials, channels, bands), the mean in the trial."""
+    """`percent` is (channels, bands, times). `each` is (trials, channels, bands), the mean in `during_s`."""
 
     times: Floats
     percent: Floats
     each: Floats
-    length_s: float
+    during_s: tuple[float, float]
     reference: Reference
 
     @property
     def mean(self) -> Floats:
-        return self.each.mean(axis=0)
+        """Rounded, since against the signal's own mean there is nothing but the error of arithmetic."""
+        return self.each.mean(axis=0).round(4) + 0.0
 
     @property
     def error(self) -> Floats:
@@ -55,16 +56,31 @@ def _error(each: Floats) -> Floats:
     return each.std(axis=0, ddof=1) / np.sqrt(len(each)) if len(each) > 1 else np.nan * each[0]
 
 
+def decibels(percent: Floats) -> Floats:
+    return 10 * np.log10(1 + percent / 100 + 1e-6)
+
+
 def band_power(bands_hz: Sequence[Band], rate: float) -> Power:
     return lambda signal: np.stack([filtered(signal, band, rate) ** 2 for band in bands_hz], axis=1)
 
 
-def motor_rows(study: Study, names: Sequence[str], most: int = 2) -> list[int]:
+def motor_rows(study: Study, names: Sequence[str]) -> list[int]:
     """The named channels, or all of a few, or those nearest to C3 and C4."""
     if names:
         return study.named_rows(names)
     rows = study.brain_rows()
-    return rows if len(rows) <= 4 else nearest_rows(("C3", "C4"), study.info, "channels (see --show)", most)
+    if len(rows) <= 4:
+        return rows
+    if study.rows("eeg"):
+        return eeg_rows(("C3", "C4"), study.info, "channels (see --show)", 2)
+    rows = [rows[0], rows[len(rows) // 2]]
+    log.warning(f"showing {' and '.join(study.info.names[row] for row in rows)}; see --show")
+    return rows
+
+
+def check_cued(study: Study, settings: ErdSettings) -> None:
+    if not study.cued and (settings.baseline_s or settings.during_s):
+        raise BciError(f"{study.source} has no trials, so --baseline and --during have no cue to go by")
 
 
 def changes(
@@ -73,6 +89,7 @@ def changes(
     """For each label; and the reference, in words."""
     rate = study.info.rate
     trials = study.trials
+    check_cued(study, settings)
     if not study.cued:
         trials = {label: own[:1] for label, own in study.stretches(settings.length_s or _UNCUED_S).items()}
         log.warning(f"showing its first unbroken {next(iter(trials.values()))[0].samples / rate:.3g} s")
@@ -91,19 +108,34 @@ def changes(
         if study.cued:
             advice = "" if study.rest else "; name rest with --rename LABEL=rest, or give --baseline"
             log.warning(f"the time before the cues is missing or in use, so the reference is {words}{advice}")
+            if not study.rest and len(trials) == 1 and not settings.during_s:
+                log.warning("the one label is its own reference, so its mean change is 0; see --during")
         pool = spread(study.rest, _MOST_RESTS) or [trial for own in trials.values() for trial in own]
         references = dict.fromkeys(trials, mean_power(pool, rows, power, rate))
-    margins = (round(max(_BEFORE_S, -span[0]) * rate), round(_AFTER_S * rate)) if study.cued else (0, 0)
-    found = {
-        label: _change(own, rows, power, references[label], margins, rate) for label, own in trials.items()
-    }
+    found = {}
+    for label, own in trials.items():
+        during = _samples(settings.during_s, rate) if settings.during_s else (0, own[0].samples)
+        if not (
+            own := [t for t in own if t.start + during[0] >= 0 and t.start + during[1] <= t.piece.shape[1]]
+        ):
+            raise BciError(f'no trial "{label}" has unbroken signal at that time; give another --during')
+        if len(own) < len(trials[label]):
+            log.warning(f'left out {len(trials[label]) - len(own)} trials "{label}" that lack that time')
+        before = max(round(max(_BEFORE_S, -span[0]) * rate), -during[0])
+        after = max(during[1] - own[0].samples, 0) + round(_AFTER_S * rate)
+        margins = (before, after) if study.cued else (0, 0)
+        found[label] = _change(own, rows, power, references[label], margins, during, rate)
     return found, words
+
+
+def _samples(span: Band, rate: float) -> tuple[int, int]:
+    first = round(span[0] * rate)
+    return first, max(round(span[1] * rate), first + 1)
 
 
 def _baselines(trials: list[Trial], span: Band, rate: float, settings: ErdSettings) -> list[Trial]:
     """A baseline that the user chose may lie in another trial."""
-    first = round(span[0] * rate)
-    last = max(round(span[1] * rate), first + 1)
+    first, last = _samples(span, rate)
     return [
         Trial(t.piece, t.start + first, t.start + last)
         for t in trials
@@ -131,6 +163,7 @@ def _change(
     power: Power,
     reference: Reference,
     margins: tuple[int, int],
+    during: tuple[int, int],
     rate: float,
 ) -> Change:
     (before, after), length, margin = margins, trials[0].samples, round(_MARGIN_S * rate)
@@ -142,7 +175,7 @@ def _change(
     for trial in trials:
         signal, lead = cut(trial, rows, before + margin, after + margin)
         percent = 100 * (power(signal) / reference.power[..., None] - 1)
-        each.append(percent[..., lead : lead + length].mean(axis=-1))
+        each.append(percent[..., lead + during[0] : lead + during[1]].mean(axis=-1))
         kept = percent[..., max(lead - before, 0) : lead + length + after]
         place = slice(first := max(before - lead, 0), first + kept.shape[-1])
         total[..., place] += kept
@@ -151,4 +184,5 @@ def _change(
     covered = np.flatnonzero(2 * counts >= len(trials))
     bins = covered[: len(covered) // step * step].reshape(-1, step)
     curve = (total[..., bins] / counts[bins]).mean(axis=-1)
-    return Change((bins.mean(axis=1) - before) / rate, curve, np.array(each), length / rate, reference)
+    times = (bins.mean(axis=1) - before) / rate
+    return Change(times, curve, np.array(each), (during[0] / rate, during[1] / rate), reference)

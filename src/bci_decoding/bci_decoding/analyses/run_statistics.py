@@ -111,7 +111,7 @@ def _plot_stages(axes: Axes, ways: dict[str, list[Run]]) -> None:
         axes.text(0, place, f" {printable(run.failure, 60)}", va="center", style="italic")
     texts = [printable(f"{way}: " * (len(ways) > 1) + run.name.rpartition("/")[2], 36) for way, run in named]
     axes.set_yticks(range(len(named)), texts, size=8)
-    axes.set(title="each run", xlabel="time from ready (s)", ylim=(len(named) - 0.4, -0.6))
+    axes.set(title="each run", xlabel="time from ready (s)", ylim=(max(len(named), 5) - 0.4, -0.6))
 
 
 def _plot_times(axes: Axes, seconds: dict[str, Floats], p: float | None) -> None:

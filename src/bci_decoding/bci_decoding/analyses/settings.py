@@ -50,6 +50,9 @@ class ErdSettings(TrialSettings):
         description="The reference, as FROM,TO in seconds from the cue; else -2.5,-1.5 where that is free of "
         "other trials, else rest.",
     )
+    during_s: Span | None = Field(
+        default=None, description="The time to average, as FROM,TO in seconds from the cue; else the trial."
+    )
 
 
 class ScalpSettings(ErdSettings):

@@ -1,23 +1,25 @@
 """Time-frequency maps of ERD/ERS, by MNE's Morlet wavelets."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import mne
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import TwoSlopeNorm
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from bci_decoding.analyses.bands import existing_bands
 from bci_decoding.analyses.finding import Finding, Row
 from bci_decoding.analyses.panels import TIME_AXIS, fitting, panels
-from bci_decoding.analyses.power_change import Change, changes, motor_rows
+from bci_decoding.analyses.power_change import Change, changes, decibels, motor_rows
 from bci_decoding.analyses.settings import MapSettings
 from bci_decoding.analyses.study import Study
 from bci_decoding.windows import Floats
 
 _MOST_FREQUENCIES = 50
+_MOST_PERCENT = 200
 
 
 def analyse(study: Study, settings: MapSettings) -> Finding:
@@ -36,17 +38,20 @@ def analyse(study: Study, settings: MapSettings) -> Finding:
     def draw(figure: Figure) -> None:
         labels, shown = fitting(list(found)), fitting(channels, "channels", "--show")
         grid = panels(figure, len(labels), len(shown), (4.2, 2.5 if len(labels) < 4 else 1.5), sharey=True)
+        top = max(np.percentile(found[label].percent, 97) for label in labels)
+        # In percent, a muscle's burst would be one block of red.
+        in_db = top > _MOST_PERCENT
+        most = float(decibels(np.array(top))) if in_db else 100
+        scale = Normalize(-most, most)
         for line, (label, text) in zip(grid, labels.items(), strict=True):
             change = found[label]
-            scale = TwoSlopeNorm(0, -100, max(100, np.percentile(change.percent, 97)))
+            maps = decibels(change.percent) if in_db else change.percent
             for c, (axes, channel) in enumerate(zip(line, shown.values(), strict=True)):
-                _plot(axes, change, c, hertz, scale)
+                _plot(axes, change, maps[c], hertz, scale)
                 axes.set(title=f"{text}, {channel} (n = {len(change.each)})", xlabel="", ylabel="")
             line[0].set_ylabel("frequency (Hz)")
-            ticks = [-100, 0, int(scale.vmax or 0)]
-            figure.colorbar(
-                ScalarMappable(scale, "RdBu_r"), ax=line, label="ERD/ERS (%)", ticks=ticks, pad=0.02
-            )
+        bar: dict[str, Any] = {"label": f"ERD/ERS ({'dB' if in_db else '%'})", "pad": 0.02, "aspect": 30}
+        figure.colorbar(ScalarMappable(scale, "RdBu_r"), ax=grid, extend="both" if in_db else "max", **bar)
         for axes in grid[-1]:
             axes.set_xlabel(TIME_AXIS if study.cued else "time (s)")
 
@@ -74,10 +79,10 @@ def _power(signal: Floats, hertz: Floats, rate: float) -> Floats:
     return power[0, ..., pad:-pad]
 
 
-def _plot(axes: Axes, change: Change, channel: int, hertz: Floats, scale: TwoSlopeNorm) -> None:
+def _plot(axes: Axes, change: Change, values: Floats, hertz: Floats, scale: Normalize) -> None:
     info = mne.create_info(1, 1 / (change.times[1] - change.times[0]), "eeg")
-    maps = mne.time_frequency.AverageTFRArray(info, change.percent[[channel]], change.times, hertz)
+    maps = mne.time_frequency.AverageTFRArray(info, values[None], change.times, hertz)
     maps.plot(axes=axes, cmap="RdBu_r", cnorm=scale, colorbar=False, show=False, verbose="error")
-    for moment in (0, change.length_s):
+    for moment in change.during_s:
         if change.times[0] < moment < change.times[-1]:
             axes.axvline(moment, color="black", linewidth=0.8, linestyle="--")
