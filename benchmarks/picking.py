@@ -15,15 +15,18 @@ from robot_sim.youbot.belt import BeltWorld
 
 log = logging.getLogger("bci.bench")
 
-BELTS, PARTS = 20, 5
+BELTS, PARTS = 10, 10
 SPEEDS_MM_S = (15, 20, 25, 30)
-FIRST_SEED = 1000
-"""Apart from the seeds of the tests and demos."""
+EVERY_S = 13
+"""Longer than a pick takes, so that no queue builds up."""
+
+FIRST_SEED = 2000
+"""Apart from the seeds of the tests, the demos and development."""
 
 
 def pick_all(seed: int, parts: int, speed_mm_s: float) -> tuple[dict[str, float], list[str]]:
     """Marks every part on one belt. The judge's figures, and the bridge's refusals."""
-    belt = {"parts": parts, "defective": parts, "speed_mm_s": speed_mm_s, "every_s": 11}
+    belt = {"parts": parts, "defective": parts, "speed_mm_s": speed_mm_s, "every_s": EVERY_S}
     changes = {f"youbot_simulator.belt.{key}": value for key, value in belt.items()} | {"seed": seed}
     with TemporaryDirectory(prefix="bci-") as folder:
         cell = Cell(plan_robot(load_task("pick_parts", changes), Path(folder), use_sim_time=False))
@@ -32,7 +35,7 @@ def pick_all(seed: int, parts: int, speed_mm_s: float) -> tuple[dict[str, float]
     cell.step()
     cell.bridge.on_state(ControlState(cell.now.ros, State.OFF), cell.now)
     cell.world.start()
-    while not judge.over and cell.now.steady < 11 * parts + 60:
+    while not judge.over and cell.now.steady < EVERY_S * parts + 60:
         cell.bridge.on_state(ControlState(cell.now.ros, State.ON), cell.now)
         for name in sorted(set(cell.bridge.offer) - marked):
             marked.add(name)
@@ -51,17 +54,19 @@ def run() -> dict[str, Any]:
         log.info(f"belt {belt + 1} of {BELTS}: {figures['picked_defective']} of {PARTS} in the bin")
         totals.update(figures)
         reasons.update(refusal.rpartition(": ")[2] for refusal in refusals)
+    grasps = totals["parts"] - sum(count for reason, count in reasons.items() if "no firm grasp" in reason)
     return {
         "images": "synthetic",
         "parts": totals["parts"],
+        "grasps": grasps,
         "held": totals["picked_defective"],
-        "held_share": totals["picked_defective"] / totals["parts"],
+        "held_share": totals["picked_defective"] / max(grasps, 1),
         "dropped": totals["dropped"],
         "refusals": dict(reasons),
     }
 
 
 def show(result: dict[str, Any]) -> None:
-    print(f"{result['held']} of {result['parts']} simulated parts reached the bin; {result['dropped']} fell")
+    print("Of {parts} simulated parts, {grasps} had a grasp, {held} held and {dropped} fell".format(**result))
     for reason, count in result["refusals"].items():
         print(f"  {count} not picked: {reason}")

@@ -69,6 +69,20 @@ def test_arm_drink_on_recorded_emg(data):
     assert result["signals"] == "recorded" and result["mouth_distance_mm"] < 70
 
 
+def test_weld(flicker_model):
+    result, terminal = demo("weld", f"model:={flicker_model}", "youbot_bridge.weld.speed_mm_s:=12")
+    assert result["max_path_error_mm"] <= 0.5 and "out of the arm's reach" in terminal
+
+
+@pytest.mark.timeout(420)
+def test_pick_parts_on_recorded_eeg(data):
+    first, second, third = (data / "ssvep-idle" / "p12" / f"session{n}_raw.fif" for n in (1, 2, 3))
+    result, _ = demo(
+        "pick_parts", "--train", first, second, "--replay", third, "youbot_simulator.belt.parts:=4"
+    )
+    assert (result["signals"], result["picked_defective"], result["picked_good"]) == ("recorded", 2, 0)
+
+
 @pytest.mark.parametrize(
     ("arguments", "problem"),
     [

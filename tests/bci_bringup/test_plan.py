@@ -154,3 +154,34 @@ def test_one_missing_label_leaves_the_other_gestures_as_they_were():
 def test_a_step_is_replaced_whole(plan):
     steps = settings_of(plan(**{"arm_bridge.steps.right.y_mm": "10"}))["arm_bridge"].steps
     assert steps["right"].move_mm(100) == (0, 10, 0)
+
+
+def test_the_flicker_is_the_models_and_needs_a_display(plan):
+    machine = settings_of(plan("pick_parts"))["state_machine"]
+    assert machine.flicker.hertz == (6, 6.67, 7.5, 8.57)
+    assert machine.interlocks == ("simulator", "youbot", "display")
+
+
+def test_a_real_youbot_has_its_calibrated_cameras(plan, tmp_path):
+    plan("pick_parts")
+    files = {
+        f"part_finder.{name}.calibration": str(tmp_path / f"{name}-calibration.yaml")
+        for name in ("front_camera", "rear_camera")
+    }
+    nodes = plan("pick_parts", source="lsl", robot="youbot", **files, **{"rear_camera.source": "1"}).nodes
+    assert [node.name for node in nodes[3:]] == ["youbot_bridge", "part_finder", "rear_camera"]
+    assert (nodes[-1].module, nodes[-1].settings.topic) == (
+        "bci_vision.nodes.camera",
+        "rear_camera/image_raw",
+    )
+
+
+def test_mistakes_in_the_youbots_tasks(plan, synthetic_model):
+    for changes, problem in [
+        ({"model": str(synthetic_model)}, "needs a self-paced SSVEP model"),
+        ({"source": str(synthetic_model)}, "needs a signal that answers its flicker"),
+        ({"source": "lsl", "robot": "youbot"}, r"bead_finder\.camera\.calibration is needed"),
+        ({"gestures.confirm": "none"}, r"gestures\.confirm must be"),
+    ]:
+        with pytest.raises(BciError, match=problem):
+            plan("weld", **changes)

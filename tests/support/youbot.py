@@ -60,5 +60,5 @@ def attempt(name, folder, model, changes=None, performer=None):
         viewer.see_scene(scene, time)
         viewer.see_workpieces(cell.seen, time)
         viewer.see_stimulus(machine.stimulus, time)
-        viewer.tick(time)
+        viewer.tick(time + 0.001)  # a wish comes after what prompted it
     return result | {"refusals": cell.refusals}

@@ -17,6 +17,7 @@ from robot_sim.tasks import find_task
 
 # Metres between a piece on the display and a thing in the scene, within which they are seen to be the same.
 _SAME = 0.02
+_LATENCY_S = 0.1
 
 
 class Viewer:
@@ -70,7 +71,9 @@ class Viewer:
         target = next(filter(self._wants, lit), None)
         if target != self._gaze:
             self._gaze = target
-            self._arrives = now + self._settings.reaction_s * self._random.lognormal(0, 0.15)
+            # The eyes are on a bead before it flashes, but must first find any other target.
+            delay_s = _LATENCY_S if target and target.place == "backdrop" else self._settings.reaction_s
+            self._arrives = now + delay_s * self._random.lognormal(0, 0.15)
             self._say(target, now)
         label = self._labels[target.frequency] if target and now >= self._arrives else REST
         # Also when a recorded trial has run out before the look has.

@@ -24,7 +24,7 @@ class InTurn:
     def prompt(self) -> str:
         if self.selection:
             return f"This is how {self.selection} would be welded. Confirm, or wait to choose again"
-        return f"{self._outcome}Look at the bead to weld" if self._offer else "No bead to choose"
+        return f"{self._outcome}Look at the bead to weld" if self._offer else "No bead is on offer just now"
 
     @property
     def backdrop(self) -> str:

@@ -23,7 +23,6 @@ from robot_bridges.youbot.welder import Welder
 TICK_S = 0.02
 # After a longer stall the job is delayed, and does not leap to catch up.
 _LONGEST_STEP_S = 0.08
-_TRAIL = 20
 # The folded arm starts 0.11 rad from the nearest position that the driver takes.
 _LAG_RAD = 0.15
 _CURRENT_S = 0.06
@@ -58,7 +57,7 @@ class YoubotBridge:
         self._feedback = Feedback(JOINTS, settings.timeout_s)
         self.permit = Permit(settings.timeout_s)
         self._job: Job | None = None
-        self._trail: deque[Vector] = deque(maxlen=_TRAIL)
+        self._trail: deque[Vector] = deque(maxlen=round(settings.timeout_s / TICK_S) + 5)
         self._ticked = 0.0
         self._torch = False
         self._fingers: float | None = None
@@ -122,7 +121,7 @@ class YoubotBridge:
         if self._job is None:
             self._mover.measured = self._feedback.joints
             self._mover.begin()
-            self._trail = deque([self._feedback.joints], _TRAIL)
+            self._trail = deque([self._feedback.joints], self._trail.maxlen)
             self._job, self._ticked, self._fingers = self._worker.work(), now.steady, None
 
     def _advance(self, job: Job, now: Moment) -> None:

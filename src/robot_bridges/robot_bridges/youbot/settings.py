@@ -70,7 +70,7 @@ class YoubotBridgeSettings(Settings):
     torch: Torch = Torch()
     pick: Picking = Picking()
     timeout_s: float = Field(
-        0.3, gt=0, le=5, description="Silence of the state machine or the joint states that stops the arm."
+        0.3, gt=0, le=5, description="Silence of the state machine or the joints, or their delay, that stops."
     )
     camera_timeout_s: float = Field(
         3.0, gt=0, le=30, description="Age of the newest image that stops the arm."

@@ -6,8 +6,8 @@ import numpy as np
 
 from robot_bridges.joints import Vector
 
-# Assumed: the motor controllers' gains are not published.
-_LAG_S = 0.05
+# Assumed: the motor controllers' gains are not published. These damp them critically.
+_LAG_S, _SPEED_LAG_S = 0.06, 0.015
 
 
 class PositionCommands:
@@ -17,6 +17,7 @@ class PositionCommands:
         """`limits` is (2, joints), and exclusive."""
         self._names, self._limits, self._speed = names, limits, speed
         self._goal, self._position = start.copy(), start.copy()
+        self._velocity = np.zeros(len(start))
         self._time: float | None = None
 
     def receive(self, positions: dict[str, float], now: float) -> str:
@@ -31,7 +32,8 @@ class PositionCommands:
 
     def sample(self, now: float) -> tuple[Vector, Vector]:
         """Set positions and velocities."""
-        elapsed = 0.0 if self._time is None else min(max(now - self._time, 0.0), _LAG_S)
-        velocity = np.maximum(np.minimum((self._goal - self._position) / _LAG_S, self._speed), -self._speed)
-        self._position, self._time = self._position + velocity * elapsed, now
-        return self._position, velocity
+        elapsed = 0.0 if self._time is None else min(max(now - self._time, 0.0), _SPEED_LAG_S)
+        wanted = np.maximum(np.minimum((self._goal - self._position) / _LAG_S, self._speed), -self._speed)
+        self._velocity = self._velocity + (wanted - self._velocity) * elapsed / _SPEED_LAG_S
+        self._position, self._time = self._position + self._velocity * elapsed, now
+        return self._position, self._velocity

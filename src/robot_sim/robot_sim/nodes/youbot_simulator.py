@@ -1,9 +1,6 @@
 """Stands where the youBot's driver, the cameras, the belt and the torch's relay would."""
 
-from dataclasses import replace
 from typing import Any
-
-from rclpy.qos import QoSProfile
 
 from bci_core.messages import ControlState, Interlock, State
 from bci_core.nodes import topics
@@ -20,6 +17,7 @@ from robot_sim.youbot.settings import YoubotSimulatorSettings
 
 TICK_S = 0.02
 SCENE_S = 0.1
+HEARTBEAT_S = 0.05
 
 
 class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
@@ -40,6 +38,7 @@ class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
         self.listen(topics.CONTROL_STATE, self._on_state)
         self.every(TICK_S, self._tick)
         self.every(SCENE_S, self._show)
+        self.every(HEARTBEAT_S, self._beat)
         self.every(world.frame_s, self._photograph)
 
     def _obey(self, topic: topics.Topic[Any], controller: Any) -> None:
@@ -48,10 +47,8 @@ class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
             if refusal := controller.receive(command, now):
                 self.log.warning(f"a command was refused: {refusal}")
 
-        if self.settings.driver.interface == "trajectory":
-            self.listen(joint_trajectory(topic.name), receive)
-        else:  # with the real driver's queue, and so the same backlog after a stall
-            self.listen(replace(topic, qos=QoSProfile(depth=1000)), receive)
+        whole = self.settings.driver.interface == "trajectory"
+        self.listen(joint_trajectory(topic.name) if whole else topic, receive)
 
     def _on_state(self, status: ControlState) -> None:
         if status.state == State.ON:
@@ -63,6 +60,8 @@ class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
 
     def _show(self) -> None:
         self._send_scene(self._world.scene())
+
+    def _beat(self) -> None:
         states = self.resolve_topic_name(self.settings.driver.joint_states_topic)
         # The bridge cannot tell us from a robot, so a real driver on these topics would move too.
         rival = f"another robot publishes {states}; stop its driver, or set namespace:="

@@ -17,7 +17,7 @@ _ELECTRODES = {
     "P7": (-0.73, -0.53),
     "P8": (0.73, -0.53),
 }
-_HARMONICS_UV = np.array([6.0, 4.0, 1.5])
+_HARMONICS_UV = np.array([9.0, 6.0, 2.0])
 _RISE_S = 0.2
 
 

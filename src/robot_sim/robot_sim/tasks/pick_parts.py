@@ -16,10 +16,10 @@ class SortingJudge:
         belt = scene["belt"]
         self._parts = [name for name in scene if name.startswith((WANTED, "good"))]
         for name in self._parts:
-            _, y, z = scene[name].position
+            x, y, z = scene[name].position
             if z < belt.position[2]:
                 self._fates.setdefault(name, "picked" if _over(scene["bin"], scene[name]) else "dropped")
-            elif y > belt.position[1] + belt.size[1] / 2 and z < belt.position[2] + belt.size[2]:
+            elif y > belt.position[1] + belt.size[1] / 2 and abs(x - belt.position[0]) < belt.size[0] / 2:
                 self._fates.setdefault(name, "passed")
 
     @property

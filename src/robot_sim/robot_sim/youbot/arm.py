@@ -30,6 +30,7 @@ _PALM = (0.05, 0.09, 0.055)
 def youbot_spec() -> Any:
     """To be furnished, and given to `SimulatedYoubot`."""
     spec = stiff_arm("youbot", JOINTS)
+    spec.compiler.boundmass, spec.compiler.boundinertia = 1e-4, 1e-10  # a part may weigh less than a gram
     add_box(spec.body("arm_link_5"), "palm", _PALM, _DARK, pos=(0, 0, 0.0075), contype=0, conaffinity=0)
     for name, side in zip(FINGERS, (1, -1), strict=True):
         spec.joint(name).armature = 1.0

@@ -1,11 +1,11 @@
-"""A moving belt with parts on it, and a bin. Only contacts carry and hold the parts."""
+"""A moving belt with parts on it, and a bin. Near the gripper, only contacts carry and hold a part."""
 
-from itertools import product
+from itertools import compress, product
 
 import mujoco
 import numpy as np
 
-from bci_vision.pictures import Picture
+from bci_vision.pictures import Picture, as_grey
 from robot_sim.physics import FIRM, scene_of
 from robot_sim.scene import WANTED, Box, Scene
 from robot_sim.youbot.arm import SimulatedYoubot, youbot_spec
@@ -15,6 +15,7 @@ from robot_sim.youbot.settings import YoubotSimulatorSettings
 
 _MIDDLE_X, _WIDTH, _END_Y = 0.22, 0.1, 0.16
 _FIRST_Y = FRONT_VIEW.corner[1] - 0.04
+_NEAR_GRIPPER, _STILL = 0.12, 0.001
 _BIN = (0.12, 0.12, 0.05)
 _STEEL, _RUST, _GRIPPER = (190, 195, 200), (215, 140, 90), (38, 38, 40)
 _BELT_GREY = 32
@@ -25,7 +26,7 @@ _CORNERS = np.array(list(product((-1, 1), repeat=3)))
 class BeltWorld(SimulatedYoubot):
     """The belt is a long slab that slides. It stands until `start`, and again once it is empty."""
 
-    frame_s = 0.2
+    frame_s = 0.3
 
     def __init__(self, settings: YoubotSimulatorSettings) -> None:
         random, belt, surface = np.random.default_rng(settings.seed), settings.belt, settings.surface_m
@@ -47,6 +48,7 @@ class BeltWorld(SimulatedYoubot):
             place = (_MIDDLE_X + random.uniform(-0.01, 0.01), _FIRST_Y - spacing * number, surface)
             body = spec.worldbody.add_body(name=name, pos=place, quat=(np.cos(turn), 0, 0, np.sin(turn)))
             body.add_freejoint()
+            body.gravcomp = 1.0
             self.parts[name] = Part.random(random)
             self.parts[name].add_to(body)
         super().__init__(settings, spec)
@@ -57,13 +59,37 @@ class BeltWorld(SimulatedYoubot):
             "bin": Box((*settings.park_m, surface - _BIN[2] / 2), _LEVEL, _BIN, (0.1, 0.5, 0.9, 0.4)),
         }
         self._started = False
+        self._surface = surface
+        self._solid = np.ones(belt.parts, bool)
 
     def start(self) -> None:
         self._started = True
 
     def advance(self, now: float) -> None:
         self.data.ctrl[-1] = self._speed * (self._started and self.data.joint("belt").qpos[0] < self._travel)
+        self._spare_contacts()
         super().advance(now)
+
+    def _spare_contacts(self) -> None:
+        """Contacts are what costs time. So a part that lies still, far from the gripper, just rides along."""
+        count = len(self.parts)
+        positions = self.data.qpos[-7 * count :].reshape(count, 7)[:, :3]
+        velocities = self.data.qvel[-6 * count :].reshape(count, 6)
+        carried = np.zeros((count, 6))
+        carried[:, 1] = self.data.joint("belt").qvel[0] * (positions[:, 2] > self._surface - 0.002)
+        near = np.linalg.norm(positions - self.data.geom("palm").xpos, axis=1) < _NEAR_GRIPPER
+        solid = near | (self._solid & (np.abs(velocities - carried).max(axis=1) > _STILL))
+        velocities[~solid] = carried[~solid]
+        for name, state in compress(zip(self.parts, solid, strict=True), solid != self._solid):
+            self._make_solid(name, bool(state))
+        self._solid = solid
+
+    def _make_solid(self, name: str, solid: bool) -> None:
+        model, body = self.model, self.model.body(name).id
+        geoms = model.geom_bodyid == body
+        model.geom_contype[geoms] = model.geom_conaffinity[geoms] = solid
+        model.body_contype[body] = model.body_conaffinity[body] = solid
+        model.body_gravcomp[body] = not solid
 
     def scene(self) -> Scene:
         """A part is shown as the box around its longest block."""
@@ -72,8 +98,8 @@ class BeltWorld(SimulatedYoubot):
             body, block = self.data.body(name), part.blocks[0]
             size = (block.length / 1000, (block.width or block.length) / 1000, part.height)
             middle = body.xpos + body.xmat.reshape(3, 3)[:, 2] * part.height / 2
-            rgba = (*(channel / 255 for channel in _colour(name)), 1.0)
-            scene[name] = Box(*(tuple(map(float, v)) for v in (middle, body.xquat, size, rgba)))  # type: ignore[arg-type]
+            rgba = tuple(np.divide([*_colour(name), 255], 255).tolist())
+            scene[name] = Box(tuple(middle.tolist()), tuple(body.xquat.tolist()), size, rgba)
         return scene
 
     def pictures(self) -> dict[str, Picture]:
@@ -89,7 +115,7 @@ class BeltWorld(SimulatedYoubot):
                     view.fill(pictures[camera], outline, _colour(name))
         for camera, view in VIEWS["pick"].items():
             view.fill(pictures[camera], corners, _GRIPPER)
-        return pictures
+        return pictures | {"rear_camera": as_grey(pictures["rear_camera"])}
 
 
 def _colour(name: str) -> tuple[int, int, int]:

@@ -1,0 +1,49 @@
+"""weld and pick_parts without ROS, faster than real time, on synthetic EEG and images."""
+
+import numpy as np
+import pytest
+
+from bci_decoding.model import load_model
+from robot_bridges.youbot.kinematics import DRIVER_RANGE, JOINTS
+from robot_sim.devices.position_commands import PositionCommands
+from support.youbot import attempt, cell_of, pick_all
+
+
+@pytest.mark.parametrize(("seed", "interface"), [(1, "youbot"), (2, "trajectory")])
+def test_the_wanted_bead_is_welded(tmp_path, flicker_model, seed, interface):
+    changes = {"seed": seed, "youbot_bridge.driver.interface": interface}
+    result = attempt("weld", tmp_path, load_model(flicker_model), changes)
+    assert result["success"] and result["max_path_error_mm"] <= 0.5
+    assert result["speed_mm_s"] == pytest.approx(5.93, abs=0.02)
+    assert max(result["max_travel_angle_error_deg"], result["max_work_angle_error_deg"]) < 1
+    assert [refusal.partition(" ")[2] for refusal in result["refusals"]] == [
+        "is not offered: it is out of the arm's reach"
+    ]
+
+
+def test_the_defective_parts_are_picked(tmp_path, flicker_model):
+    result = attempt("pick_parts", tmp_path, load_model(flicker_model), {"youbot_simulator.belt.parts": 4})
+    assert [result[key] for key in ("picked_defective", "picked_good", "missed", "dropped")] == [2, 0, 0, 0]
+
+
+def test_the_benchmarks_belt():
+    figures, refusals = pick_all(seed=3, parts=1, speed_mm_s=30)
+    assert (figures["picked_defective"], refusals) == (1, [])
+
+
+def test_the_torch_goes_off_when_its_signal_falls_silent(tmp_path):
+    world = cell_of("weld", tmp_path).world
+    world.switch_torch(True, 0.0)
+    lit = []
+    for time in (0.0, 0.15, 0.25):
+        world.advance(time)
+        lit.append("spark" in world.scene())
+    assert lit == [True, True, False]
+
+
+def test_the_driver_drops_a_joint_that_is_out_of_range_and_moves_the_others():
+    driver = PositionCommands(JOINTS, np.zeros(5), DRIVER_RANGE, np.pi / 2)
+    assert driver.receive({"arm_joint_1": 1.0, "arm_joint_2": 0.005}, 0.0) == "arm_joint_2 out of range"
+    positions = [driver.sample(time)[0] for time in np.arange(0, 1.5, 0.01)]
+    assert positions[20] == pytest.approx([0.1 * np.pi, 0, 0, 0, 0], abs=0.02)
+    assert positions[-1] == pytest.approx([1, 0, 0, 0, 0], abs=1e-4)
