@@ -43,7 +43,7 @@ def test_parameters_reach_each_node_whole(plan, graph, tmp_path, task):
 
 def test_a_real_robot_has_no_simulator_beside_it(plan):
     nodes = settings_of(plan(source="lsl", stream="Cap", robot="aubo", port="/dev/null"))
-    assert list(nodes) == ["acquisition", "decoder", "state_machine", "arm_bridge"]
+    assert list(nodes) == ["acquisition", "decoder", "state_machine", "arm_bridge", "console"]
     assert (nodes["acquisition"].stream, nodes["arm_bridge"].gripper.port) == ("Cap", "/dev/null")
     assert nodes["state_machine"].interlocks == ("arm",)
 
