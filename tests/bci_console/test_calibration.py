@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 from random import Random
 
@@ -8,7 +9,8 @@ from hypothesis import strategies as st
 
 from bci_acquisition.bags.recordings import SignalBag
 from bci_acquisition.files import read_recording
-from bci_bringup.tasks.task import CONFIG, load_task
+from bci_bringup.tasks.console import console_node
+from bci_bringup.tasks.task import CONFIG, load_task, without_task
 from bci_console.calibration import Calibration
 from bci_console.protocols import Protocol, read_protocol
 from bci_console.sitting import DISCARDED, Sitting
@@ -63,6 +65,12 @@ def test_each_protocol_gives_the_gestures_of_its_task(name, task):
 def test_a_bad_protocol_is_refused(change, problem):
     with pytest.raises(BciError, match=problem):
         Protocol.parse(SMALL | change, "protocol")
+
+
+def test_an_unknown_decoder_is_refused_before_anyone_calibrates(tmp_path):
+    (tmp_path / "own.yaml").write_text(json.dumps(SMALL | {"decoder": "Face"}))
+    with pytest.raises(BciError, match='no decoder "Face"'):
+        console_node(without_task({"console.protocols": [str(tmp_path / "own.yaml")]}))
 
 
 def test_a_newer_protocol_is_refused(tmp_path):

@@ -11,6 +11,7 @@ from bci_bringup.tasks.task import CONFIG, Task, load_task, task_names
 from bci_console.protocols import read_protocol
 from bci_console.settings import ConsoleSettings
 from bci_core.errors import BciError
+from bci_decoding.decoders import DECODERS
 
 _COMMAND = (sys.executable, "-P", "-m", "bci_bringup.cli.main")
 _FIRST_PROTOCOL = "short"
@@ -22,7 +23,9 @@ def console_node(task: Task, **wiring: Any) -> NodeSpec[ConsoleSettings]:
     node = NodeSpec.of(task, "bci_console", "console", ConsoleSettings, **wiring)
     own = [Path(path).expanduser().resolve() for path in node.settings.protocols]
     for path in own:
-        read_protocol(path)  # a mistake shows now, and in one line
+        # A mistake shows now, not after the person has sat through it.
+        if (decoder := read_protocol(path).decoder) not in DECODERS:
+            raise BciError(f'{path}: there is no decoder "{decoder}"; choose from {", ".join(DECODERS)}')
     names = {path.stem for path in own}
     ours = sorted(CONFIG.glob("protocols/*.yaml"), key=lambda path: (path.stem != _FIRST_PROTOCOL, path.stem))
     bags = [*([task.arguments.record] if task.arguments.record else []), *node.settings.bags]
