@@ -5,6 +5,8 @@ import pytest
 
 from bci_bringup.tasks.task import load_task
 from bci_core.messages import Interlock, State
+from robot_bridges.arm.routine import Routine
+from robot_bridges.arm.settings import Limits, RoutineSettings
 from support.arm import STEP, Rig
 
 FEAR_STOP = load_task("fear_stop", {}).file.parameters["arm_bridge"]
@@ -44,3 +46,11 @@ def test_it_moves_only_while_control_is_on():
     assert rig.seconds_to_rest() == 0
     rig.state = State.ON
     assert rig.seconds_to_rest() > 1
+
+
+def test_an_arm_that_was_jogged_away_strokes_where_it_now_is():
+    routine = Routine(RoutineSettings(), Limits())
+    routine.next_leg(np.array([0.0, 0.5, 0.22]), 0, simulated=False)
+    assert routine.next_leg(np.array([0.2, 0.4, 0.25]), 9, simulated=False).goal == pytest.approx(
+        [0.2, 0.4, 0.1]
+    )

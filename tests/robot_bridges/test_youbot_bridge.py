@@ -204,3 +204,12 @@ def test_nothing_moves_unless_on_or_beyond_the_limits(work, acts):
         assert ((DRIVER_RANGE[0] < joints) & (joints < DRIVER_RANGE[1])).all() and tips[:, 2].min() > -0.05
         assert np.abs(np.diff(joints, axis=0)).max(initial=0) <= 0.505 * RATED_SPEED * TICK_S
         assert np.linalg.norm(np.diff(tips, axis=0), axis=1).max(initial=0) <= 0.152 * TICK_S
+
+
+def test_an_arm_far_outside_the_drivers_range_is_not_jerked_into_it():
+    rig = Rig()
+    rig.joints = np.array([0, -1.0, 0, 0, 0])
+    rig.run(0.1)
+    rig.command("line")
+    rig.run(0.5)
+    assert rig.sent == [] and "arm_joint_2 is 58° outside" in rig.bridge.fault(rig.now)

@@ -12,6 +12,7 @@ _RAMPS_S = 0.24
 # Faster than a real arm may go here. At this speed, joint states that come late look like a lag.
 _SUDDEN = {"speed": 0.5, "acceleration": 2.0, "joint_speed_share": 1.0, "lag_mm": 100.0}
 _DART_M = 0.14
+_JOGGED_M = 0.01
 
 
 class Leg(NamedTuple):
@@ -44,10 +45,15 @@ class Routine:
         if self._ends is not None:
             self._restart()
 
+    def _off_line(self, tool: Vector, top: Vector) -> float:
+        lowest = top - (0, 0, self._settings.stroke_mm / 1000)
+        return float(np.linalg.norm(tool - np.clip(tool, lowest, top)))
+
     def next_leg(self, tool: Vector, now: float, simulated: bool) -> Leg | None:
         """For an arm that stands. Only one that is known to be `simulated` gets the sudden stage."""
         settings = self._settings
-        self._top = tool if self._top is None else self._top
+        if self._top is None or (not simulated and self._off_line(tool, self._top) > _JOGGED_M):
+            self._top, self._motions = tool, 0  # so that it does not cross the workspace to its old line
         if now < self._due:
             return None
         sudden = settings.sudden and simulated

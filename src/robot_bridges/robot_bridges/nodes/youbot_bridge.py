@@ -6,7 +6,7 @@ from bci_core.nodes.selection_topics import OFFER, WORKPIECES
 from bci_core.nodes.shell import Shell, run
 from robot_bridges.nodes.joint_topics import joint_states
 from robot_bridges.nodes.refusals import refusal_reporter
-from robot_bridges.nodes.youbot_topics import TORCH, arm_input, finger_input
+from robot_bridges.nodes.youbot_topics import arm_input, finger_input, torch_input
 from robot_bridges.youbot.bridge import TICK_S, Outputs, YoubotBridge
 from robot_bridges.youbot.kinematics import FINGERS, JOINTS
 from robot_bridges.youbot.settings import YoubotBridgeSettings
@@ -23,7 +23,7 @@ class YoubotBridgeNode(Shell[YoubotBridgeSettings]):
         outputs = Outputs(
             lambda joints: send_arm(dict(zip(JOINTS, joints.tolist(), strict=True))),
             lambda travel: send_fingers(dict.fromkeys(FINGERS, travel)),
-            self.sender(TORCH) if self.settings.work == "weld" else lambda _: None,
+            self.sender(torch_input(driver.torch_topic)) if self.settings.work == "weld" else lambda _: None,
             refusal_reporter(self),
         )
         self._bridge = bridge = YoubotBridge(self.settings, outputs)

@@ -16,7 +16,9 @@ _REACH_S = 0.06
 
 Positions = dict[str, float]
 
-TORCH = Topic[bool]("torch", Bool, QoSProfile(depth=1), lambda on: Bool(data=bool(on)), lambda m: m.data)
+
+def torch_input(name: str) -> Topic[bool]:
+    return Topic(name, Bool, QoSProfile(depth=1), lambda on: Bool(data=bool(on)), lambda m: m.data)
 
 
 def arm_input(driver: Driver) -> Topic[Positions]:

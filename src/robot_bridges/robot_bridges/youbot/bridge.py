@@ -153,6 +153,11 @@ class YoubotBridge:
     def _device_problem(self, now: Moment) -> str:
         if problem := self._feedback.problem(now.steady):
             return problem
+        outside = np.abs(np.clip(self._feedback.joints, LOWER, UPPER) - self._feedback.joints)
+        if outside.max() > _LAG_RAD:  # the first command would be a jump into the range
+            return (
+                f"{JOINTS[outside.argmax()]} is {np.degrees(outside.max()):.0f}° outside the driver's range"
+            )
         if self._seen_until is None:
             return "no camera image yet"
         return "" if now.steady <= self._seen_until else "the camera's images fell silent or are stale"

@@ -17,6 +17,9 @@ class Driver(Settings):
     arm_controller: TopicName = Field("arm_1/arm_controller", description="What its topics begin with.")
     gripper_controller: TopicName = Field("arm_1/gripper_controller", description="The same for the fingers.")
     joint_states_topic: TopicName = Field("joint_states", description="The driver's feedback.")
+    torch_topic: TopicName = Field(
+        "torch", description="The torch's signal. A simulated run puts sim/ before it."
+    )
 
 
 class Torch(Settings):

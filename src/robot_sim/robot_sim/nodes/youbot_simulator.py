@@ -8,7 +8,7 @@ from bci_core.nodes.shell import Shell, run
 from bci_vision.nodes.images import image_topic
 from bci_vision.pictures import Frame
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
-from robot_bridges.nodes.youbot_topics import TORCH, arm_input, finger_input
+from robot_bridges.nodes.youbot_topics import arm_input, finger_input, torch_input
 from robot_sim.nodes.sim_topics import SCENE
 from robot_sim.youbot.belt import BeltWorld
 from robot_sim.youbot.cameras import VIEWS
@@ -34,7 +34,7 @@ class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
         self._obey(arm_input(driver), world.arm)
         self._obey(finger_input(driver), world.fingers)
         if isinstance(world, PlateWorld):
-            self.listen(TORCH, lambda on: world.switch_torch(on, self.now()))
+            self.listen(torch_input(driver.torch_topic), lambda on: world.switch_torch(on, self.now()))
         self.listen(topics.CONTROL_STATE, self._on_state)
         self.every(TICK_S, self._tick)
         self.every(SCENE_S, self._show)
@@ -62,10 +62,17 @@ class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
         self._send_scene(self._world.scene())
 
     def _beat(self) -> None:
-        states = self.resolve_topic_name(self.settings.driver.joint_states_topic)
-        # The bridge cannot tell us from a robot, so a real driver on these topics would move too.
-        rival = f"another robot publishes {states}; stop its driver, or set namespace:="
-        self._send_interlock(Interlock("simulator", rival if self.count_publishers(states) > 1 else ""))
+        self._send_interlock(Interlock("simulator", self._rival()))
+
+    def _rival(self) -> str:
+        """The bridge cannot tell us from a robot, so a real driver on these topics would move too."""
+        driver = self.settings.driver
+        # Unless it is remapped, the youBot's driver publishes beside its controllers.
+        unmapped = "/".join([*driver.arm_controller.split("/")[:-1], "joint_states"])
+        for name, ours in ({unmapped: 0} | {driver.joint_states_topic: 1}).items():
+            if self.count_publishers(states := self.resolve_topic_name(name)) > ours:
+                return f"another robot publishes {states}; stop its driver, or set namespace:="
+        return ""
 
     def _photograph(self) -> None:
         self._world.advance(now := self.now())

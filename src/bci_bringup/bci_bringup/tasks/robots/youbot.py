@@ -11,6 +11,7 @@ from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_intent_fsm.selection.settings import BEAD, CONFIRM
 from bci_vision.calibration import TableCalibration, load_calibration, save_calibration
+from bci_vision.camera import device_of
 from bci_vision.settings import CameraSettings
 from bci_vision.workpieces.settings import BeadFinderSettings, PartFinderSettings
 from robot_bridges.youbot.bridge import make_worker
@@ -27,7 +28,9 @@ def plan(task: Task, folder: Path) -> Robot:
     bridge = NodeSpec.of(task, "robot_bridges", "youbot_bridge", YoubotBridgeSettings)
     if not is_real(task):
         # An absolute topic would reach a real arm from inside any namespace.
-        relative = Driver(**{key: name.lstrip("/") for key, name in bridge.settings.driver})
+        names = {key: name.lstrip("/") for key, name in bridge.settings.driver}
+        # A real torch's relay would give no sign that it listens too.
+        relative = Driver(**names | {"torch_topic": f"sim/{names['torch_topic']}"})
         bridge = bridge.but(settings=bridge.settings.model_copy(update={"driver": relative}))
     settings = bridge.settings
     make_worker(settings, print)  # a place out of reach shows now, not after training
@@ -64,5 +67,10 @@ def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[Nod
         load_calibration(Path(given.calibration).expanduser())
         if name in task.file.parameters:
             camera = NodeSpec.of(task, "bci_vision", name, CameraSettings, topic=given.topic, frame_id=name)
+            if not (device_of(camera.settings.source) or task.arguments.replay_moves_robot):
+                raise BciError(
+                    f"{name}.source is a file, whose pictures would move the real robot; "
+                    "if you mean that, add replay_moves_robot:=true"
+                )
             cameras.append(camera.but(executable="camera"))
     return (finder.but(settings=finder.settings.model_copy(update=changes)), *cameras)
