@@ -169,8 +169,8 @@ def test_a_real_youbot_has_its_calibrated_cameras(plan, tmp_path):
         for name in ("front_camera", "rear_camera")
     }
     nodes = plan("pick_parts", source="lsl", robot="youbot", **files, **{"rear_camera.source": "1"}).nodes
-    assert [node.name for node in nodes[3:]] == ["youbot_bridge", "part_finder", "rear_camera"]
-    assert (nodes[-1].module, nodes[-1].settings.topic) == (
+    assert [node.name for node in nodes[3:]] == ["youbot_bridge", "part_finder", "rear_camera", "console"]
+    assert (nodes[-2].module, nodes[-2].settings.topic) == (
         "bci_vision.nodes.camera",
         "rear_camera/image_raw",
     )

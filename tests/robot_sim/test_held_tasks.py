@@ -1,8 +1,10 @@
-"""arm_drink and teleop without ROS, faster than real time, with a perfect decoder."""
+"""arm_drink and teleop without ROS, faster than real time."""
 
 import pytest
 
-from support.offline import ArmPlant, BasePlant, attempt
+from bci_acquisition.files import read_recording
+from bci_decoding.training import train
+from support.offline import ArmPlant, BasePlant, attempt, recorded_attempt
 
 
 @pytest.mark.parametrize("seed", [0, 1])
@@ -12,6 +14,12 @@ def test_the_cup_goes_to_the_mouth_and_back(tmp_path, seed):
     assert (result["failure"], result["wrong_commands"], result["refusals"]) == ("", 0, [])
     assert result["mouth_distance_mm"] < 60 and result["max_tilt_deg"] < 5
     assert wishes[:3] == ["switch", "x", "left"] and wishes[-3:] == ["gripper", "open", "switch"]
+
+
+def test_recorded_emg_of_a_later_session_brings_the_cup(tmp_path, data):
+    *earlier, last = (read_recording(data / f"limb-emg/p1/session{n}_raw.fif") for n in (1, 2, 3))
+    result = recorded_attempt("arm_drink", tmp_path, ArmPlant, train(earlier, "emg"), last, seed=0)
+    assert result["failure"] == "" and result["mouth_distance_mm"] < 70
 
 
 @pytest.mark.parametrize("output", ["twist_stamped", "joy"])

@@ -12,7 +12,7 @@ from bci_core.errors import BciError
 
 PASS_THROUGH = {"ignore_unknown_options": True, "allow_interspersed_args": False}
 # Much of the suite runs in real time, and more workers would starve it.
-_WHOLE_SUITE = ("--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", "--durations=40")
+_WHOLE_SUITE = ("--numprocesses=2", "--dist=loadgroup", "--no-loadscope-reorder", "--durations=40")
 
 app = typer.Typer()
 
