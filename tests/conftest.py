@@ -24,7 +24,7 @@ WHOLE_TASKS = ("test_demo.py", "test_run.py", "test_page.py", "test_rviz.py")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Whole tasks run in real time, so never two at once. They take half of the suite's time, and go first."""
+    """Whole tasks run in real time, so never two at once. They take long, and go first."""
     items.sort(key=lambda item: item.path.name not in WHOLE_TASKS)
     for item in items:
         group = "tasks" if item.path.name in WHOLE_TASKS else f"{item.path.parent.name}.{item.path.stem}"
