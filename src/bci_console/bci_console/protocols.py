@@ -7,10 +7,9 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from bci_core.errors import BciError
 from bci_core.messages import REST
 from bci_core.settings import Settings
-from bci_core.text import read_yaml
+from bci_core.text import read_yaml, refuse_newer
 
 VERSION = 1
 
@@ -77,7 +76,7 @@ class Protocol(Settings):
             raise ValueError("nothing is labelled rest; add a phase with `show: rest`, or everyday activity")
         return self
 
-    def trials(self, labels: Collection[str], random: Random, everyday: bool = True) -> list[Trial]:
+    def trials(self, labels: Collection[str], random: Random) -> list[Trial]:
         """Of the cues among `labels`, with the everyday activities spread evenly between them."""
         chosen = [label for label in self.cues if label in labels]
         if self.order == "blocked":
@@ -85,7 +84,7 @@ class Protocol(Settings):
         else:
             order = [label for _ in range(self.rounds) for label in random.sample(chosen, len(chosen))]
         trials = [Trial(label, tuple(self._step(label, p, random) for p in self.trial)) for label in order]
-        for number, activity in reversed(list(enumerate(self.everyday if everyday else ()))):
+        for number, activity in reversed(list(enumerate(self.everyday))):
             steps = (Step("prepare", 2.0, "", activity), Step("cue", activity.seconds, REST, activity))
             trials.insert(len(order) * number // len(self.everyday), Trial(REST, steps))
         return trials
@@ -98,8 +97,5 @@ class Protocol(Settings):
 
 def read_protocol(path: Path) -> Protocol:
     content = read_yaml(path)
-    if isinstance(version := content.get("version"), int) and version > VERSION:
-        raise BciError(
-            f"{path} is of version {version}, and this release reads up to {VERSION}; upgrade the suite"
-        )
+    refuse_newer(path, content.get("version"), VERSION)
     return Protocol.parse(content, str(path))

@@ -164,6 +164,14 @@ def read_yaml(path: Path) -> dict[str, Any]:
     return content
 
 
+def refuse_newer(path: Path, version: object, newest: int) -> None:
+    """Call before checking the rest of a file, whose new keys would otherwise get the blame."""
+    if isinstance(version, int) and version > newest:
+        raise BciError(
+            f"{path} is of version {version}, and this release reads up to {newest}; upgrade the suite"
+        )
+
+
 def _with_plain_spaces(text: str, path: Path) -> str:
     """Spaces for the tabs and no-break spaces that lay a file out, which YAML refuses or takes as text."""
     lines = text.replace("\xa0", " ").split("\n")

@@ -11,7 +11,7 @@ from pydantic import Field
 from bci_bringup.tasks.arguments import Arguments
 from bci_core.errors import BciError
 from bci_core.settings import Settings, nest
-from bci_core.text import read_yaml
+from bci_core.text import read_yaml, refuse_newer
 
 VERSION = 1
 # Giving a step a new axis must not leave its old one in place.
@@ -86,10 +86,7 @@ def _read(path: Path) -> dict[str, Any]:
     version = content.get("version")
     if version is None:
         raise BciError(f"{path} has no version; begin it with the line `version: {VERSION}`")
-    if isinstance(version, int) and version > VERSION:
-        raise BciError(
-            f"{path} is of version {version}, and this release reads up to {VERSION}; upgrade the suite"
-        )
+    refuse_newer(path, version, VERSION)
     file = TaskFile.parse(content, str(path))
     Arguments.parse(file.arguments, f"{path}: arguments")
     return file.model_dump(exclude_unset=True)

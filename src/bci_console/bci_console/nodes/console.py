@@ -6,19 +6,20 @@ import threading
 import time
 import webbrowser
 from dataclasses import asdict
-from typing import Any
+from typing import Any, get_args
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
-from bci_console.desk import Desk, Outlets
+from bci_console.desk import Desk, Outlets, Service
 from bci_console.errand import Errand
 from bci_console.nodes.peers import Peers
 from bci_console.nodes.sights import Sights
 from bci_console.nodes.taps import Tap
 from bci_console.server import Server
 from bci_console.settings import ConsoleSettings
+from bci_console.skeleton import skeleton_of
 from bci_console.task_view import TaskView
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
@@ -41,12 +42,6 @@ def _quality(message: Any) -> dict[str, str]:
     }
 
 
-def _skeleton(description: str) -> dict[str, Any]:
-    from bci_console.skeleton import skeleton_of
-
-    return skeleton_of(description)
-
-
 class ConsoleNode(Shell[ConsoleSettings]):
     def __init__(self) -> None:
         super().__init__("console", ConsoleSettings)
@@ -57,16 +52,7 @@ class ConsoleNode(Shell[ConsoleSettings]):
         self._quality: dict[str, str] = {}
         self._stimulus, self._stimulated = Stimulus(), float("-inf")
         self._send_interlock = self.sender(topics.INTERLOCK)
-        names = (
-            "stop",
-            "rearm",
-            "manual/on",
-            "manual/off",
-            "gripper/initialise",
-            "gripper/open",
-            "gripper/close",
-        )
-        self._triggers = {name: self.create_client(Trigger, name) for name in names}
+        self._triggers = {name: self.create_client(Trigger, name) for name in ("stop", *get_args(Service))}
         diagnostics = topics.Topic(
             "diagnostics", DiagnosticArray, QoSProfile(depth=10), NotImplemented, _quality
         )
@@ -137,7 +123,7 @@ class ConsoleNode(Shell[ConsoleSettings]):
             self._peers.parameters = {}
         self._task = TaskView(self._peers.parameters)
         desk.live.phrases.update(self._task.phrases)
-        self._skeleton.follow(_skeleton, self._task.description)
+        self._skeleton.follow(skeleton_of, self._task.description)
         self._sights.refresh(running and bool(desk.audience.watching("drive", now)), self._task.joint_topic)
 
     def close(self) -> None:

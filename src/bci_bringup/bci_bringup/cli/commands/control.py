@@ -39,5 +39,4 @@ def gripper(action: GripperAction, namespace: Namespace = "") -> None:
 def _call(service: str, namespace: str) -> None:
     from bci_bringup.nodes.trigger import trigger
 
-    Arguments.parse({"namespace": namespace}, "options")
-    print(trigger(service, "/" + namespace.strip("/")))
+    print(trigger(service, Arguments.parse({"namespace": namespace}, "options").ros_namespace))
