@@ -6,7 +6,6 @@ counts in the bag. The second runs `bci train` and `bci decode`.
 
 import json
 import logging
-import os
 import subprocess
 import sys
 import time
@@ -27,6 +26,7 @@ from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, Signal, SignalInfo
 from bci_core.network import keep_lsl_local
+from benchmarks._usage import usage
 
 log = logging.getLogger("bci.bench")
 
@@ -114,12 +114,12 @@ def acquire_and_record(folder: Path, seconds: float) -> dict[str, Any]:
             if amplifier.sent > 60 * RATE or any(node.poll() is not None for node in nodes):
                 raise BciError("the signal never reached the bag; run bci doctor")
             amplifier.send(0.5)
-        first, began, (cpu_before, rss_before) = amplifier.sent, time.monotonic(), _usage(nodes)
+        first, began, (cpu_before, rss_before) = amplifier.sent, time.monotonic(), usage(nodes)
         rss_peak = rss_before
         for _ in range(round(seconds)):
             amplifier.send(1)
-            rss_peak = max(rss_peak, _usage(nodes)[1])
-        cpu_share = (_usage(nodes)[0] - cpu_before) / (time.monotonic() - began)
+            rss_peak = max(rss_peak, usage(nodes)[1])
+        cpu_share = (usage(nodes)[0] - cpu_before) / (time.monotonic() - began)
         counted = np.arange(first, amplifier.sent)
         amplifier.send(2)  # so that the end of the count is not cut off by the shutdown
     recording = read_bag(folder)
@@ -156,15 +156,6 @@ def _has_signal(folder: Path) -> bool:
     with suppress(BciError):
         return any(Bag(folder).messages(Signal))
     return False
-
-
-def _usage(processes: tuple[subprocess.Popen[bytes], ...]) -> tuple[float, int]:
-    """Their processor seconds and resident bytes, together. proc(5) numbers the fields 14, 15 and 24."""
-    stats = [
-        Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split() for process in processes
-    ]
-    ticks, pages = sum(int(stat[11]) + int(stat[12]) for stat in stats), sum(int(stat[21]) for stat in stats)
-    return ticks / os.sysconf("SC_CLK_TCK"), pages * os.sysconf("SC_PAGE_SIZE")
 
 
 def decode_two_lengths(folder: Path, seconds: float) -> dict[str, Any]:

@@ -10,6 +10,7 @@ setup(
     ],
     entry_points={
         "console_scripts": [
+            "host_echo = bci_intent_fsm.nodes.host_echo:main",
             "state_machine = bci_intent_fsm.nodes.state_machine:main",
         ]
     },

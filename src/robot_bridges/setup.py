@@ -14,6 +14,7 @@ setup(
             "arm_bridge = robot_bridges.nodes.arm_bridge:main",
             "hand_bridge = robot_bridges.nodes.hand_bridge:main",
             "teleop_bridge = robot_bridges.nodes.teleop_bridge:main",
+            "teleop_guard = robot_bridges.nodes.teleop_guard:main",
             "youbot_bridge = robot_bridges.nodes.youbot_bridge:main",
         ]
     },

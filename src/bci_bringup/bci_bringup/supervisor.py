@@ -28,8 +28,8 @@ def supervise(plan: Plan) -> bool:
     with _interrupts() as interrupts:
         try:
             for node in plan.nodes:
-                running.append((node, _start(node, plan)))
-            viewers.extend(_spawn(viewer.command(plan.namespace)) for viewer in plan.viewers)
+                running.append((node, spawn(node_command(node, plan), plan)))
+            viewers.extend(spawn(viewer.command(plan.namespace), plan) for viewer in plan.viewers)
             while not interrupts:
                 for node, process in running:
                     if (status := process.poll()) == 0 and node.ends_run:
@@ -40,8 +40,8 @@ def supervise(plan: Plan) -> bool:
             return False
         finally:
             for last in (False, True):
-                _stop([process for node, process in running if node.stops_last == last])
-            _stop(viewers)
+                stop([process for node, process in running if node.stops_last == last])
+            stop(viewers)
 
 
 @contextmanager
@@ -56,19 +56,19 @@ def _interrupts() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _start(node: NodeSpec[Any], plan: Plan) -> Process:
+def node_command(node: NodeSpec[Any], plan: Plan) -> list[str]:
     parameters = node.write_parameters(plan.folder)
     ros = ["--ros-args", "-r", f"__ns:={plan.namespace}", "--params-file", str(parameters)]
     ros += ["-r", f"__node:={node.name}"] if node.executable else []
-    return _spawn([sys.executable, "-P", "-m", node.module, *ros])
+    return [sys.executable, "-P", "-m", node.module, *ros]
 
 
-def _spawn(command: list[str]) -> Process:
+def spawn(command: list[str], plan: Plan, **options: Any) -> Process:
     environment = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}", **ENVIRONMENT, **os.environ}
-    return start_bound(command, stdout=sys.stderr, env=environment)
+    return start_bound(command, env=environment | plan.environment, **{"stdout": sys.stderr, **options})
 
 
-def _stop(processes: Sequence[Process]) -> None:
+def stop(processes: Sequence[Process]) -> None:
     for process in processes:
         process.terminate()
         process.send_signal(signal.SIGCONT)

@@ -19,6 +19,16 @@ RELEASE = "release"
 FEAR, AFRAID = "fear", "the person seems afraid"
 """The name of the fear monitor's interlock, and its fault when it has seen fear."""
 
+NO_SIGNAL = NOT_NUMBERS, FROZEN, RAILED = (
+    "samples are not numbers",
+    "the signal is frozen",
+    "the signal is railed",
+)
+"""The reasons with which a decoder abstains on a dead stream."""
+
+ORPHANED = "the state machine fell silent"
+"""A bridge's fault. It outlasts the state machine that caused it, so that the next one starts STOPPED."""
+
 
 @dataclass(frozen=True)
 class SignalInfo:
@@ -91,6 +101,7 @@ class ControlState:
     selection: str = ""
     slowdown: float = 0.0
     by_hand: bool = False
+    paused: bool = False
 
 
 @dataclass(frozen=True)

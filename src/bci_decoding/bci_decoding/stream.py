@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bci_acquisition.recording import Recording
-from bci_core.messages import REST, Event, Intent, Signal, SignalInfo
+from bci_core.messages import NOT_NUMBERS, REST, Event, Intent, Signal, SignalInfo
 from bci_decoding.judge import Judge, Verdict
+from bci_decoding.liveness import Liveness
 from bci_decoding.locked.stream import LockedDecoder
 from bci_decoding.model import Model
 from bci_decoding.scoring import Track
@@ -15,7 +16,6 @@ from bci_decoding.windows import Windower
 from bci_intent_fsm.validity import validity_check
 
 FILLING = "filling the window"
-NOT_NUMBERS = "samples are not numbers"
 
 
 class StreamDecoder:
@@ -29,6 +29,7 @@ class StreamDecoder:
         self._model = model
         self._info = info
         self._windower = Windower(model.frontend, self._judge.rows)
+        self._liveness = Liveness(info.rate, self._judge.rows)
         self._restart = True
         self._hop_s = model.frontend.hop / model.rate
         self._check = validity_check(model.validity, self._hop_s)
@@ -48,7 +49,7 @@ class StreamDecoder:
                 if evidence >= 1:
                     intent = replace(intent, accepted=True, reason="", suspect_channels=())
             intents.append(intent)
-        return intents
+        return self._liveness.mark(signal, intents)
 
     def verdicts(self, signal: Signal) -> Iterator[Verdict]:
         """What `push` does, short of the validity check."""

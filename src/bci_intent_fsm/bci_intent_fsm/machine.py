@@ -1,13 +1,14 @@
 """OFF, ON and the latching STOPPED: decides which presses become commands."""
 
 from bci_core.errors import BciError
-from bci_core.messages import Command, ControlState, Event, Intent, Interlock, State
+from bci_core.messages import ORPHANED, Command, ControlState, Event, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_intent_fsm.gestures import GestureTracker, Press
+from bci_intent_fsm.hosts import OTHER_HOST
 from bci_intent_fsm.manual import Buttons
 from bci_intent_fsm.scheme import Scheme
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
-from bci_intent_fsm.watchdogs import IntentWatchdog, InterlockWatchdog
+from bci_intent_fsm.watchdogs import SILENT, IntentWatchdog, InterlockWatchdog
 
 
 class StateMachine:
@@ -19,7 +20,9 @@ class StateMachine:
     def __init__(self, settings: StateMachineSettings, replay: bool = False) -> None:
         self._settings = settings
         self._replay = replay
-        self._interlocks = InterlockWatchdog(settings.interlocks, settings.timeout_s, settings.robot_slows)
+        self._interlocks = InterlockWatchdog(
+            settings.interlocks, settings.timeout_s, settings.robot_slows, settings.pause_s
+        )
         self._sequence = 0
         self._ros_time = float("-inf")
         self.state, self._reason = State.OFF, "ready"
@@ -29,7 +32,7 @@ class StateMachine:
         self._start()
 
     def _start(self) -> None:
-        self._intents = IntentWatchdog(self._settings.timeout_s)
+        self._intents = IntentWatchdog(self._settings.timeout_s, self._settings.pause_s)
         self._gestures = GestureTracker(self._settings)
         self._scheme = Scheme(self._settings)
         self._healthy_since: float | None = None
@@ -43,6 +46,7 @@ class StateMachine:
         self.check(now)
         previous = self._intents.newest_stamp
         self._intents.hear(intent.stamp, now.ros - intent.stamp, self._signal_clock(now))
+        self._intents.inspect(intent)
         self.check(now)
         if self._problem or (previous is not None and intent.stamp <= previous):
             return None
@@ -102,6 +106,8 @@ class StateMachine:
     def on_interlock(self, interlock: Interlock, now: Moment) -> None:
         self.check(now)
         self._interlocks.hear(interlock, now.steady)
+        if interlock.fault == ORPHANED:
+            self.stop(f"{interlock.name}: {ORPHANED}")
         if (asked := self._interlocks.slowdowns[interlock.name]) > self._slowdown:
             self._slowdown, self._slowed_by = asked, interlock.name
         self.check(now)
@@ -113,12 +119,19 @@ class StateMachine:
         self._ros_time = now.ros
         interlock = self._interlocks.problem(now.steady)
         self._problem = interlock or self._intents.problem(self._signal_clock(now))
+        if self._problem == SILENT and OTHER_HOST in self._interlocks.late(now.steady):
+            self._problem = f"{OTHER_HOST} fell silent"
         if self._problem:
             self._healthy_since = None
             self._gestures = GestureTracker(self._settings)
             if self._settled and self.state != State.STOPPED:
                 self.stop(self._problem)
                 self._stopped_by_signal = not interlock
+
+    def trip(self, reason: str) -> None:
+        """Stop for a problem that has passed already, unless the task is still starting."""
+        if self._settled:
+            self.stop(reason)
 
     def stop(self, reason: str) -> None:
         """Latch. The first reason is the one that stays."""
@@ -144,7 +157,14 @@ class StateMachine:
         if self._slowdown and self.state != State.STOPPED:
             reason += f"; {self._slowed_by} slowed the robot to {1 - self._slowdown:.0%} until a re-arm"
         ready, by_hand = self._settled and not self._problem, self.state == State.ON and bool(self._buttons)
-        return ControlState(now.ros, self.state, reason, ready, self.selection, self._slowdown, by_hand)
+        return ControlState(
+            now.ros, self.state, reason, ready, self.selection, self._slowdown, by_hand, self.paused(now)
+        )
+
+    def paused(self, now: Moment) -> bool:
+        return self.state == State.ON and (
+            self._intents.late(self._signal_clock(now)) or bool(self._interlocks.late(now.steady))
+        )
 
     @property
     def selection(self) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from bci_core.messages import REST
+from bci_core.pulse import PAUSE_S
 from bci_core.settings import Settings
 from bci_intent_fsm.selection.settings import FlickerSettings
 
@@ -42,12 +43,21 @@ class StateMachineSettings(Settings):
         le=5,
         description="Silence of the decoder or an interlock, or age of an intent, that stops.",
     )
+    pause_s: float = Field(
+        PAUSE_S, gt=0, le=5, description="Silence of the decoder or an interlock that pauses the robot."
+    )
     settle_s: float = Field(
         1.0, ge=0, le=60, description="Unbroken signal needed at start-up to become ready."
     )
     interlocks: tuple[str, ...] = Field((), description="The interlocks that must be heard and clear.")
     robot_slows: bool = Field(
         False, description="Whether the bridge obeys a slowdown, which otherwise stops; a task sets it."
+    )
+    other_host_run: str = Field(
+        "", description="What the person's host must have been started for; host:=robot sets it."
+    )
+    clock_tolerance_s: float = Field(
+        0.05, gt=0, le=5, description="How far the two hosts' clocks may differ."
     )
 
     @property

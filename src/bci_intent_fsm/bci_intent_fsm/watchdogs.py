@@ -1,15 +1,24 @@
-"""What must keep arriving for the robot to move. Each watchdog names its problem, or gives ""."""
+"""What must keep arriving for the robot to move.
 
+A watchdog names its `problem`, which stops the robot, or gives "". Before that it is `late`, which pauses.
+"""
+
+import math
 from collections.abc import Sequence
 
-from bci_core.messages import Interlock
+from bci_core.messages import NO_SIGNAL, Intent, Interlock
+from bci_core.moment import Moment
+from bci_core.pulse import PAUSE_S, Pulse
+
+SILENT = "the signal or the decoder fell silent"
 
 
 class IntentWatchdog:
-    def __init__(self, timeout_s: float) -> None:
+    def __init__(self, timeout_s: float, pause_s: float = PAUSE_S) -> None:
         self._timeout_s = timeout_s
-        self._arrival: float | None = None
+        self._pulse = Pulse(pause_s)
         self._flaw = ""
+        self._blind_since: float | None = None
         self.newest_stamp: float | None = None
 
     def hear(self, stamp: float, age_s: float, now: float) -> None:
@@ -24,37 +33,81 @@ class IntentWatchdog:
             return  # an echo is no sign of life
         else:
             self._flaw = ""
-        self._arrival, self.newest_stamp = now, stamp
+        self._pulse.beat(now)
+        self.newest_stamp = stamp
+
+    def inspect(self, intent: Intent) -> None:
+        """The content of the intent that was just heard. A dead signal is as bad as none."""
+        if intent.reason not in NO_SIGNAL:
+            self._blind_since = None
+        elif self._blind_since is None:
+            self._blind_since = intent.stamp
+        elif intent.stamp - self._blind_since >= self._timeout_s:
+            channels = f" ({', '.join(intent.suspect_channels)})" if len(intent.suspect_channels) < 5 else ""
+            self._flaw = intent.reason + (channels if intent.suspect_channels else "")
+        if intent.accepted and not math.isfinite(intent.confidence + intent.evidence):
+            self._flaw = "the decoder accepted a gesture with scores that are not numbers"
+
+    def late(self, now: float) -> bool:
+        return self._blind_since is not None or self._pulse.overdue(now)
 
     def problem(self, now: float) -> str:
-        if self._arrival is None:
+        if self._pulse.heard is None:
             return "waiting for the signal"
-        return (
-            "the signal or the decoder fell silent" if now - self._arrival > self._timeout_s else self._flaw
-        )
+        return SILENT if self._pulse.age(now) > self._timeout_s else self._flaw
 
 
 class InterlockWatchdog:
     """An interlock that is not required counts from the moment that it is first heard."""
 
-    def __init__(self, required: Sequence[str], timeout_s: float, robot_slows: bool = False) -> None:
+    def __init__(
+        self, required: Sequence[str], timeout_s: float, robot_slows: bool = False, pause_s: float = PAUSE_S
+    ) -> None:
         self._required = required
         self._robot_slows = robot_slows
-        self._timeout_s = timeout_s
-        self._heard: dict[str, tuple[float, str]] = {}
+        self._timeout_s, self._pause_s = timeout_s, pause_s
+        self._pulses: dict[str, Pulse] = {}
+        self._faults: dict[str, str] = {}
         self.slowdowns: dict[str, float] = {}
         """What each interlock asks for at present."""
 
     def hear(self, interlock: Interlock, now: float) -> None:
+        name = interlock.name
         possible = interlock.slowdown == 0 or (self._robot_slows and 0 < interlock.slowdown < 1)
-        fault = interlock.fault or ("" if possible else "it asks for a slowdown that this robot cannot give")
-        self._heard[interlock.name] = (now, fault)
-        self.slowdowns[interlock.name] = interlock.slowdown if possible else 0.0
+        if name not in self._pulses:
+            self._pulses[name] = Pulse(self._pause_s)
+        self._pulses[name].beat(now)
+        self._faults[name] = interlock.fault or (
+            "" if possible else "it asks for a slowdown that this robot cannot give"
+        )
+        self.slowdowns[name] = interlock.slowdown if possible else 0.0
+
+    def late(self, now: float) -> list[str]:
+        return [name for name, pulse in self._pulses.items() if pulse.overdue(now)]
 
     def problem(self, now: float) -> str:
-        for name, (arrival, fault) in self._heard.items():
-            if now - arrival > self._timeout_s:
+        for name, pulse in self._pulses.items():
+            if pulse.age(now) > self._timeout_s:
                 return f"{name} fell silent"
-            if fault:
-                return f"{name}: {fault}"
-        return next((f"waiting for {name}" for name in self._required if name not in self._heard), "")
+            if self._faults[name]:
+                return f"{name}: {self._faults[name]}"
+        return next((f"waiting for {name}" for name in self._required if name not in self._pulses), "")
+
+
+class ClockWatchdog:
+    """Watches the state machine's own time, so that others are not blamed for what happens to it."""
+
+    def __init__(self, timeout_s: float, replay: bool) -> None:
+        self._timeout_s, self._replay = timeout_s, replay
+        self._last: Moment | None = None
+
+    def problem(self, now: Moment) -> str:
+        """Since the last call, which is due many times within the timeout."""
+        last, self._last = self._last or now, now
+        elapsed_s = now.steady - last.steady
+        if elapsed_s > self._timeout_s:
+            return f"the state machine was held up for {elapsed_s:.1f} s; is this computer overloaded?"
+        jump_s = now.ros - last.ros - elapsed_s
+        if abs(jump_s) > self._timeout_s and not self._replay:
+            return f"this computer's clock jumped by {jump_s:+.1f} s"
+        return ""

@@ -19,3 +19,6 @@ float64 slowdown
 
 # On for the buttons of the topic "manual", and not for gestures.
 bool by_hand
+
+# On, but an input is late or the signal is dead. The robot brakes, and goes on if that passes before it is a fault.
+bool paused

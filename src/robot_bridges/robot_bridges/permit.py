@@ -1,7 +1,10 @@
 """A bridge's own judgement of whether it may move, so that it need not trust what is upstream."""
 
-from bci_core.messages import Command, ControlState, State
+from bci_core.messages import ORPHANED, Command, ControlState, State
 from bci_core.moment import Moment
+from bci_core.pulse import PAUSE_S, Pulse
+
+_ENDLESS_S = 3600.0
 
 
 class Permit:
@@ -10,9 +13,10 @@ class Permit:
     A fault revokes it, and stays on show until the state machine has answered by leaving ON.
     """
 
-    def __init__(self, timeout_s: float) -> None:
+    def __init__(self, timeout_s: float, pause_s: float = PAUSE_S) -> None:
         self._timeout_s = timeout_s
-        self._heard = float("-inf")
+        self._pulse = Pulse(pause_s)
+        self._status = ControlState(0.0, State.OFF)
         self._sequence = 0
         self._commanded = float("-inf")
         self.state: State | None = None
@@ -24,38 +28,57 @@ class Permit:
     def on_state(self, status: ControlState, now: Moment) -> None:
         self.check(now)
         if status.state != State.ON:
-            self.granted, self.fault, self._sequence = False, "", 0
+            # A new state machine starts OFF, and knows nothing of what its predecessor had latched.
+            unanswered = self.fault == ORPHANED and status.state == State.OFF
+            self.granted, self.fault, self._sequence = False, ORPHANED if unanswered else "", 0
         elif self.state is None:
             self.fault = "it started while control was on"
         elif not self.fault:
             self.granted = True
-        self.state, self._heard = status.state, now.steady
+        self.state, self._status = status.state, status
+        self._pulse.beat(now.steady)
         if 0 <= status.slowdown < 1:
             self.pace = 1 - status.slowdown
         else:
             self.revoke(f"a slowdown of {status.slowdown:g} is impossible")
 
     def check(self, now: Moment) -> None:
-        if now.steady - self._heard > self._timeout_s:
-            self.revoke("the state machine fell silent")
+        if self.state in (State.ON, State.STOPPED) and self._pulse.age(now.steady) > self._timeout_s:
+            self.granted, self.fault = False, ORPHANED
+
+    def paused(self, now: Moment) -> bool:
+        """Whether the robot must stand for now. What it was doing goes on, unless the permit is lost."""
+        return self.granted and (self._status.paused or self._pulse.overdue(now.steady))
 
     def is_off(self, now: Moment) -> bool:
         """Whether control is known to be OFF, rather than on, stopped or unheard of."""
-        return self.state == State.OFF and now.steady - self._heard <= self._timeout_s
+        return self.state == State.OFF and self._pulse.age(now.steady) <= self._timeout_s
 
     def revoke(self, fault: str) -> None:
         if self.granted:
             self.granted, self.fault = False, fault
 
     def refusal(self, command: Command, now: Moment) -> str:
-        """Why a command that has just arrived must be dropped, or ""."""
+        """Why a command that has just arrived must be dropped, or "".
+
+        One that no healthy state machine would have sent also revokes the permit.
+        """
         self.check(now)
         if not self.granted:
             return "control is not on"
-        if command.sequence <= self._sequence:
-            return "it is a duplicate"
+        if flaw := self._flaw(command, now):
+            self.revoke(f'the command "{command.name}" {flaw}')
+            return f"it {flaw}"
         self._sequence, self._commanded = command.sequence, now.steady
         return "" if now.ros <= command.expires else "it has expired"
+
+    def _flaw(self, command: Command, now: Moment) -> str:
+        if command.sequence <= self._sequence:
+            return "is a duplicate"
+        if not command.expires - now.ros < _ENDLESS_S:
+            return "never expires"
+        # By the state machine's own time: in a fast replay, ours runs on while a command is delivered.
+        return "is stale" if self._status.stamp - command.expires > self._timeout_s else ""
 
     def upholds(self, held: Command, now: Moment) -> bool:
         """Whether a held command still stands. ROS time alone would freeze with a stalled replay."""

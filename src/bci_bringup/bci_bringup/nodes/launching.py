@@ -43,7 +43,12 @@ def _nodes(context: LaunchContext, task: str) -> list[Any]:
     folder = Path(tempfile.mkdtemp(prefix="bci-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     plan = make_plan(load_task(task, assignments), folder)
-    viewers = [ExecuteProcess(cmd=viewer.command(plan.namespace), output="screen") for viewer in plan.viewers]
+    environment = {name: value for name, value in ENVIRONMENT.items() if name not in os.environ}
+    environment |= plan.environment
+    viewers = [
+        ExecuteProcess(cmd=viewer.command(plan.namespace), additional_env=environment, output="screen")
+        for viewer in plan.viewers
+    ]
     return viewers + [
         Node(
             package=node.package,
@@ -51,7 +56,7 @@ def _nodes(context: LaunchContext, task: str) -> list[Any]:
             name=node.name if node.executable else None,
             namespace=plan.namespace if plan.namespace != "/" else None,
             parameters=[node.write_parameters(folder)],
-            additional_env={name: value for name, value in ENVIRONMENT.items() if name not in os.environ},
+            additional_env=environment,
             output="screen",
             on_exit=Shutdown(reason=f"{node.name} ended"),
         )

@@ -1,7 +1,7 @@
 """The `name:=value` arguments that every task takes."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -40,6 +40,10 @@ class Arguments(Settings):
     replay_moves_robot: bool = Field(False, description="Let a recording or a bag drive the real robot.")
     console: bool = Field(True, description="Serve the operator's page, and open it.")
     rviz: bool = Field(False, description="Start rviz2 and robot_state_publisher, from a ROS installation.")
+    host: Literal["both", "person", "robot"] = Field(
+        "both", description="On two machines, which this is: person (amplifier, decoder, console) or robot."
+    )
+    peer: str = Field("", description="With host:=, the other machine's IPv4 address or name.")
     config: str = Field("", description="A YAML file of arguments, gestures and node parameters.")
     namespace: str = Field(
         "",

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from bci_bringup.tasks.console import console_node
 from bci_bringup.tasks.fear import fear_nodes, with_fear_model
 from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.gestures import assign_gestures
+from bci_bringup.tasks.hosts import peer_environment, this_hosts_share
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, plan_robot
 from bci_bringup.tasks.rviz import Viewer, require_rviz, viewers, visuals_nodes
@@ -55,12 +56,16 @@ class Plan:
 
     viewers: tuple[Viewer, ...] = ()
 
+    environment: dict[str, str] = field(default_factory=dict)
+    """For every process of the run, whatever the user's own says."""
+
 
 def make_plan(task: Task, folder: Path) -> Plan:
     """Checks what it can before training, which is the slow part."""
     task = with_bag_defaults(task)
     from_bag = replays_bag(task)
     _check_relevance(task.arguments, from_bag)
+    environment = peer_environment(task)
     robot = plan_robot(task, folder, use_sim_time=from_bag)
     own = (node.name for node in (robot.bridge, *robot.partners.values(), robot.simulator, *robot.vision))
     _check_names("parameters", task.file.parameters, (*_EVERY_TASK, *own))
@@ -90,7 +95,8 @@ def make_plan(task: Task, folder: Path) -> Plan:
     nodes += visuals_nodes(task, nodes)
     log.info("Gestures: %s", ", ".join(f"{label} -> {command}" for command, label in gestures.items()))
     shown = tuple(viewers(nodes, folder)) if task.arguments.rviz else ()
-    return Plan(nodes, task.arguments.ros_namespace, folder, gestures, recorded, shown)
+    nodes = this_hosts_share(task, nodes, gestures)
+    return Plan(nodes, task.arguments.ros_namespace, folder, gestures, recorded, shown, environment)
 
 
 def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec[StateMachineSettings]:

@@ -10,10 +10,15 @@ from typing import Any, Generic, TypeVar
 import rclpy
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
+
+try:
+    # Half the processor time of the usual executor, and quicker.
+    from rclpy.experimental import EventsExecutor as Executor
+except ImportError:  # Jazzy's first releases
+    from rclpy.executors import SingleThreadedExecutor as Executor
 
 from bci_core.errors import BciError
 from bci_core.moment import Moment
@@ -100,7 +105,7 @@ def run(make_node: Callable[[], Shell[Any]]) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make_node()
-        executor = SingleThreadedExecutor()
+        executor = Executor()
         executor.add_node(node)
         # A full collection that walks every imported library would pause the node for tens of milliseconds.
         gc.freeze()

@@ -97,6 +97,7 @@ def _decode_control_state(message: Any) -> ControlState:
         message.selection,
         message.slowdown,
         message.by_hand,
+        message.paused,
     )
 
 
@@ -140,6 +141,7 @@ CONTROL_STATE = Topic[ControlState](
         selection=s.selection,
         slowdown=float(s.slowdown),
         by_hand=s.by_hand,
+        paused=s.paused,
     ),
     _decode_control_state,
 )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from bci_acquisition.recording import Recording
 from bci_core.messages import REST, Event, Intent, Signal, SignalInfo
 from bci_decoding.judge import UNFAMILIAR, Judge, Verdict
+from bci_decoding.liveness import Liveness
 from bci_decoding.locked.history import History, nearest_sample
 from bci_decoding.locked.method import LockedMethod
 from bci_decoding.model import Model
@@ -45,6 +46,7 @@ class LockedDecoder:
         self._rate, self._frontend = info.rate, model.frontend
         self._kept = model.frontend.window + round(_KEPT_S * info.rate)
         self._history = History(model.frontend, self._judge.rows, self._kept)
+        self._liveness = Liveness(info.rate, self._judge.rows)
         self._clock: deque[tuple[float, int]] = deque()
         self._trials: deque[_Trial] = deque(maxlen=_MOST_WAITING)
         self._newest = -math.inf
@@ -73,7 +75,8 @@ class LockedDecoder:
         ends = range((signal.index // hop + 1) * hop, self._history.end + 1, hop)
         intents = self._decisions(signal.index)
         decided = {intent.index for intent in intents}
-        intents += [self._abstention(end, NO_DECISION_DUE) for end in ends if end not in decided]
+        between = [self._abstention(end, NO_DECISION_DUE) for end in ends if end not in decided]
+        intents += self._liveness.mark(signal, between)
         return [self._in_order(intent) for intent in sorted(intents, key=lambda intent: intent.index)]
 
     def verdicts(self, recording: Recording, events: Sequence[Event]) -> Iterator[Verdict]:

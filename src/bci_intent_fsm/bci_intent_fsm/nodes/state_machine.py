@@ -3,14 +3,18 @@
 import time
 
 from bci_core.messages import RELEASE, Command, Event, Intent, Interlock, State
+from bci_core.moment import Moment
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
+from bci_intent_fsm.hosts import OTHER_HOST, Echo, disagreement
 from bci_intent_fsm.machine import StateMachine
 from bci_intent_fsm.nodes.flicker_link import FlickerLink
+from bci_intent_fsm.nodes.host_topics import HOST_CALL, HOST_ECHO
 from bci_intent_fsm.selection.machine import SelectingMachine
 from bci_intent_fsm.settings import StateMachineSettings
+from bci_intent_fsm.watchdogs import ClockWatchdog
 
-HEARTBEAT_S = 0.05
+CHECK_S, HEARTBEAT_S = 0.02, 0.05
 PATIENCE_S = 3.0
 
 
@@ -18,11 +22,14 @@ class StateMachineNode(Shell[StateMachineSettings]):
     def __init__(self) -> None:
         super().__init__("state_machine", StateMachineSettings)
         kind = SelectingMachine if self.settings.flicker else StateMachine
-        self._machine = kind(self.settings, replay=self.get_parameter("use_sim_time").value)
+        replay = self.get_parameter("use_sim_time").value
+        self._machine = kind(self.settings, replay)
+        self._own_time = ClockWatchdog(self.settings.timeout_s, replay)
         if isinstance(self._machine, SelectingMachine):
             FlickerLink(self, self._machine)
         self._text = self._shown = ""
         self._since = 0.0
+        self._sent = (State.OFF, "", False)
         self._had_twin = False
         self._send_command = self.sender(topics.COMMAND)
         self._send_state = self.sender(topics.CONTROL_STATE)
@@ -33,14 +40,24 @@ class StateMachineNode(Shell[StateMachineSettings]):
         self.offer("manual/off", self._switch_off)
         self.offer("stop", self._stop)
         self.offer("rearm", self._rearm)
+        self.every(CHECK_S, self._check)
         self.every(HEARTBEAT_S, self._beat)
+        if self.settings.other_host_run:
+            call = self.sender(HOST_CALL)
+            self.listen(HOST_ECHO, self._on_echo)
+            self.every(HEARTBEAT_S, lambda: call(Echo(self.now())))
+
+    def moment(self) -> Moment:
+        now = super().moment()
+        if problem := self._own_time.problem(now):
+            self._machine.trip(problem)
+        return now
 
     def _on_intent(self, intent: Intent) -> None:
-        before = self._machine.state, self._machine.selection
-        self._give(self._machine.on_intent(intent, self.moment()), intent.label)
-        if (self._machine.state, self._machine.selection) != before:
-            self._publish()
-        if self._machine.selection not in ("", before[1]):
+        before, now = self._machine.selection, self.moment()
+        self._give(self._machine.on_intent(intent, now), intent.label)
+        self._publish_change(now)
+        if self._machine.selection not in ("", before):
             self.log.info(
                 f"{'a look' if self.settings.flicker else intent.label} selects {self._machine.selection}"
             )
@@ -63,9 +80,21 @@ class StateMachineNode(Shell[StateMachineSettings]):
         return self._publish()
 
     def _on_interlock(self, interlock: Interlock) -> None:
-        before = self._machine.state
-        self._machine.on_interlock(interlock, self.moment())
-        if self._machine.state != before:
+        now = self.moment()
+        self._machine.on_interlock(interlock, now)
+        self._publish_change(now)
+
+    def _on_echo(self, echo: Echo) -> None:
+        fault = disagreement(echo, self.now(), self.settings.other_host_run, self.settings.clock_tolerance_s)
+        self._on_interlock(Interlock(OTHER_HOST, fault))
+
+    def _check(self) -> None:
+        now = self.moment()
+        self._machine.check(now)
+        self._publish_change(now)
+
+    def _publish_change(self, now: Moment) -> None:
+        if (self._machine.state, self._machine.selection, self._machine.paused(now)) != self._sent:
             self._publish()
 
     def _stop(self) -> str:
@@ -89,6 +118,7 @@ class StateMachineNode(Shell[StateMachineSettings]):
     def _publish(self) -> str:
         status = self._machine.status(self.moment())
         self._send_state(status)
+        self._sent = (status.state, status.selection, status.paused)
         text = f"{status.state.name}: {status.reason}"
         if text != self._text:
             self._text, self._since = text, time.monotonic()

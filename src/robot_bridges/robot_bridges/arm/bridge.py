@@ -41,14 +41,15 @@ class ArmBridge:
     ) -> None:
         self._settings, self._gripper, self._send, self._warn = settings, gripper, send, warn
         self._chain = Chain(settings.arm)
-        self._feedback = Feedback(self._chain.names, settings.timeout_s)
-        self.permit = Permit(settings.timeout_s)
+        self._feedback = Feedback(self._chain.names, settings.timeout_s, settings.pause_s)
+        self.permit = Permit(settings.timeout_s, settings.pause_s)
         self._motion: Motion | None = None
         self._clock_offset: float | None = None
         self._goal: Vector | None = None
         self._waiting: Command | None = None
         self._held: Command | None = None
-        self._active = False
+        self._active = self._paused = False
+        self._opening: float | None = None
         self._dropped = False
         self._limits = settings.limits
         self._routine = settings.routine and Routine(settings.routine, settings.limits)
@@ -74,6 +75,8 @@ class ArmBridge:
         if command.name in self._settings.others:
             return
         refusal = self.permit.refusal(command, now)
+        if refusal:
+            self._guard(now)
         if command.name == RELEASE:
             self._let_go(now)
         elif not refusal and command.name not in self._settings.steps:
@@ -93,7 +96,7 @@ class ArmBridge:
         self._guard(now)
         if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
-        if self._motion and not self._motion.complete:
+        if self._motion and not (self._motion.complete or self._paused):
             self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
         if self._waiting and now.ros > self._waiting.expires:
             self._refuse(self._waiting, "was dropped: the arm was still busy")
@@ -108,7 +111,7 @@ class ArmBridge:
         return self.permit.fault or self._device_problem(now)
 
     def halt(self, now: Moment) -> None:
-        self._waiting = self._held = None
+        self._waiting = self._held = self._opening = None
         self._brake(now)
         if self._routine:
             self._routine.pause()
@@ -141,6 +144,23 @@ class ArmBridge:
         if self._active and not self.permit.granted:
             self.halt(now)
         self._active = self.permit.granted
+        paused = self._active and (self.permit.paused(now) or self._feedback.pulse.overdue(now.steady))
+        if paused != self._paused:
+            self._paused = paused
+            self._pause(now) if paused else self._resume()
+
+    def _pause(self, now: Moment) -> None:
+        if self._motion and self._motion.under_way(now.steady):
+            self._hand_over(self._motion.pause(now.steady), now)
+        if self._gripper and self._gripper.status.moving:
+            self._gripper.halt()
+        else:
+            self._opening = None
+
+    def _resume(self) -> None:
+        """The arm itself goes on with the next tick."""
+        if self._gripper and self._opening is not None:
+            self._gripper.move(self._opening)
 
     def _device_problem(self, now: Moment) -> str:
         return self._feedback.problem(now.steady) or (self._gripper.status.fault if self._gripper else "")
@@ -167,7 +187,8 @@ class ArmBridge:
 
     def _busy(self, now: Moment) -> bool:
         under_way = self._motion and self._motion.under_way(now.steady)
-        return bool(under_way or self._feedback.moving or (self._gripper and self._gripper.status.moving))
+        gripping = self._gripper and self._gripper.status.moving
+        return bool(self._paused or under_way or self._feedback.moving or gripping)
 
     def _begin(self, command: Command, now: Moment) -> None:
         self._waiting = None
@@ -189,6 +210,7 @@ class ArmBridge:
             raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
         if zone and not zone.holds(self._tool(self._feedback.joints)):
             raise Refusal("the tool is outside gripper_zone")
+        self._opening = opening
         self._gripper.move(opening)
 
     def _go_on(self, routine: Routine, now: Moment) -> None:

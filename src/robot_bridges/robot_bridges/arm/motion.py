@@ -29,6 +29,7 @@ class Motion:
         self._go = self._brake = _profile((0.0, 0.0, 0.0), None, line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)
         self.complete = False
         """True once the controller has the end of the move, so that there is nothing left to renew."""
+        self._abandoned = False
 
     def under_way(self, now: float) -> bool:
         """Also while the arm stands waiting for a renewal that is late."""
@@ -44,10 +45,15 @@ class Motion:
         self.complete = go.duration <= LEAD_S
         return self._follow(go, min(go.duration, LEAD_S), now)
 
+    def pause(self, now: float) -> tuple[Vector, Vector, Vector]:
+        """As `renew`, but braking at once. The next renewal takes the move up again."""
+        self.complete = self._abandoned
+        return self._follow(self._braking(self._progress(now)), 0.0, now)
+
     def brake(self, now: float) -> tuple[float, Vector]:
         """In how many seconds, and at which joints, the arm is at rest if it brakes at once."""
-        self.complete = True
-        times, positions, _ = self._follow(self._braking(self._progress(now)), 0.0, now)
+        self._abandoned = True
+        times, positions, _ = self.pause(now)
         return float(times[-1]), positions[-1]
 
     def set_point(self, now: float) -> Vector:

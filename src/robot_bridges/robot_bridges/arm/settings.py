@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from bci_core.pulse import PAUSE_S
 from bci_core.settings import Settings, TopicName
 
 
@@ -115,3 +116,4 @@ class ArmBridgeSettings(Settings):
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Silence of the state machine or the joint states that stops the arm."
     )
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses it.")

@@ -43,7 +43,7 @@ class UnoHand:
     def __init__(self, port: str, baud: int) -> None:
         self._port, self._baud = port, baud
         self._serial: serial.Serial | None = None
-        self._tried = self._heard = float("-inf")
+        self._tried = self._heard = self._began = float("-inf")
         self._reader = FrameReader(REPLIES)
         self._reply: Reply | None = None
         self._move: Move | None = None
@@ -59,14 +59,17 @@ class UnoHand:
 
     def begin(self, move: Move, now: float) -> None:
         """Only while not `busy`."""
-        self._move = move
+        self._move, self._began = move, now
         self.poll(now)
 
-    def halt(self, now: float) -> None:
-        """Brake. The fingers stay where they are."""
-        if self._move:
-            self._move = None
-            self.poll(now)
+    def halt(self, now: float) -> Move | None:
+        """Brake, and give what is left of the move. The fingers stay where they are."""
+        if (move := self._move) is None:
+            return None
+        self._move = None
+        self.poll(now)
+        left_ms = move.duration_ms - round(1000 * (now - self._began))
+        return move._replace(duration_ms=left_ms) if left_ms > 0 else None
 
     def take_failure(self) -> str:
         """Why a move was cut short, once."""

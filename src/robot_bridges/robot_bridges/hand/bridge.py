@@ -6,6 +6,7 @@ from bci_core.errors import BciError
 from bci_core.messages import Command, ControlState
 from bci_core.moment import Moment
 from robot_bridges.drivers.uno_hand import UnoHand
+from robot_bridges.hand.protocol import Move
 from robot_bridges.hand.settings import HandBridgeSettings, HandStep
 from robot_bridges.permit import Permit
 
@@ -18,9 +19,10 @@ class HandBridge:
 
     def __init__(self, settings: HandBridgeSettings, hand: UnoHand, warn: Callable[[str], None]) -> None:
         self._settings, self._hand, self._warn = settings, hand, warn
-        self._permit = Permit(settings.timeout_s)
+        self._permit = Permit(settings.timeout_s, settings.pause_s)
         self._waiting: Command | None = None
         self._setting_up = False
+        self._remainder: Move | None = None
 
     @property
     def fault(self) -> str:
@@ -43,7 +45,7 @@ class HandBridge:
             self._warn(f"{command.name} was dropped: {refusal}")
         elif command.name not in self._settings.steps:
             self._permit.revoke(f'the command "{command.name}" is unknown')
-        elif not (command.repeat and self._hand.busy):
+        elif not (command.repeat and self._busy(now)):
             self._waiting = command
         self._guard(now)
         self._serve(now)
@@ -74,21 +76,29 @@ class HandBridge:
             self._permit.revoke(problem)
         self._setting_up = self._setting_up and self._permit.is_off(now)
         if not (self._permit.granted or self._setting_up):
-            self._waiting = None
+            self._waiting = self._remainder = None
             self._hand.halt(now.steady)
+        elif self._permit.paused(now):
+            self._remainder = self._hand.halt(now.steady) or self._remainder
 
     def _serve(self, now: Moment) -> None:
+        if self._remainder and not (self._hand.busy or self._permit.paused(now)):
+            move, self._remainder = self._remainder, None
+            self._hand.begin(move, now.steady)
         if (command := self._waiting) is None:
             return
         if now.ros > command.expires:
             self._waiting = None
             self._warn(f"{command.name} was dropped: the hand was still busy")
-        elif not self._hand.busy:
+        elif not self._busy(now):
             self._waiting, step = None, self._settings.steps[command.name]
             if refusal := self._refusal(step):
                 self._warn(f"{command.name} was refused: {refusal}")
             else:
                 self._hand.begin(self._settings.motors.move(step), now.steady)
+
+    def _busy(self, now: Moment) -> bool:
+        return self._hand.busy or self._remainder is not None or self._permit.paused(now)
 
     def _refusal(self, step: HandStep) -> str:
         range_deg, level_deg = self._settings.wrist_range_deg, self._settings.open_within_deg

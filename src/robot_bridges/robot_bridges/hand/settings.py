@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from bci_core.pulse import PAUSE_S
 from bci_core.settings import Settings
 from robot_bridges.hand.protocol import FULL_POWER, LONGEST_MS, Action, Move
 
@@ -54,6 +55,7 @@ class HandBridgeSettings(Settings):
         None, ge=0, le=3600, description="Refuse to open with the wrist farther than this from its start."
     )
     timeout_s: float = Field(0.2, gt=0, le=5, description="Silence of the state machine that stops the hand.")
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses it.")
 
     @model_validator(mode="after")
     def _steps_can_be_timed(self) -> Self:

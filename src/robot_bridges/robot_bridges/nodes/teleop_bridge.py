@@ -6,7 +6,7 @@ from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Shell, run
 from robot_bridges.nodes.drive_topics import drive_topic
-from robot_bridges.teleop.bridge import TeleopBridge
+from robot_bridges.teleop.bridge import INTERLOCK, TeleopBridge
 from robot_bridges.teleop.settings import TeleopBridgeSettings
 
 # MoveIt Servo halts on a command that is 0.1 s old.
@@ -24,7 +24,7 @@ class TeleopBridgeNode(Shell[TeleopBridgeSettings]):
 
     def _tick(self) -> None:
         self._bridge.tick(self.moment())
-        self._send_interlock(Interlock("teleop", self._bridge.permit.fault))
+        self._send_interlock(Interlock(INTERLOCK, self._bridge.permit.fault))
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from bci_core.pulse import PAUSE_S
 from bci_core.settings import Settings, TopicName
 
 
@@ -34,3 +35,14 @@ class TeleopBridgeSettings(Settings):
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Silence of the state machine that stops the robot."
     )
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses it.")
+
+    def padded(self, drive: Drive) -> Drive:
+        """Joystick readers index the lists, so every message has them at full length."""
+        axes = max((len(one.axes) for one in self.drives.values()), default=0)
+        buttons = max((len(one.buttons) for one in self.drives.values()), default=0)
+        lists = {
+            "axes": (drive.axes + (0.0,) * axes)[:axes],
+            "buttons": (drive.buttons + (0,) * buttons)[:buttons],
+        }
+        return drive.model_copy(update=lists)

@@ -20,7 +20,7 @@ class Outlet:
                 "the operator lacks the EEG or EMG for two streams; add acquisition.extra_streams:=[]"
             )
         rows = {name: np.flatnonzero(~apart), emg_name: np.flatnonzero(apart)}
-        self._outlets = [(_outlet(key, performer.info, own), own) for key, own in rows.items() if key]
+        self._outlets = [(open_outlet(key, performer.info, own), own) for key, own in rows.items() if key]
         self._performer = performer
         self._began = pylsl.local_clock()
         self._sent = 0
@@ -35,7 +35,7 @@ class Outlet:
                 outlet.push_chunk(np.ascontiguousarray(microvolts[rows].T), self._began + self._sent / rate)
 
 
-def _outlet(name: str, info: SignalInfo, rows: np.ndarray) -> pylsl.StreamOutlet:
+def open_outlet(name: str, info: SignalInfo, rows: np.ndarray) -> pylsl.StreamOutlet:
     # Not of type EEG, so that a task that looks for an amplifier cannot take it for one.
     stream = pylsl.StreamInfo(name, "Simulated", len(rows), info.rate, "float32", name)
     stream.set_channel_labels([info.names[row] for row in rows])

@@ -1,6 +1,7 @@
 """`bci bench`. A benchmark is a file in benchmarks/ with `run() -> dict` and `show(result)`."""
 
 import importlib
+import inspect
 import sys
 from typing import Annotated
 
@@ -15,7 +16,9 @@ app = typer.Typer()
 
 @app.command()
 def bench(
-    name: Annotated[str, typer.Argument(help="A file in benchmarks/.")], as_json: AsJson = False
+    name: Annotated[str, typer.Argument(help="A file in benchmarks/.")],
+    only: Annotated[str, typer.Option(help="For faults: a pattern for their names, such as SIGKILL.")] = "",
+    as_json: AsJson = False,
 ) -> None:
     """Run a benchmark."""
     folder = checkout() / "benchmarks"
@@ -24,4 +27,6 @@ def bench(
         raise BciError(f'there is no benchmark "{name}"; choose from {", ".join(names)}')
     sys.path.insert(0, str(folder.parent))
     benchmark = importlib.import_module(f"benchmarks.{name}")
-    (print_json if as_json else benchmark.show)(benchmark.run())
+    if only and "only" not in inspect.signature(benchmark.run).parameters:
+        raise BciError(f"the benchmark {name} has no parts to choose with --only")
+    (print_json if as_json else benchmark.show)(benchmark.run(only=only) if only else benchmark.run())

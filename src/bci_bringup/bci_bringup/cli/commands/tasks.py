@@ -100,6 +100,8 @@ def _attempt(name: str, given: dict[str, Any]) -> dict[str, Any]:
             raise BciError(
                 "a demo has the simulated operator and robot; for another source or robot use bci run"
             )
+        if task.arguments.host != "both":
+            raise BciError("a demo runs on one machine; for two use bci run")
         if not os.environ.get("ROS_DOMAIN_ID") and (domain := claim_domain(range(50))):
             log.info("Another task is running, so this demo uses ROS_DOMAIN_ID=%d", domain)
             os.environ["ROS_DOMAIN_ID"] = str(domain)

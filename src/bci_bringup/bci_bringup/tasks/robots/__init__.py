@@ -39,12 +39,16 @@ class Robot:
 
     interlocks: tuple[str, ...] = ()
 
+    guards: dict[str, NodeSpec[Any]] = field(default_factory=dict)
+    """Like `partners`, but they take the bridge's parameters, and act only when it has died."""
+
 
 def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     _check_pairing(task)
     robot: Robot = load_choice(__name__, task.file.bridge, "bridge").plan(task, folder)
-    bridges = tuple(one.but(use_sim_time=use_sim_time) for one in (robot.bridge, *robot.partners.values()))
-    interlocks = (robot.interlock, *robot.partners)
+    reporting = {robot.interlock: robot.bridge, **robot.partners, **robot.guards}
+    bridges = tuple(one.but(use_sim_time=use_sim_time) for one in reporting.values())
+    interlocks = tuple(reporting)
     if task.arguments.robot == SIMULATED:
         nodes = (*bridges, *robot.vision, robot.simulator.but(stops_last=True))
         return replace(robot, nodes=nodes, interlocks=("simulator", *interlocks))

@@ -6,6 +6,8 @@ from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, is_real
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
+from robot_bridges.teleop.bridge import INTERLOCK
+from robot_bridges.teleop.guard import GUARD_INTERLOCK
 from robot_bridges.teleop.settings import TeleopBridgeSettings
 from robot_sim.settings import BaseSimulatorSettings
 
@@ -25,4 +27,6 @@ def plan(task: Task, folder: Path) -> Robot:
     simulator = NodeSpec.of(task, "robot_sim", "base_simulator", BaseSimulatorSettings, input=robot_input)
     # What a joystick's axes and buttons mean is not known, so only a twist can be slowed.
     drives = tuple(settings.drives)
-    return Robot(bridge, simulator, drives, "teleop", held=drives, slows=settings.output.type != "joy")
+    slows = settings.output.type != "joy"
+    guard = {GUARD_INTERLOCK: bridge.but(name="teleop_guard", stops_last=True)}
+    return Robot(bridge, simulator, drives, INTERLOCK, held=drives, slows=slows, guards=guard)

@@ -1,0 +1,59 @@
+"""A synthetic person behind an amplifier that can fail: 30 channels at 1 kHz, through a real LSL outlet."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+import pylsl
+from numpy.typing import NDArray
+
+from bci_core.network import keep_lsl_local
+from robot_sim.signals.face import SyntheticFace
+from robot_sim.signals.outlet import open_outlet
+
+CHUNK_S = 0.01
+
+Samples = NDArray[np.float32]
+
+
+class Amplifier:
+    def __init__(self, name: str) -> None:
+        keep_lsl_local()
+        self.name = name
+        self.person = SyntheticFace(1)
+        self.stalled = False
+        """Samples then pile up, and come all at once afterwards."""
+        self.clock_error_s = 0.0
+        self.distort: Callable[[Samples], Samples] | None = None
+        self.last_chunk: Samples = np.empty(0, np.float32)
+        self.pushes: deque[tuple[float, float]] = deque(maxlen=100_000)
+        """The stamp of each chunk's last sample, and when it was handed to LSL. Both are steady time."""
+        self.sent = 0
+        self._outlet: pylsl.StreamOutlet | None = None
+        self._began = time.monotonic()
+        self.plug_in()
+
+    def plug_in(self) -> None:
+        info = self.person.info
+        self._outlet = open_outlet(self.name, info, np.arange(len(info.names)))
+
+    def unplug(self) -> None:
+        self._outlet = None
+
+    def push(self) -> None:
+        """Send the chunks that have come due."""
+        rate = self.person.info.rate
+        size = round(CHUNK_S * rate)
+        while not self.stalled and (stamp := self._began + (self.sent + size) / rate) <= time.monotonic():
+            self.sent += size
+            chunk = np.ascontiguousarray(self.person.read(size).T)
+            self.last_chunk = self.distort(chunk) if self.distort else chunk
+            if self._outlet:
+                self.pushes.append((stamp, time.monotonic()))
+                self._outlet.push_chunk(self.last_chunk, stamp + self.clock_error_s)
+
+    @property
+    def until_due_s(self) -> float:
+        due = self._began + self.sent / self.person.info.rate + CHUNK_S
+        return CHUNK_S if self.stalled else max(due - time.monotonic(), 0.0)
