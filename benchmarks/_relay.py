@@ -12,15 +12,15 @@ from typing import Any
 import pylsl
 import rclpy
 from bci_interfaces.msg import Command, Intent, Signal
+from rclpy.signals import SignalHandlerOptions
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bci_core.network import keep_lsl_local
 from bci_core.nodes import topics
 from bci_core.nodes.shell import Executor
-from bci_decoding.decoders.gestures import HOP_S
 from robot_bridges.nodes.joint_topics import joint_trajectory
 
-_RATE = 1000
+_RATE, _HOP = 1000, 50
 
 
 def _acquire(stream: str, publish: Any) -> None:
@@ -36,16 +36,15 @@ def _acquire(stream: str, publish: Any) -> None:
 
 
 def main(role: str, stream: str, trajectory_topic: str) -> None:
-    rclpy.init()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node(role)
     chain: list[topics.Topic[Any]] = [topics.SIGNAL, topics.INTENT, topics.COMMAND]
     chain.append(joint_trajectory(trajectory_topic))
     place = ("acquisition", "decoder", "state_machine", "arm_bridge").index(role)
     publish = node.create_publisher(chain[place].message_type, chain[place].name, chain[place].qos).publish
-    hop = round(HOP_S * _RATE)
 
     def decode(signal: Any) -> None:
-        end = (signal.index + len(signal.microvolts) // signal.channel_count) // hop * hop
+        end = (signal.index + len(signal.microvolts) // signal.channel_count) // _HOP * _HOP
         if end > signal.index:
             stamp = topics.to_seconds(signal.header.stamp) + (end - signal.index) / _RATE
             publish(Intent(header=topics.header(stamp)))
@@ -62,7 +61,8 @@ def main(role: str, stream: str, trajectory_topic: str) -> None:
         threading.Thread(target=_acquire, args=(stream, publish), daemon=True).start()
     executor = Executor()
     executor.add_node(node)
-    executor.spin()
+    while True:
+        executor.spin_once(timeout_sec=0.05)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,11 @@ from bci_core.messages import RELEASE, Command, ControlState, Interlock, State
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import Line, Refusal, plan_held, plan_step
-from robot_bridges.arm.motion import Motion
+from robot_bridges.arm.line import Refusal, plan_step
+from robot_bridges.arm.motion import Motion, Points
+from robot_bridges.arm.plans import Plans
 from robot_bridges.arm.routine import Routine
-from robot_bridges.arm.settings import ArmBridgeSettings, Limits, Step
+from robot_bridges.arm.settings import ArmBridgeSettings, Limits
 from robot_bridges.gripper import Gripper
 from robot_bridges.joints import JointState, JointTrajectory, Vector
 from robot_bridges.permit import Permit
@@ -41,6 +42,7 @@ class ArmBridge:
     ) -> None:
         self._settings, self._gripper, self._send, self._warn = settings, gripper, send, warn
         self._chain = Chain(settings.arm)
+        self._plans = Plans(self._chain, settings)
         self._feedback = Feedback(self._chain.names, settings.timeout_s, settings.pause_s)
         self.permit = Permit(settings.timeout_s, settings.pause_s)
         self._motion: Motion | None = None
@@ -71,7 +73,7 @@ class ArmBridge:
         self._guard(now)
 
     def on_command(self, command: Command, now: Moment) -> None:
-        self._guard(now)
+        self._guard(now, following=False)  # that is checked with every joint state, and would delay the step
         if command.name in self._settings.others:
             return
         refusal = self.permit.refusal(command, now)
@@ -105,6 +107,9 @@ class ArmBridge:
             self._begin(self._waiting, now)
         if self._routine and self.permit.granted and not self._busy(now):
             self._go_on(self._routine, now)
+        if self.permit.granted and (self._motion is None or self._motion.complete):
+            start = self._motion.end if self._motion and self._busy(now) else self._start(now)
+            self._plans.prepare(start, self.permit.pace)
 
     def fault(self, now: Moment) -> str:
         """For the interlock."""
@@ -137,9 +142,10 @@ class ArmBridge:
         if not command.repeat:
             self._warn(f"{command.name} {why}")
 
-    def _guard(self, now: Moment) -> None:
+    def _guard(self, now: Moment, following: bool = True) -> None:
         self.permit.check(now)
-        if problem := self._device_problem(now) or self._following_problem(now) or self._grasp_problem():
+        problem = self._device_problem(now) or (following and self._following_problem(now))
+        if problem := problem or self._grasp_problem():
             self.permit.revoke(problem)
         if self._active and not self.permit.granted:
             self.halt(now)
@@ -195,7 +201,7 @@ class ArmBridge:
         step = self._settings.steps[command.name]
         try:
             if step.opening is None:
-                self._move(step, now)
+                self._follow(self._plans.take(command.name, self._start(now)), self._settings.limits, now)
             else:
                 self._grip(step.opening)
             self._held = command if step.while_held else None
@@ -219,7 +225,7 @@ class ArmBridge:
         if leg := routine.next_leg(tool, now.steady, simulated):
             try:
                 line = plan_step(self._chain, start, leg.goal - tool, self._settings.workspace, leg.limits)
-                self._follow(line, leg.limits, now)
+                self._follow(Motion(line, leg.limits.acceleration, now.steady), leg.limits, now)
             except Refusal as refusal:
                 self._warn(f"a motion of the routine was left out: {refusal}")
 
@@ -230,18 +236,11 @@ class ArmBridge:
         )
         return goal if goal is not None and np.abs(goal - joints).max() < _AT_GOAL else joints
 
-    def _move(self, step: Step, now: Moment) -> None:
-        start, workspace, limits = self._start(now), self._settings.workspace, self._settings.limits
-        move_mm = step.move_mm(1000 * (self._tool(start)[2] - workspace.low_m[2]))
-        plan = plan_held if step.while_held else plan_step
-        self._follow(plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits), limits, now)
+    def _follow(self, motion: Motion, limits: Limits, now: Moment) -> None:
+        self._motion, self._limits, self._clock_offset = motion, limits, self._feedback.clock_offset()
+        self._hand_over(motion.begin(now.steady, self.permit.pace), now)
 
-    def _follow(self, line: Line, limits: Limits, now: Moment) -> None:
-        self._motion, self._limits = Motion(line, limits.acceleration, now.steady), limits
-        self._clock_offset = self._feedback.clock_offset()
-        self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
-
-    def _hand_over(self, points: tuple[Vector, Vector, Vector], now: Moment) -> None:
+    def _hand_over(self, points: Points, now: Moment) -> None:
         """Stamped on the driver's own clock, renewals join exactly, however late each is delivered."""
         stamp = 0.0 if self._clock_offset is None else now.steady + self._clock_offset
         self._send(JointTrajectory(stamp, self._chain.names, *points))

@@ -19,6 +19,8 @@ _BRAKE_JERK = 80.0
 Progress = tuple[float, float, float]
 """Distance along the line, speed and acceleration."""
 
+Points = tuple[Vector, Vector, Vector]
+
 
 class Motion:
     def __init__(self, line: Line, acceleration: float, now: float) -> None:
@@ -27,15 +29,27 @@ class Motion:
         self._began = now
         self._lead_s = 0.0
         self._go = self._brake = _profile((0.0, 0.0, 0.0), None, line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)
+        self.end: Vector = line.joints[0]
+        """Where the last trajectory comes to rest."""
         self.complete = False
         """True once the controller has the end of the move, so that there is nothing left to renew."""
         self._abandoned = False
+        self._first: tuple[float, Points] | None = None
+
+    def prepare(self, pace: float) -> None:
+        """Work out the first trajectory, for a `begin` at the same pace."""
+        self._first = pace, self.renew(self._began, pace)
+
+    def begin(self, now: float, pace: float) -> Points:
+        """As the first `renew`, whenever the motion was made."""
+        self._began = now
+        return self._first[1] if self._first and self._first[0] == pace else self.renew(now, pace)
 
     def under_way(self, now: float) -> bool:
         """Also while the arm stands waiting for a renewal that is late."""
         return not self.complete or now < self._began + self._lead_s + self._brake.duration
 
-    def renew(self, now: float, pace: float = 1.0) -> tuple[Vector, Vector, Vector]:
+    def renew(self, now: float, pace: float = 1.0) -> Points:
         """Times from `now`, positions and velocities, at the share `pace` of the line's speed.
 
         It goes on from where the last trajectory has taken the arm, so a late renewal causes no jump.
@@ -45,7 +59,7 @@ class Motion:
         self.complete = go.duration <= LEAD_S
         return self._follow(go, min(go.duration, LEAD_S), now)
 
-    def pause(self, now: float) -> tuple[Vector, Vector, Vector]:
+    def pause(self, now: float) -> Points:
         """As `renew`, but braking at once. The next renewal takes the move up again."""
         self.complete = self._abandoned
         return self._follow(self._braking(self._progress(now)), 0.0, now)
@@ -57,16 +71,20 @@ class Motion:
         return float(times[-1]), positions[-1]
 
     def set_point(self, now: float) -> Vector:
+        if not self.under_way(now):
+            return self.end
         return self.line.joints_at(np.array([self._progress(now)[0]]))[0]
 
-    def _follow(self, go: Trajectory, lead_s: float, now: float) -> tuple[Vector, Vector, Vector]:
+    def _follow(self, go: Trajectory, lead_s: float, now: float) -> Points:
         self._go, self._began, self._lead_s = go, now, lead_s
         self._brake = self._braking(_sample(go, lead_s))
         duration = max(lead_s + self._brake.duration, _POINT_SPACING_S)
         times = np.linspace(0.0, duration, int(duration / _POINT_SPACING_S) + 2)
         distances, speeds, _ = np.array([self._after(time) for time in times]).T
         speeds[-1] = 0.0  # the controller refuses a trajectory that does not end exactly at rest
-        return times, self.line.joints_at(distances), self.line.slopes_at(distances) * speeds[:, None]
+        positions = self.line.joints_at(distances)
+        self.end = positions[-1]
+        return times, positions, self.line.slopes_at(distances) * speeds[:, None]
 
     def _braking(self, start: Progress) -> Trajectory:
         return _profile(start, None, self.line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)

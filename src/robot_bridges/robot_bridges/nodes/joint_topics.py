@@ -4,7 +4,6 @@ from array import array
 from typing import Any
 
 import numpy as np
-from builtin_interfaces.msg import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs import msg as sensor_msgs
 from trajectory_msgs import msg as trajectory_msgs
@@ -45,17 +44,13 @@ def _decode_state(message: Any) -> JointState:
 
 def _encode_trajectory(trajectory: JointTrajectory) -> trajectory_msgs.JointTrajectory:
     points = []
-    for time, positions, velocities in zip(
-        trajectory.times, trajectory.positions, trajectory.velocities, strict=True
-    ):
-        seconds, nanoseconds = divmod(round(time * 1e9), 10**9)
-        points.append(
-            trajectory_msgs.JointTrajectoryPoint(
-                positions=array("d", positions.tobytes()),
-                velocities=array("d", velocities.tobytes()),
-                time_from_start=Duration(sec=seconds, nanosec=nanoseconds),
-            )
-        )
+    columns = (trajectory.times, trajectory.positions, trajectory.velocities)
+    for time, positions, velocities in zip(*(column.tolist() for column in columns), strict=True):
+        # Filled in place, since the constructor would make each part twice.
+        points.append(point := trajectory_msgs.JointTrajectoryPoint())
+        point.positions.fromlist(positions)
+        point.velocities.fromlist(velocities)
+        point.time_from_start.sec, point.time_from_start.nanosec = divmod(round(time * 1e9), 10**9)
     return trajectory_msgs.JointTrajectory(
         header=header(trajectory.stamp), joint_names=list(trajectory.names), points=points
     )
