@@ -1,23 +1,28 @@
 """Tells a faulty electrode from a gesture, whatever the decoder, by the power of each channel."""
 
+import math
 from dataclasses import dataclass
+from operator import lt
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_decoding.compiled import kernel, packed, reads, writes
 from bci_decoding.method import Integers
 from bci_decoding.windows import Floats
 
 _FLAT_SHARE = 0.02
 # In natural logarithms of power: twice the amplitude is a fault, and half of that margin earns blame.
-_FAULT = np.log(4)
-_SUSPECT = np.log(2)
+_FAULT = math.log(4)
+_SUSPECT = math.log(2)
 _ANY_LEVEL = 1e3
 
 
 def band_power(windows: Floats) -> Floats:
     """(windows, bands, channels, samples) to (windows, bands, channels)."""
-    return np.einsum("wbcs,wbcs->wbc", windows, windows) / windows.shape[-1] + 1e-20
+    power = np.empty(windows.shape[:3])
+    _fill_power(np.asarray(windows, np.float64, order="C"), power)
+    return power
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,14 @@ class Electrodes:
         excess = np.maximum(levels - self.high[likeliest], self.low[likeliest] - levels)
         return Faults(power[:, -1] < self.floor, excess > _FAULT, excess > _SUSPECT)
 
+    def faulty(self, power: Floats, likeliest: int) -> bool:
+        """Whether `faults` would find any in a single window. It is the quicker, as it blames no channel."""
+        levels, lows, highs = _levels(power, self.rest)[0], self.low[likeliest], self.high[likeliest]
+        for level, low, high in zip(levels.tolist(), lows.tolist(), highs.tolist(), strict=True):
+            if level - high > _FAULT or low - level > _FAULT:
+                return True
+        return any(map(lt, power[0, -1].tolist(), self.floor.tolist()))
+
     def widened(self, power: Floats, labels: Integers) -> "Electrodes":
         """Ranges that also hold these windows."""
         low, high, levels = self.low.copy(), self.high.copy(), _levels(power, self.rest)
@@ -69,6 +82,37 @@ def fit_electrodes(power: Floats, labels: Integers, steady: bool = True) -> Elec
 
 
 def _levels(power: Floats, rest: Floats) -> Floats:
-    levels = np.log(power / rest).mean(axis=1)
-    ordered, count = np.sort(levels, axis=1), levels.shape[1]
-    return levels - (ordered[:, [(count - 1) // 2]] + ordered[:, [count // 2]]) / 2
+    """(windows, channels): the mean log power over that of `rest`, less the median channel's."""
+    levels = np.empty((len(power), rest.shape[1]))
+    _fill_levels(packed(power, (len(power), *rest.shape)), packed(rest, rest.shape), levels)
+    return levels
+
+
+@kernel(reads(3), reads(2), writes(2))
+def _fill_levels(power: Floats, rest: Floats, levels: Floats) -> None:
+    bands, channels = rest.shape
+    ordered = np.empty(channels)
+    for w in range(len(power) if channels else 0):
+        for c in range(channels):
+            total, place = 0.0, c
+            for band in range(bands):
+                total += math.log(power[w, band, c] / rest[band, c])
+            levels[w, c] = total / bands
+            while place and ordered[place - 1] > levels[w, c]:
+                ordered[place] = ordered[place - 1]
+                place -= 1
+            ordered[place] = levels[w, c]
+        for c in range(channels):
+            levels[w, c] -= (ordered[(channels - 1) // 2] + ordered[channels // 2]) / 2
+
+
+@kernel(reads(4), writes(3))
+def _fill_power(windows: Floats, power: Floats) -> None:
+    count, bands, channels, samples = windows.shape
+    for w in range(count):
+        for band in range(bands):
+            for c in range(channels):
+                total = 0.0
+                for t in range(samples):
+                    total += windows[w, band, c, t] * windows[w, band, c, t]
+                power[w, band, c] = total / samples + 1e-20

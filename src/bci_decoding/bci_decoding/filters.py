@@ -3,8 +3,8 @@
 from typing import Annotated
 
 import numpy as np
+import scipy  # It loads scipy.signal on first use, which spares a live node a second.
 from pydantic import BeforeValidator
-from scipy.signal import butter, iirnotch
 
 from bci_core.errors import BciError
 from bci_decoding.windows import Floats
@@ -26,9 +26,9 @@ Band = Annotated[tuple[float, float], BeforeValidator(_edges)]
 def band_filter(band_hz: tuple[float, float], rate: float, orders: tuple[int, int] = (4, 2)) -> Floats:
     """A Butterworth high-pass and low-pass of the given `orders`, with notches for mains hum."""
     low, high = band_hz
-    sections = [butter(orders[0], low, "highpass", fs=rate, output="sos")]
+    sections = [scipy.signal.butter(orders[0], low, "highpass", fs=rate, output="sos")]
     if high < 0.45 * rate:
-        sections.append(butter(orders[1], high, "lowpass", fs=rate, output="sos"))
+        sections.append(scipy.signal.butter(orders[1], high, "lowpass", fs=rate, output="sos"))
     return np.concatenate([*sections, *mains_notches(high, rate)])
 
 
@@ -38,7 +38,7 @@ def mains_notches(high_hz: float, rate: float) -> list[Floats]:
     Both 50 and 60 Hz are removed, found or not: hum that calibration lacked comes with a drying electrode.
     """
     hums = [hum for hum in _MAINS_HZ if hum < 0.49 * rate and hum <= max(3 * high_hz, 60)]
-    return [np.concatenate(iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate))[None] for hum in hums]
+    return [np.concatenate(scipy.signal.iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate))[None] for hum in hums]
 
 
 def existing_band(band_hz: tuple[float, float], rate: float) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 import math
 from itertools import compress
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ class Judge:
             )
         self.method = find_decoder(model.decoder).load(model.arrays)
         self._model = model
+        self._limits: list[list[float]] = model.limits.tolist()
         self._scores: Scores | None = None
         self._follow = self.method.follower(model.channels)
         self._channels = len(info.names)
@@ -57,22 +59,29 @@ class Judge:
     def verdict(self, window: Floats, stamp: float, end: int) -> Verdict:
         """`window` is (bands, channels, samples)."""
         # One at a time and in one layout, because the rounding of a matrix product depends on both.
-        model, window = self._model, np.array(window[None], order="C")
+        model, window = self._model, window[None].copy()
         stride = self.method.stride
         if self._scores is None or stride == 1 or end % (model.frontend.hop * stride) == 0:
             self._scores = self._follow(self.method.features(window))
         scores = self._scores
-        best = int(scores.logits[0].argmax())
-        odds = np.exp((scores.logits[0] - scores.logits[0, best]) / model.temperature)
-        probabilities = dict(zip(model.labels, (odds / odds.sum()).tolist(), strict=True))
-        strangeness = float((scores.strangeness[0] / model.limits[best]).max())
-        faults = model.electrodes.faults(band_power(window), np.array([best]))
+        # From here on in plain Python: after a pause, each kind of NumPy call takes tens of microseconds.
+        logits = scores.logits.tolist()[0]
+        best = logits.index(max(logits))
+        odds = [math.exp((logit - logits[best]) / model.temperature) for logit in logits]
+        total = sum(odds)
+        probabilities = {label: own / total for label, own in zip(model.labels, odds, strict=True)}
+        measures = list(map(truediv, scores.strangeness.tolist()[0], self._limits[best]))
+        strangeness = math.nan if any(map(math.isnan, [total, *measures])) else max(measures)
+        power = band_power(window)
+        faulty = model.electrodes.faulty(power, best)
         reason, blamed = "", []
-        if faults.found[0]:
-            reason, strangeness = FLAT if faults.flat.any() else LOOSE, math.inf
-            blamed = (faults.flat | faults.loose)[0].tolist()
-        elif not strangeness <= 1:
-            reason, blamed = UNFAMILIAR, faults.suspect[0].tolist()
+        if faulty or not strangeness <= 1:
+            faults = model.electrodes.faults(power, np.array([best]))
+            if faulty:
+                reason, strangeness = FLAT if faults.flat.any() else LOOSE, math.inf
+                blamed = (faults.flat | faults.loose)[0].tolist()
+            else:
+                reason, blamed = UNFAMILIAR, faults.suspect[0].tolist()
         label, suspects = model.labels[best], tuple(compress(model.channels, blamed))
         intent = Intent(stamp, label, probabilities[label], False, 0.0, probabilities, reason, suspects, end)
         return Verdict(intent, strangeness)

@@ -4,11 +4,14 @@ A label is a few Gaussian parts, for the phases and strengths of its gesture. On
 among labels. Each part's own spread then decides whether the window is like that part at all.
 """
 
+import math
+
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
+from bci_decoding.compiled import kernel, packed, reads, subroutine, writes
 from bci_decoding.method import Arrays, Integers, Scores
-from bci_decoding.windows import Floats
+from bci_decoding.windows import Floats, Singles
 
 _MOST_PARTS = 7
 _MOST_AXES = 64
@@ -45,18 +48,39 @@ def fit_mixture(features: Floats, labels: Integers) -> Arrays:
     }
 
 
+class Mixture:
+    """The arrays of `fit_mixture`, checked and laid out so that a window reads as little memory as it can."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        (parts, size), axes = arrays["centres"].shape, arrays["axes"].shape[-1]
+        whitener = packed(arrays["whitener"], (size, size), np.float32)
+        centres = packed(arrays["centres"], (parts, size), np.float32)
+        owners, radii = packed(arrays["owners"], (parts,), np.int64), packed(arrays["radii"], (parts,))
+        if owners[0] or not np.isin(np.diff(owners), (0, 1)).all():
+            raise ValueError("the parts of its mixture are out of order")
+        if np.tril(whitener, -1).any() or (radii <= 0).any():
+            raise ValueError("the spreads of its mixture are impossible")
+        self._size, self._labels = size, int(owners[-1]) + 1
+        self._arrays = (
+            whitener.T[np.tril_indices(size)],
+            centres,
+            packed(arrays["log_shares"], (parts,)) - np.square(centres, dtype=np.float64).sum(axis=1) / 2,
+            np.searchsorted(owners, np.arange(self._labels + 1)),
+            packed(arrays["axes"].T, (axes, size), np.float32),
+            packed(arrays["shapes"].swapaxes(-1, -2), (parts, axes, axes), np.float32),
+            radii,
+        )
+
+    def scores(self, features: Floats) -> Scores:
+        """Strangeness is the distance from the nearest part: along the axes where parts differ, and all."""
+        count = len(features)
+        logits, distances = np.empty((count, self._labels)), np.empty((count, 2))
+        _score(packed(features, (count, self._size), np.float32), *self._arrays, logits, distances)
+        return Scores(logits, distances)
+
+
 def mixture_scores(arrays: Arrays, features: Floats) -> Scores:
-    """Strangeness is the distance from the nearest part: along the axes where parts differ, and along all."""
-    white, likelihoods = _likelihoods(arrays, features)
-    owners = arrays["owners"]
-    logits = np.logaddexp.reduceat(likelihoods, np.searchsorted(owners, np.arange(owners[-1] + 1)), axis=1)
-    nearest = _nearest(arrays, likelihoods, logits.argmax(axis=1))
-    offsets = white - arrays["centres"][nearest]
-    along = offsets @ arrays["axes"]
-    for part in set(nearest.tolist()):
-        along[nearest == part] @= arrays["shapes"][part]
-    distances = [np.linalg.norm(along, axis=1), np.linalg.norm(offsets, axis=1) / arrays["radii"][nearest]]
-    return Scores(logits, np.stack(distances, axis=1))
+    return Mixture(arrays).scores(features)
 
 
 def moved_mixture(arrays: Arrays, features: Floats, labels: Integers) -> Arrays:
@@ -71,6 +95,69 @@ def moved_mixture(arrays: Arrays, features: Floats, labels: Integers) -> Arrays:
             own = offsets[found == group]
             moved["centres"][groups == group] += own.sum(axis=0) / (len(own) + _WINDOWS_A_PART)
     return moved
+
+
+@subroutine
+def _multiply(matrix: Singles, vector: Floats, product: Floats) -> None:
+    for row in range(len(matrix)):
+        total = 0.0
+        for k in range(len(vector)):
+            total += matrix[row, k] * vector[k]
+        product[row] = total
+
+
+@subroutine
+def _length(vector: Floats) -> float:
+    total = 0.0
+    for k in range(len(vector)):
+        total += vector[k] * vector[k]
+    return math.sqrt(total)
+
+
+@kernel(
+    *(reads(2, np.float32), reads(1, np.float32), reads(2, np.float32), reads(1), reads(1, np.int64)),
+    *(reads(2, np.float32), reads(3, np.float32), reads(1), writes(2), writes(2)),
+)
+def _score(
+    features: Singles,
+    whitener: Singles,
+    centres: Singles,
+    biases: Floats,
+    firsts: Integers,
+    axes: Singles,
+    shapes: Singles,
+    radii: Floats,
+    logits: Floats,
+    distances: Floats,
+) -> None:
+    """`whitener` is the triangle's columns, end to end. A label's parts begin at its entry in `firsts`."""
+    size = features.shape[1]
+    white, likelihoods = np.empty(size), np.empty(len(centres))
+    along, shaped = np.empty(len(axes)), np.empty(len(axes))
+    for w in range(len(features)):
+        for f in range(size):
+            column, single = whitener[f * (f + 1) // 2 :], np.float32(0)
+            for k in range(f + 1):
+                single += features[w, k] * column[k]
+            white[f] = single
+        _multiply(centres, white, likelihoods)
+        best = nearest = 0
+        for label in range(len(firsts) - 1):
+            top, odds = firsts[label], 0.0
+            for part in range(firsts[label], firsts[label + 1]):
+                likelihoods[part] += biases[part]
+                top = part if likelihoods[part] > likelihoods[top] else top
+            for part in range(firsts[label], firsts[label + 1]):
+                odds += math.exp(likelihoods[part] - likelihoods[top])
+            logits[w, label] = likelihoods[top] + math.log(odds)
+            if label == 0 or logits[w, label] > logits[w, best]:
+                best, nearest = label, top
+        for f in range(size):
+            white[f] -= centres[nearest, f]
+        distances[w, 1] = _length(white) / radii[nearest]
+        _multiply(axes, white, along)
+        _multiply(shapes[nearest], along, shaped)
+        distances[w, 0] = _length(shaped)
 
 
 def _likelihoods(arrays: Arrays, features: Floats) -> tuple[Floats, Floats]:

@@ -44,9 +44,10 @@ class StreamDecoder:
                 self._check = validity_check(self._model.validity, self._hop_s)
             if intent.probabilities:
                 evidence = self._check.update(intent.label, intent.confidence, strangeness)
-                intent = replace(intent, evidence=evidence)
                 if evidence >= 1:
-                    intent = replace(intent, accepted=True, reason="", suspect_channels=())
+                    intent = replace(intent, evidence=evidence, accepted=True, reason="", suspect_channels=())
+                elif evidence:
+                    intent = replace(intent, evidence=evidence)
             intents.append(intent)
         return intents
 
@@ -61,13 +62,14 @@ class StreamDecoder:
             if windows.restarted:
                 self._restart = True
                 self._judge.forget()
-            broken = tuple(self._model.channels[row] for row in windows.broken)
-            reason = NOT_NUMBERS if broken else FILLING
             for end in windows.unfilled:
+                broken = tuple(self._model.channels[row] for row in windows.broken)
+                reason = NOT_NUMBERS if broken else FILLING
                 yield Verdict(Intent(stamp(end), REST, reason=reason, suspect_channels=broken, index=end))
-            for end, window in zip(windows.ends, windows.filtered, strict=True):
+            for number, end in enumerate(windows.ends):
+                verdict = self._judge.verdict(windows.filtered[number], stamp(end), end)
                 restart, self._restart = self._restart, False
-                yield self._judge.verdict(window, stamp(end), end)._replace(restart=restart)
+                yield verdict._replace(restart=True) if restart else verdict
 
 
 def open_decoder(model: Model, info: SignalInfo, where: str = "") -> StreamDecoder | LockedDecoder:

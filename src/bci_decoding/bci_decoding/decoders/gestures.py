@@ -1,7 +1,7 @@
 """`face` and `emg`: band covariances in the tangent space (Barachant et al. 2012), and the slow waveform."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from pydantic import Field
@@ -11,9 +11,9 @@ from bci_core.settings import Settings
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.filters import band_filter
-from bci_decoding.matrices import matrix_function
 from bci_decoding.method import Candidate, Integers, Method, Scores
-from bci_decoding.mixture import fit_mixture, mixture_scores, moved_mixture
+from bci_decoding.mixture import Mixture, fit_mixture, moved_mixture
+from bci_decoding.tangent import TangentSpace
 from bci_decoding.windows import Floats, Frontend
 
 HOP_S = 0.05
@@ -36,21 +36,7 @@ class GestureMethod(Method):
     """`unmixing` (bands, sources, channels) whitens each band. With `steps`, band 0 is the slow one."""
 
     def features(self, windows: Floats) -> Floats:
-        unmixing, steps = self.arrays["unmixing"], int(self.arrays["steps"])
-        sources = unmixing.shape[1]
-        covariances = unmixing @ _covariances(windows) @ unmixing.swapaxes(1, 2)
-        logarithms = matrix_function(
-            np.log, covariances + self.arrays["floors"][:, None, None] * np.eye(sources)
-        )
-        rows, columns = np.triu_indices(sources)
-        tangent = logarithms[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
-        parts = [tangent.reshape(len(windows), -1)]
-        if steps:
-            # A covariance has no sign and no order in time, which is what tells eye and jaw movements apart.
-            edges = np.linspace(0, windows.shape[-1], steps + 1).astype(int)
-            levels = np.add.reduceat(windows[:, 0], edges[:-1], axis=-1) / np.diff(edges)
-            parts.append(np.arcsinh(unmixing[0] @ levels).reshape(len(windows), -1))
-        return np.concatenate(parts, axis=1)
+        return self._tangent_space.features(windows)
 
     def activity(self, features: Floats, labels: Integers) -> Floats:
         return np.linalg.norm(features - np.median(features[labels == 0], axis=0), axis=1)
@@ -62,7 +48,15 @@ class GestureMethod(Method):
         return GestureMethod(moved_mixture(self.arrays, features, labels))
 
     def scores(self, features: Floats) -> Scores:
-        return mixture_scores(self.arrays, features)
+        return self._mixture.scores(features)
+
+    @cached_property
+    def _tangent_space(self) -> TangentSpace:
+        return TangentSpace(self.arrays["unmixing"], self.arrays["floors"], int(self.arrays["steps"]))
+
+    @cached_property
+    def _mixture(self) -> Mixture:
+        return Mixture(self.arrays)
 
 
 def _covariances(windows: Floats) -> Floats:

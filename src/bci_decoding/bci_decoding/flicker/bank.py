@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import butter, cheby1, iirnotch, welch
+import scipy  # It loads scipy.signal on first use, which spares a live node a second.
 
 from bci_acquisition.recording import Recording
 from bci_decoding.windows import Floats
@@ -26,7 +26,9 @@ def find_hum(recordings: Sequence[Recording]) -> tuple[float, ...]:
         samples = recording.microvolts[:, piece][:, : round(_SEARCHED_S * rate)].astype(np.float64)
         if samples.shape[1] < 2 * rate:
             continue
-        hertz, power = welch(np.nan_to_num(samples, posinf=0, neginf=0), rate, nperseg=round(rate))
+        hertz, power = scipy.signal.welch(
+            np.nan_to_num(samples, posinf=0, neginf=0), rate, nperseg=round(rate)
+        )
         for mains in (mains for mains in MAINS_HZ if mains + 2 < rate / 2):
             away = np.abs(hertz - mains)
             beside = np.median(power[:, (away > 2.5) & (away < 7.5)], axis=1)
@@ -42,7 +44,7 @@ def hum_text(hum: Sequence[float]) -> str:
 def plain_filter(rate: float, hum: Sequence[float]) -> Floats:
     """The 6th-order Butterworth band-pass of Li 2020, sections 2.4 and 3.6."""
     low, high = PLAIN_BAND_HZ
-    sections = butter(3, (low, min(high, 0.47 * rate)), "bandpass", fs=rate, output="sos")
+    sections = scipy.signal.butter(3, (low, min(high, 0.47 * rate)), "bandpass", fs=rate, output="sos")
     return np.concatenate([sections, *_notches(rate, hum)])
 
 
@@ -54,7 +56,12 @@ def filter_bank(rate: float, hum: Sequence[float], lowest_hz: float, bands: int)
     high = min(BANK_BAND_HZ[1], 0.47 * rate)
     lows = [m * lowest_hz - _MARGIN_HZ for m in range(1, bands + 1) if m == 1 or m * lowest_hz < high - 5]
     return tuple(
-        np.concatenate([cheby1(4, 0.5, (low, high), "bandpass", fs=rate, output="sos"), *_notches(rate, hum)])
+        np.concatenate(
+            [
+                scipy.signal.cheby1(4, 0.5, (low, high), "bandpass", fs=rate, output="sos"),
+                *_notches(rate, hum),
+            ]
+        )
         for low in lows
     )
 
@@ -68,4 +75,8 @@ def band_weights(bands: int) -> Floats:
 def _notches(rate: float, hum: Sequence[float]) -> list[Floats]:
     """Where no hum was found, either kind may yet come, as an electrode dries."""
     lines = [harmonic * mains for mains in hum or MAINS_HZ for harmonic in (1, 2)]
-    return [np.concatenate(iirnotch(f, f / _NOTCH_WIDTH_HZ, fs=rate))[None] for f in lines if f < 0.49 * rate]
+    return [
+        np.concatenate(scipy.signal.iirnotch(f, f / _NOTCH_WIDTH_HZ, fs=rate))[None]
+        for f in lines
+        if f < 0.49 * rate
+    ]

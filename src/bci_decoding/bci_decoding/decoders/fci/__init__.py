@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import scipy  # It loads scipy.signal on first use, which spares a live node a second.
 from pydantic import Field, field_validator
-from scipy.signal import butter
 
 from bci_acquisition.recording import Recording
 from bci_core.settings import Settings
@@ -69,7 +69,8 @@ class FciMethod(Method):
 def _candidate(calibration: Calibration, options: FciOptions) -> Candidate:
     rate = calibration.rate
     band_hz = existing_band(options.band_hz, rate)
-    sections = [butter(2, band_hz, "bandpass", fs=rate, output="sos"), *mains_notches(band_hz[1], rate)]
+    band = scipy.signal.butter(2, band_hz, "bandpass", fs=rate, output="sos")
+    sections = [band, *mains_notches(band_hz[1], rate)]
     (window_s,) = calibration.fitting([options.window_s])
     frontend = Frontend(
         (np.concatenate(sections),), round(window_s * rate), max(int(options.hop_s * rate), 1)
