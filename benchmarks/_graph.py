@@ -51,6 +51,13 @@ class Graph(ExitStack):
 
     def __init__(self, task: str, model: Path, changes: Mapping[str, Any]) -> None:
         super().__init__()
+        try:
+            self._open(task, model, changes)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, task: str, model: Path, changes: Mapping[str, Any]) -> None:
         keep_dds_local()
         if not os.environ.get("ROS_DOMAIN_ID"):
             os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(50, 60)))

@@ -28,17 +28,17 @@ _STEPS = {
     "state_machine.repeat_every_s": 0.3,
     "arm_bridge.steps.right.x_mm": 2,
 }
-_TURN_S = 15.0
+_HOLD_S = 15.0
 
 
-def run(seconds: float = 90, changes: dict[str, Any] | None = None) -> dict[str, Any]:
+def run(seconds: float = 90, changes: dict[str, Any] | None = None, turns: int = 2) -> dict[str, Any]:
     """`seconds` of the product, and a third as many of the relay, which answers every window."""
     ours, relayed, shares = [], [], []
     with face_model() as model:
-        for _ in range(2):
+        for _ in range(turns):
             log.info("Timing the relay, and then the product")
-            relayed += _time_relay(model, seconds / 6)
-            latencies, share = _time_product(model, seconds / 2, changes or {})
+            relayed += _time_relay(model, seconds / turns / 3)
+            latencies, share = _time_product(model, seconds / turns, changes or {})
             ours += latencies
             shares.append(share)
     (p50, p99), (relay_p50, relay_p99) = (1000 * np.percentile(one, (50, 99)) for one in (ours, relayed))
@@ -104,12 +104,12 @@ def _time_product(
         graph.start()
         graph.switch_on()
         began, before = time.monotonic(), {name: usage([graph.processes[name]])[0] for name in NODES}
-        for turn in range(turns := max(round(seconds / _TURN_S), 1)):
+        for hold in range(holds := max(round(seconds / _HOLD_S), 1)):
             if graph.status.state != State.ON:
                 log.warning("the task stopped: %s", graph.status.reason)
                 graph.switch_on()
-            graph.gesture(("right", "left")[turn % 2])
-            graph.wait(seconds / turns)
+            graph.gesture(("right", "left")[hold % 2])
+            graph.wait(seconds / holds)
             graph.gesture(REST)
             graph.wait(0.7)
         elapsed = time.monotonic() - began
@@ -125,7 +125,7 @@ def _time_relay(model: Path, seconds: float) -> list[float]:
             ["benchmarks._relay", node.name, stream, "relayed"] if node.name in NODES else [node.module]
         )
         graph.start()
-        graph.until(lambda: len(watch.window_ends) > 60, "the relay")
+        graph.until(lambda: len(watch.window_ends) > 40, "the relay")
         began = time.monotonic()
         graph.wait(seconds)
         return watch.latencies(began)

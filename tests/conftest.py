@@ -19,7 +19,14 @@ for name in ("LSLAPICFG", "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "DISPLAY",
 keep_lsl_local()
 
 
-WHOLE_TASKS = ("test_demo.py", "test_run.py", "test_page.py", "test_rviz.py")
+WHOLE_TASKS = (
+    "test_demo.py",
+    "test_run.py",
+    "test_page.py",
+    "test_rviz.py",
+    "test_live.py",
+    "test_two_hosts.py",
+)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -41,6 +41,26 @@ def test_parameters_reach_each_node_whole(plan, graph, tmp_path, task):
         reader.destroy_node()
 
 
+@pytest.mark.parametrize("task", ["move_block", "hand_drink", "teleop", "weld"])
+def test_two_hosts_share_the_nodes_of_one(plan, task):
+    whole = settings_of(plan(task))
+    person, robot = (plan(task, host=host, peer="127.0.0.1") for host in ("person", "robot"))
+    assert person.environment == robot.environment == {"ROS_STATIC_PEERS": "127.0.0.1"}
+    person, robot = settings_of(person), settings_of(robot)
+    assert sorted([*person, *robot]) == sorted([*whole, "host_echo"])
+    assert {"acquisition", "decoder", "console"} < person.keys()
+    assert not any(name.endswith(("_bridge", "_guard", "_machine")) for name in person)
+    assert person["host_echo"].run == robot["state_machine"].other_host_run
+    assert "the person's host" in robot["state_machine"].interlocks
+
+
+def test_a_recording_on_one_host_cannot_move_the_real_robot_on_the_other(plan, tmp_path):
+    (recording := tmp_path / "recording.fif").touch()
+    person = plan(host="person", peer="127.0.0.1", source=str(recording))
+    robot = plan(host="robot", peer="127.0.0.1", source="lsl", robot="real", port="none")
+    assert settings_of(person)["host_echo"].run != settings_of(robot)["state_machine"].other_host_run
+
+
 def test_a_real_robot_has_no_simulator_beside_it(plan):
     nodes = settings_of(plan(source="lsl", stream="Cap", robot="aubo", port="/dev/null"))
     assert list(nodes) == ["acquisition", "decoder", "state_machine", "arm_bridge", "console"]
@@ -96,6 +116,9 @@ def test_the_command_line_goes_over_the_config_file_and_that_over_the_task(plan,
         ({"train": "a.fif"}, "not both"),
         ({"train": "a.fif", "model": ""}, "give them as replay"),
         ({"namespace": "my lab"}, "namespace"),
+        ({"host": "robot"}, "needs the other machine's address"),
+        ({"peer": "127.0.0.1"}, "needs host:=person or host:=robot"),
+        ({"host": "left", "peer": "127.0.0.1"}, "host"),
         ({"arm_bridge.limits.speed": "3"}, "limits.speed: must be less than or equal to 0.25"),
         ({"arm_bridge.limits.speed": "nan"}, "limits.speed: must be a finite number"),
         ({"arm_bridge.gripper.port": "/dev/null"}, "follows from the task's arguments"),

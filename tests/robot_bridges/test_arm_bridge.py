@@ -91,17 +91,76 @@ def test_a_command_waits_for_a_busy_arm_but_a_repeat_does_not():
         assert rig.tool_mm[0] == pytest.approx(expected_mm, abs=0.01)
 
 
-def test_expired_and_duplicate_commands_are_dropped():
+def test_expired_commands_are_dropped():
     rig = Rig(**LONG)
     rig.command("up", lifetime=-0.01)
-    rig.sequence -= 1
-    rig.command("up")
     rig.command("right")
     rig.command("up")
     rig.run(3)
     np.testing.assert_allclose(rig.tool_mm, (150, 500, 20), atol=0.01)
     reasons = [warning.split(": ")[1] for warning in rig.warnings]
-    assert reasons == ["it has expired", "it is a duplicate", "the arm was still busy"]
+    assert reasons == ["it has expired", "the arm was still busy"]
+
+
+@pytest.mark.parametrize(
+    ("step_back", "lifetime", "flaw"),
+    [
+        (1, 0.6, "is a duplicate"),
+        (0, -1, "is stale"),
+        (0, 2e9, "never expires"),
+        (0, np.nan, "never expires"),
+    ],
+)
+def test_a_command_that_no_sound_machine_would_send_stops_the_arm(step_back, lifetime, flaw):
+    rig = Rig(**LONG)
+    rig.command("right")
+    rig.run(0.4)
+    rig.sequence -= step_back
+    rig.command("up", lifetime=lifetime)
+    assert 0 < rig.seconds_to_rest() <= 0.1
+    assert rig.bridge.fault(rig.now) == f'the command "up" {flaw}'
+    assert not rig.step("up").any()
+
+
+@pytest.mark.parametrize(("attribute", "value"), [("paused", True), ("state", None), ("reporting", False)])
+@pytest.mark.parametrize("after_s", [0.05, 0.4, 1.45])
+def test_a_late_input_pauses_the_step_which_then_ends_where_it_should(attribute, value, after_s):
+    rig = Rig(**LONG)
+    rig.command("right")
+    rig.run(after_s)
+    before = getattr(rig, attribute)
+    setattr(rig, attribute, value)
+    rig.run(0.24)
+    assert (rig.path[-1] == rig.path[-2]).all()
+    setattr(rig, attribute, before)
+    rig.run(2)
+    np.testing.assert_allclose(rig.tool_mm, (150, 500, 20), atol=0.01)
+    assert rig.bridge.fault(rig.now) == ""
+    assert np.abs(np.diff(rig.tool_path()[:, 0], 2)).max() / STEP**2 < 2.6
+
+
+def test_a_pause_holds_the_fingers_too_and_a_stop_forgets_their_move():
+    rig = Rig()
+    rig.command("open")
+    rig.gripper.status = GripperStatus(initialised=True, moving=True)
+    for rig.paused in (True, False, True):
+        rig.run(0.05)
+    assert rig.gripper.requests == [1, "halt", 1, "halt"]
+    rig.paused = False
+    for rig.state in (State.STOPPED, State.OFF, State.ON):
+        rig.run(0.05)
+    assert set(rig.gripper.requests[4:]) == {"halt"}
+
+
+def test_a_plan_made_ahead_is_not_used_once_the_arm_has_been_moved():
+    rig = Rig()
+    rig.run(0.5)
+    rig.joints = rig.joints + 0.05
+    rig.controller = type(rig.controller)(rig.chain.names, rig.joints)
+    rig.run(STEP)
+    start = rig.joints
+    np.testing.assert_allclose(rig.step("right"), (30, 0, 0), atol=0.01)
+    np.testing.assert_allclose(rig.trajectories[0].positions[0], start, atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -110,8 +169,8 @@ def test_expired_and_duplicate_commands_are_dropped():
         ("state", State.STOPPED, 0.1, ""),
         ("state", State.OFF, 0.1, ""),
         ("alive", False, 0.22, "the joint states fell silent"),
-        ("state", None, 0.42, "the state machine fell silent"),
-        ("reporting", False, 0.42, "follow|silent"),
+        ("state", None, 0.23, "the state machine fell silent"),
+        ("reporting", False, 0.23, "follow|silent"),
     ],
 )
 def test_the_arm_comes_to_rest_and_stays(attribute, value, seconds, fault):
@@ -194,8 +253,10 @@ def test_an_uninitialised_gripper_is_left_alone():
     assert "not initialised" in rig.warnings[0]
 
 
-@pytest.mark.parametrize("kind", ["frozen", "nan", "other robot"])
-def test_joint_states_that_say_nothing_count_as_silence(kind):
+@pytest.mark.parametrize(
+    ("kind", "flaw"), [("frozen", "are frozen"), ("nan", "are not numbers"), ("other robot", "fell silent")]
+)
+def test_joint_states_that_say_nothing_count_as_silence(kind, flaw):
     rig = Rig()
     rig.reporting = False
     frozen = rig.driver_time
@@ -206,7 +267,7 @@ def test_joint_states_that_say_nothing_count_as_silence(kind):
         rig.bridge.on_joints(
             JointState(frozen if kind == "frozen" else rig.driver_time, positions, {}), rig.now
         )
-    assert rig.bridge.fault(rig.now) == "the joint states fell silent"
+    assert rig.bridge.fault(rig.now) == f"the joint states {flaw}"
 
 
 def test_a_bridge_that_starts_while_control_is_on_does_not_move():

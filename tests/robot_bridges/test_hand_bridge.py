@@ -54,6 +54,32 @@ def test_stale_duplicate_and_non_finite_commands_move_nothing(rig):
     assert not rig.run(500) and len(rig.warnings) == 3
 
 
+@pytest.mark.parametrize(("attribute", "value"), [("paused", True), ("state", None)])
+def test_a_late_input_pauses_the_step_and_the_rest_of_it_follows(tmp_path, attribute, value):
+    with closing(Rig(PythonBoard(), tmp_path / "serial", timeout_s=0.3)) as rig:
+        rig.switch_on()
+        rig.command("far")
+        turned, before = rig.run(400), getattr(rig, attribute)
+        setattr(rig, attribute, value)
+        turned += rig.run(160)
+        assert not rig.run(60)
+        setattr(rig, attribute, before)
+        turned += rig.run(1500)
+    assert (set(turned), rig.bridge.fault) == ({Action.RIGHT}, "")
+    assert len(turned) == pytest.approx(1500, abs=3)
+
+
+def test_a_stop_forgets_the_rest_of_a_paused_step(rig):
+    rig.command("far")
+    rig.run(400)
+    rig.paused = True
+    rig.run(100)
+    rig.state, rig.paused = State.STOPPED, False
+    rig.run(100)
+    rig.switch_on()
+    assert not rig.run(500)
+
+
 def test_a_turned_hand_opens_only_from_the_terminal(rig):
     rig.command("far")
     rig.run(1700)

@@ -6,39 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sensor_msgs.msg import Joy
 
-from bci_core.messages import RELEASE, Command, ControlState, State
+from bci_core.messages import RELEASE, Command, ControlState, Interlock, State
 from bci_core.moment import Moment
 from bci_core.nodes import topics
 from bci_core.nodes.topics import to_seconds
-from robot_bridges.teleop.bridge import TeleopBridge
+from robot_bridges.teleop.guard import TeleopGuard
 from robot_bridges.teleop.settings import TeleopBridgeSettings
-
-DRIVES = {"forward": {"linear_x": 0.25, "axes": [0, 0.5], "buttons": [1]}, "left": {"angular_z": 0.5}}
-
-
-class Rig:
-    def __init__(self):
-        self.sent, self.time, self.sequence, self.state = [], 0.0, 0, State.OFF
-        self.bridge = TeleopBridge(TeleopBridgeSettings(drives=DRIVES), self.sent.append)
-        self.run(0.1)
-        self.state = State.ON
-        self.run(0.1)
-
-    def command(self, name):
-        self.sequence += 1
-        now = Moment(self.time, self.time)
-        self.bridge.on_command(Command(self.time, name, self.time + 0.3, self.sequence), now)
-
-    def run(self, seconds):
-        """The forward speeds that were sent."""
-        before = len(self.sent)
-        for _ in range(round(seconds / 0.025)):
-            self.time += 0.025
-            now = Moment(self.time, self.time)
-            if self.state is not None:
-                self.bridge.on_state(ControlState(self.time, self.state), now)
-            self.bridge.tick(now)
-        return [drive.linear_x for drive in self.sent[before:]]
+from support.teleop import DRIVES, Rig
 
 
 @pytest.mark.parametrize(("slowdown", "speeds"), [(0.6, [0.1]), (-1.0, []), (float("nan"), [])])
@@ -58,6 +32,28 @@ def test_it_is_silent_until_commanded_and_again_after_its_zeros():
     assert (rig.sent[-1].linear_x, rig.sent[-1].axes, rig.sent[-1].buttons) == (0, (0, 0), (0,))
     assert set(rig.run(0.6)) == {0}
     assert rig.run(1) == []
+
+
+def test_a_pause_sends_zero_and_the_held_command_then_goes_on():
+    rig = Rig()
+    rig.command("forward")
+    rig.paused = True
+    assert set(rig.run(0.1)) == {0}
+    rig.paused = False
+    assert set(rig.run(0.1)) == {0.25}
+
+
+@pytest.mark.parametrize(("state", "sends"), [(State.ON, True), (State.OFF, False)])
+def test_the_guard_sends_zero_for_a_while_if_the_bridge_dies_while_on(state, sends):
+    times = []
+    guard = TeleopGuard(TeleopBridgeSettings(drives=DRIVES), lambda drive: times.append((now, drive)))
+    for now in (0.03 * tick for tick in range(100)):
+        guard.on_state(ControlState(now, state if now < 1.3 else State.STOPPED))
+        guard.on_interlock(Interlock("teleop" if now < 1 else "simulator"), now)
+        guard.tick(now)
+    assert bool(times) == sends
+    assert all(1.1 < now < 1.7 and drive.linear_x == 0 and drive.axes == (0, 0) for now, drive in times)
+    assert not sends or times[0][0] < 1.15
 
 
 @given(

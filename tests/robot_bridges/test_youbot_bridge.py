@@ -130,9 +130,9 @@ def test_it_resumes_from_the_measured_joints_and_rises_first():
     assert moved[:2] == pytest.approx(0, abs=1e-5) and moved[2] > 0.01
 
 
-def test_stale_vanished_and_unknown_commands_move_nothing():
+def test_expired_vanished_and_unknown_commands_move_nothing():
     rig = Rig()
-    rig.command("line", age=1)
+    rig.command("line", age=0.7)
     rig.pieces = ()
     rig.run(0.1)
     rig.command("line")

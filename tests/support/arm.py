@@ -45,7 +45,7 @@ class Rig:
         self.warnings, self.trajectories, self.path = [], [], [self.joints]
         self.bridge = ArmBridge(self.settings, self.gripper, self._receive, self.warnings.append)
         self.steps = self.sequence = 0
-        self.blocked, self.slowdown = False, 0.0
+        self.blocked, self.paused, self.slowdown = False, False, 0.0
         self.alive = self.reporting = self.obeying = True
         self.state = State.OFF
         self.run(0.1)
@@ -92,7 +92,10 @@ class Rig:
                 ]
                 self.bridge.on_joints(JointState(self.driver_time, *by_name), self.now)
             if self.state is not None:
-                self.bridge.on_state(ControlState(self.now.ros, self.state, slowdown=self.slowdown), self.now)
+                self.bridge.on_state(
+                    ControlState(self.now.ros, self.state, slowdown=self.slowdown, paused=self.paused),
+                    self.now,
+                )
             if self.steps % 3 == 0:
                 self.bridge.tick(self.now)
 

@@ -31,10 +31,11 @@ def patient(task):
     bridge = load_task(task, {}).file.bridge
     gripper = ["arm_bridge.gripper.reply_s:=1"] if bridge == "arm" else []
     cameras = ["youbot_bridge.camera_timeout_s:=20"] if bridge == "youbot" else []
+    watching = ["state_machine", *(f"{one}_bridge" for one in bridge.split("_and_"))]
     return (
         "console:=false",
-        "state_machine.timeout_s:=2",
-        *(f"{one}_bridge.timeout_s:=2" for one in bridge.split("_and_")),
+        *(f"{node}.timeout_s:=2" for node in watching),
+        *(f"{node}.pause_s:=2" for node in watching if node != "youbot_bridge"),
         *gripper,
         *cameras,
     )

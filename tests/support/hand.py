@@ -41,7 +41,7 @@ class Rig:
         self.warnings, self.motors = [], []
         self.bridge = HandBridge(self.settings, self.hand, self.warnings.append)
         self.uplink = self.downlink = lambda data: data
-        self.alive, self.state, self.sequence = True, State.OFF, 0
+        self.alive, self.state, self.paused, self.sequence = True, State.OFF, False, 0
         self.bridge.tick(self.now)
 
     @property
@@ -67,7 +67,7 @@ class Rig:
             if (arrived := self.downlink(sent)) and self.port:
                 self.port.write(arrived)
             if self.alive and self.state is not None and len(self.motors) % 50 == 0:
-                self.bridge.on_state(ControlState(self.now.ros, self.state), self.now)
+                self.bridge.on_state(ControlState(self.now.ros, self.state, paused=self.paused), self.now)
             if self.alive and len(self.motors) % round(1000 * POLL_S) == 0:
                 self.bridge.tick(self.now)
         return [action for action in self.motors[-milliseconds:] if action != Action.STOP]

@@ -18,6 +18,7 @@ GROUPS = {
     "decoder": "bci_decoding.settings:DecoderSettings",
     "fear_monitor": "bci_decoding.settings:FearMonitorSettings",
     "state_machine": "bci_intent_fsm.settings:StateMachineSettings",
+    "host_echo": "bci_intent_fsm.hosts:HostEchoSettings",
     "camera": "bci_vision.settings:CameraSettings",
     "console": "bci_console.settings:ConsoleSettings",
     "visuals": "bci_console.settings:VisualsSettings",

@@ -49,10 +49,11 @@ class Liveness:
         samples = np.frombuffer(stretch, np.float32).reshape(self._stretch, -1)
         if not np.isfinite(samples[-1]).all():
             return NOT_NUMBERS
-        if _railed(samples):
-            return RAILED
         earlier = self._bytes.find(stretch, max(end - self._kept, 0) * self._width, (end - 1) * self._width)
-        return FROZEN if earlier >= 0 else ""
+        # Electrodes' offsets are large too, but unlike rails they differ from channel to channel.
+        if earlier >= 0 and np.ptp(np.abs(samples)) > 0.01 * _RAIL_UV:
+            return FROZEN
+        return RAILED if _railed(samples) else FROZEN if earlier >= 0 else ""
 
 
 def _railed(samples: NDArray[np.float32]) -> bool:
