@@ -7,8 +7,7 @@ import time
 
 import pytest
 
-from bci_bringup.checkout import checkout
-from support.command import BCI, patient
+from support.command import BCI, patient, wrong_clock
 
 ADDRESSES = {"person": "192.0.2.1", "robot": "192.0.2.2"}  # reserved for documentation
 WATCH = """
@@ -47,18 +46,10 @@ class Host:
         # So slow that the base is still on its way when the cable is cut.
         words = [f"host:={self.name}", f"peer:={other}", "teleop_bridge.drives.left.angular_z:=0.02"]
         words += ["teleop_bridge.drives.forward.linear_x:=0.01", f"model:={model}", *patient("teleop")]
-        self.run = self.graph.spawn(
-            self.inside(*BCI, "run", "teleop", *words), env=os.environ | (environment or {})
-        )
+        self.run = self.graph.spawn(self.inside(*BCI, "run", "teleop", *words), env=environment)
 
     def says(self, text):
         self.graph.until(lambda: text in self.run.log.read_text(), text)
-
-
-def wrong_clock(folder):
-    source, library = checkout() / "tests" / "support" / "wrong_clock.c", folder / "wrong_clock.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source], check=True)
-    return {"LD_PRELOAD": str(library)}
 
 
 def test_clocks_that_disagree_are_named_and_a_cut_link_stops_the_robot(graph, synthetic_model):
@@ -80,7 +71,7 @@ def test_clocks_that_disagree_are_named_and_a_cut_link_stops_the_robot(graph, sy
         return len(set(seen)) > 1
 
     robot.start(synthetic_model)
-    person.start(synthetic_model, wrong_clock(graph.folder))
+    person.start(synthetic_model, wrong_clock(graph.folder, 3))
     robot.says("OFF: the person's host: the clocks disagree: its is 3.0 s ahead")
     person.run.terminate()
     person.run.wait()

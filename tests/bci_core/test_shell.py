@@ -7,6 +7,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from bci_core.messages import Command, ControlState, Event, Intent, Interlock, Signal, SignalInfo, State
 from bci_core.nodes import topics
+from support.command import wrong_clock
 
 NODE = """
 from pydantic import Field
@@ -26,6 +27,7 @@ class Node(Shell):
         super().__init__("example", Example)
         self.send = self.sender(topics.INTERLOCK)
         self.every(0.05, lambda: self.send(Interlock(str(self.settings.limits.speed))))
+        self.every(0.05, lambda: print("tick", flush=True))
 
     def close(self):
         self.send(Interlock("closed"))
@@ -34,9 +36,10 @@ run(Node)
 """
 
 
-def start(graph, parameter):
+def start(graph, parameter, **options):
     return graph.spawn(
-        [sys.executable, "-c", NODE, "--ros-args", "-r", f"__ns:={graph.namespace}", "-p", parameter]
+        [sys.executable, "-c", NODE, "--ros-args", "-r", f"__ns:={graph.namespace}", "-p", parameter],
+        **options,
     )
 
 
@@ -80,6 +83,12 @@ def test_node_describes_its_parameters_and_publishes_on_its_way_out(graph):
     node.terminate()
     graph.until(lambda: Interlock("closed") in seen)
     assert node.wait(10) == 0
+
+
+def test_timers_go_on_when_the_system_clock_is_set_back(graph):
+    """A process whose clock is an hour ahead of the kernel's waits as if that had just been set back."""
+    node = start(graph, "limits.speed:=2", env=wrong_clock(graph.folder, 3600))
+    graph.until(lambda: node.log.read_text().count("tick") > 10, "the timer")
 
 
 @pytest.mark.parametrize(

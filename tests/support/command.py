@@ -1,7 +1,9 @@
 """Running the bci command as a user does."""
 
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 from bci_bringup.tasks.task import load_task
 
@@ -21,6 +23,13 @@ def refusal(*arguments, **options):
     line = result.stderr.strip().splitlines()[-1]
     assert line.lower().startswith("error: ")
     return line
+
+
+def wrong_clock(folder, ahead_s):
+    """An environment in which the system's clock is ahead."""
+    source, library = Path(__file__).with_name("wrong_clock.c"), folder / "wrong_clock.so"
+    subprocess.run(["cc", "-shared", "-fPIC", f"-DAHEAD_S={ahead_s}", "-o", library, source], check=True)
+    return os.environ | {"LD_PRELOAD": str(library)}
 
 
 def patient(task):

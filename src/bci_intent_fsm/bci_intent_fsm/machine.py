@@ -119,7 +119,7 @@ class StateMachine:
         self._ros_time = now.ros
         interlock = self._interlocks.problem(now.steady)
         self._problem = interlock or self._intents.problem(self._signal_clock(now))
-        if self._problem == SILENT and OTHER_HOST in self._interlocks.late(now.steady):
+        if self._problem == SILENT and self._interlocks.quiet(OTHER_HOST, now.steady):
             self._problem = f"{OTHER_HOST} fell silent"
         if self._problem:
             self._healthy_since = None
@@ -163,7 +163,7 @@ class StateMachine:
 
     def paused(self, now: Moment) -> bool:
         return self.state == State.ON and (
-            self._intents.late(self._signal_clock(now)) or bool(self._interlocks.late(now.steady))
+            self._intents.late(self._signal_clock(now)) or self._interlocks.late(now.steady)
         )
 
     @property

@@ -82,8 +82,12 @@ class InterlockWatchdog:
         )
         self.slowdowns[name] = interlock.slowdown if possible else 0.0
 
-    def late(self, now: float) -> list[str]:
-        return [name for name, pulse in self._pulses.items() if pulse.overdue(now)]
+    def late(self, now: float) -> bool:
+        return any(pulse.overdue(now) for pulse in self._pulses.values())
+
+    def quiet(self, name: str, now: float) -> bool:
+        """Whether it is well on the way to falling silent."""
+        return name in self._pulses and self._pulses[name].age(now) > self._timeout_s / 2
 
     def problem(self, now: float) -> str:
         for name, pulse in self._pulses.items():

@@ -3,9 +3,10 @@
 import gc
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import rclpy
 from rclpy.clock import Clock, ClockType
@@ -31,9 +32,12 @@ S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
 
 _LINGER_S = 0.5
+_WAIT_S = 0.05
 
 
 class Shell(Node, Generic[S]):
+    executor_type: ClassVar[Any] = Executor
+
     def __init__(self, name: str, settings_type: type[S]) -> None:
         super().__init__(name, enable_logger_service=False)
         self.settings: S = declare(self, settings_type)
@@ -95,6 +99,30 @@ def _linger(node: Node) -> None:
         publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
 
 
+def _spin(node: Shell[Any], done: Callable[[], bool]) -> None:
+    executor = type(node).executor_type()
+    executor.add_node(node)
+    turned, spinning = False, True
+
+    def keep_awake() -> None:
+        # The wheels' executors wait on the system's clock, so setting that back would hold up every timer.
+        nonlocal turned
+        while spinning:
+            if not turned:
+                executor.wake()
+            turned = False
+            time.sleep(_WAIT_S)
+
+    (waker := threading.Thread(target=keep_awake)).start()
+    try:
+        while not done():
+            executor.spin_once(timeout_sec=_WAIT_S)
+            turned = True
+    finally:
+        spinning = False
+        waker.join()
+
+
 def run(make_node: Callable[[], Shell[Any]]) -> None:
     """The whole `main` of a node."""
     keep_dds_local()
@@ -105,13 +133,10 @@ def run(make_node: Callable[[], Shell[Any]]) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make_node()
-        executor = Executor()
-        executor.add_node(node)
         # A full collection that walks every imported library would pause the node for tens of milliseconds.
         gc.freeze()
         try:
-            while not (interrupts or node.finished):
-                executor.spin_once(timeout_sec=0.05)
+            _spin(node, lambda: bool(interrupts) or node.finished)
         finally:
             node.close()
             _linger(node)
