@@ -23,7 +23,7 @@ from bci_bringup.tasks.task import load_task
 from bci_core.errors import BciError
 from bci_core.messages import REST, ControlState, State
 from bci_core.network import claim_domain, keep_dds_local
-from bci_core.nodes.shell import Executor
+from bci_core.nodes.spinning import QuickExecutor
 from bci_core.nodes.topics import CONTROL_STATE, Topic
 from bci_decoding.model import save_model
 from bci_decoding.training import train
@@ -75,7 +75,7 @@ class Graph(ExitStack):
         self.callback(context.try_shutdown)
         self.probe = rclpy.create_node("probe", namespace=name, context=context)
         self.callback(self.probe.destroy_node)
-        self._executor = Executor(context=context)
+        self._executor = QuickExecutor(context=context)
         self._executor.add_node(self.probe)
         self.callback(self._executor.shutdown)
         self.callback(lambda: stop([*self.processes.values()]))

@@ -17,7 +17,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from bci_core.network import keep_lsl_local
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Executor
+from bci_core.nodes.spinning import QuickExecutor
 from robot_bridges.nodes.joint_topics import joint_trajectory
 
 _RATE, _HOP = 1000, 50
@@ -59,7 +59,7 @@ def main(role: str, stream: str, trajectory_topic: str) -> None:
         node.create_subscription(before.message_type, before.name, relays[place - 1], before.qos)
     else:
         threading.Thread(target=_acquire, args=(stream, publish), daemon=True).start()
-    executor = Executor()
+    executor = QuickExecutor()
     executor.add_node(node)
     while True:
         executor.spin_once(timeout_sec=0.05)

@@ -13,7 +13,7 @@ NODE = """
 from pydantic import Field
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from bci_core.settings import Settings
 
 class Limits(Settings):
@@ -22,7 +22,7 @@ class Limits(Settings):
 class Example(Settings):
     limits: Limits = Limits()
 
-class Node(Shell):
+class Node(QuickShell):
     def __init__(self):
         super().__init__("example", Example)
         self.send = self.sender(topics.INTERLOCK)

@@ -13,14 +13,14 @@ from bci_acquisition.sources.health import Health
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_core.messages import Event, Signal, SignalInfo
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 
 DELIVERY = 1.0
 """Seconds that DDS gets to connect a new subscriber, or to deliver the last messages."""
 
 
 class _RosLog(logging.Handler):
-    def __init__(self, node: Shell[AcquisitionSettings]) -> None:
+    def __init__(self, node: QuickShell[AcquisitionSettings]) -> None:
         super().__init__()
         self._log = node.log
 
@@ -32,7 +32,7 @@ class _RosLog(logging.Handler):
             self._log.info(record.getMessage())
 
 
-class Acquisition(Shell[AcquisitionSettings]):
+class Acquisition(QuickShell[AcquisitionSettings]):
     """The source has a thread of its own, so that it can block until data comes and publish it at once."""
 
     def __init__(self) -> None:

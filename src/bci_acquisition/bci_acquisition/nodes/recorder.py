@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from bci_acquisition.bags.definitions import Definition, installed
@@ -25,8 +24,6 @@ QUEUE = 2000
 
 
 class Recorder(Shell[RecorderSettings]):
-    executor_type = SingleThreadedExecutor  # the other cannot give a raw message's times
-
     def __init__(self) -> None:
         super().__init__("recorder", RecorderSettings)
         self._prefix = self.get_namespace().rstrip("/") + "/"

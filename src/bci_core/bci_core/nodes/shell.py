@@ -3,7 +3,6 @@
 import gc
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable
 from typing import Any, ClassVar, Generic, TypeVar
@@ -11,20 +10,16 @@ from typing import Any, ClassVar, Generic, TypeVar
 import rclpy
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
-
-try:
-    # Half the processor time of the usual executor, and quicker.
-    from rclpy.experimental import EventsExecutor as Executor
-except ImportError:  # Jazzy's first releases
-    from rclpy.executors import SingleThreadedExecutor as Executor
 
 from bci_core.errors import BciError
 from bci_core.moment import Moment
 from bci_core.network import keep_dds_local
 from bci_core.nodes.parameters import declare
+from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
 from bci_core.settings import Settings
 
@@ -32,11 +27,10 @@ S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
 
 _LINGER_S = 0.5
-_WAIT_S = 0.05
 
 
 class Shell(Node, Generic[S]):
-    executor_type: ClassVar[Any] = Executor
+    executor_type: ClassVar[Any] = SingleThreadedExecutor
 
     def __init__(self, name: str, settings_type: type[S]) -> None:
         super().__init__(name, enable_logger_service=False)
@@ -92,35 +86,17 @@ class Shell(Node, Generic[S]):
         """Runs on every way out, Ctrl-C and errors included, while the node can still publish."""
 
 
+class QuickShell(Shell[S]):
+    """Half the processor time and less delay, but no guard conditions and no message info in callbacks."""
+
+    executor_type = QuickExecutor
+
+
 def _linger(node: Node) -> None:
     """A last message, such as a stop, is lost if its sender is gone before a busy reader has taken it."""
     deadline = time.monotonic() + _LINGER_S
     for publisher in node.publishers:
         publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
-
-
-def _spin(node: Shell[Any], done: Callable[[], bool]) -> None:
-    executor = type(node).executor_type()
-    executor.add_node(node)
-    turned, spinning = False, True
-
-    def keep_awake() -> None:
-        # The wheels' executors wait on the system's clock, so setting that back would hold up every timer.
-        nonlocal turned
-        while spinning:
-            if not turned:
-                executor.wake()
-            turned = False
-            time.sleep(_WAIT_S)
-
-    (waker := threading.Thread(target=keep_awake)).start()
-    try:
-        while not done():
-            executor.spin_once(timeout_sec=_WAIT_S)
-            turned = True
-    finally:
-        spinning = False
-        waker.join()
 
 
 def run(make_node: Callable[[], Shell[Any]]) -> None:
@@ -136,7 +112,7 @@ def run(make_node: Callable[[], Shell[Any]]) -> None:
         # A full collection that walks every imported library would pause the node for tens of milliseconds.
         gc.freeze()
         try:
-            _spin(node, lambda: bool(interrupts) or node.finished)
+            spin(node, type(node).executor_type(), lambda: bool(interrupts) or node.finished)
         finally:
             node.close()
             _linger(node)

@@ -6,7 +6,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from bci_core.messages import Event, Signal, SignalInfo
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
 from bci_core.stimulus import VOID
 from bci_decoding.locked.stream import LockedDecoder
@@ -15,7 +15,7 @@ from bci_decoding.settings import DecoderSettings
 from bci_decoding.stream import StreamDecoder, open_decoder
 
 
-class DecoderNode(Shell[DecoderSettings]):
+class DecoderNode(QuickShell[DecoderSettings]):
     def __init__(self) -> None:
         super().__init__("decoder", DecoderSettings)
         self._model = load_model(Path(self.settings.model).expanduser())

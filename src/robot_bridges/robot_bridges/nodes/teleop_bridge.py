@@ -4,7 +4,7 @@ import time
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from robot_bridges.nodes.drive_topics import drive_topic
 from robot_bridges.teleop.bridge import INTERLOCK, TeleopBridge
 from robot_bridges.teleop.settings import TeleopBridgeSettings
@@ -13,7 +13,7 @@ from robot_bridges.teleop.settings import TeleopBridgeSettings
 TICK_S = 0.03
 
 
-class TeleopBridgeNode(Shell[TeleopBridgeSettings]):
+class TeleopBridgeNode(QuickShell[TeleopBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("teleop_bridge", TeleopBridgeSettings)
         self._bridge = bridge = TeleopBridge(self.settings, self.sender(drive_topic(self.settings.output)))

@@ -3,7 +3,7 @@
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.selection_topics import OFFER, WORKPIECES
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from robot_bridges.nodes.joint_topics import joint_states
 from robot_bridges.nodes.refusals import refusal_reporter
 from robot_bridges.nodes.youbot_topics import arm_input, finger_input, torch_input
@@ -14,7 +14,7 @@ from robot_bridges.youbot.settings import YoubotBridgeSettings
 HEARTBEAT_S = 0.05
 
 
-class YoubotBridgeNode(Shell[YoubotBridgeSettings]):
+class YoubotBridgeNode(QuickShell[YoubotBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("youbot_bridge", YoubotBridgeSettings)
         driver = self.settings.driver

@@ -8,7 +8,7 @@ from bci_core.errors import BciError
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.selection_topics import STIMULUS, WORKPIECES
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from bci_core.stimulus import DISPLAY
 from robot_sim.nerves import Nerves
 from robot_sim.nodes.sim_topics import SCENE, WISH
@@ -24,7 +24,7 @@ from robot_sim.viewer import Viewer
 TICK_S = 0.02
 
 
-class OperatorNode(Shell[OperatorSettings]):
+class OperatorNode(QuickShell[OperatorSettings]):
     def __init__(self) -> None:
         super().__init__("simulated_operator", OperatorSettings)
         settings = self.settings

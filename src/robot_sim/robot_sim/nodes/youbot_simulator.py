@@ -4,7 +4,7 @@ from typing import Any
 
 from bci_core.messages import ControlState, Interlock, State
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from bci_vision.nodes.images import image_topic
 from bci_vision.pictures import Frame
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
@@ -20,7 +20,7 @@ SCENE_S = 0.1
 HEARTBEAT_S = 0.05
 
 
-class YoubotSimulatorNode(Shell[YoubotSimulatorSettings]):
+class YoubotSimulatorNode(QuickShell[YoubotSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("youbot_simulator", YoubotSimulatorSettings)
         driver = self.settings.driver
