@@ -85,11 +85,6 @@ def test_clocks_that_disagree_are_named_and_a_cut_link_stops_the_robot(graph, sy
     person.ip("link set cable up")
     assert not moves_within(3)
     graph.until(
-        lambda: (
-            subprocess.run(
-                person.inside(*BCI, "rearm"), env=os.environ | {"ROS_STATIC_PEERS": ADDRESSES["robot"]}
-            ).returncode
-            == 0
-        )
+        lambda: subprocess.run(person.inside(*BCI, "rearm", "--peer", ADDRESSES["robot"])).returncode == 0
     )
     assert moves_within(30)

@@ -44,7 +44,7 @@ def patient(task):
     return (
         "console:=false",
         *(f"{node}.timeout_s:=2" for node in watching),
-        *(f"{node}.pause_s:=2" for node in watching if node != "youbot_bridge"),
+        *(f"{node}.pause_s:=2" for node in watching),
         *gripper,
         *cameras,
     )

@@ -66,5 +66,6 @@ def _network() -> Check:
     environment = os.environ
     ros = f"ROS domain {environment.get('ROS_DOMAIN_ID') or 0}"
     reach = environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    reach += f" and {peers}" if (peers := environment.get("ROS_STATIC_PEERS")) else ""
     lsl = f"as set in {environment['LSLAPICFG']}" if environment.get("LSLAPICFG") else "on this machine only"
     return Check("network", True, f"{ros}, discovery {reach}; LSL {lsl}")

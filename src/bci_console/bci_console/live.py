@@ -5,9 +5,11 @@ from itertools import count
 from typing import Any
 
 from bci_console.narrator import Narrator
-from bci_core.messages import RELEASE, Command, ControlState, Intent
+from bci_core.messages import RELEASE, Command, ControlState, Intent, State
 
 _SILENT_S = 1.0
+# A pause is over before it could be read.
+_READING_S = 1.5
 
 
 class Live:
@@ -16,6 +18,7 @@ class Live:
     def __init__(self) -> None:
         self._status: tuple[ControlState, float] | None = None
         self._intent: tuple[Intent, float] | None = None
+        self._paused_at = float("-inf")
         self._numbers = count(1)
         self.phrases: dict[str, str] = {}
         self._narrator = Narrator(self.phrases, lambda phrase: self._note("spoken", phrase))
@@ -26,6 +29,8 @@ class Live:
 
     def on_state(self, status: ControlState, now: float) -> None:
         self._status = status, now
+        if status.paused:
+            self._paused_at = now
         self._narrator.on_state(status, now)
 
     def on_intent(self, intent: Intent, now: float) -> None:
@@ -58,6 +63,7 @@ class Live:
                 "selection": status.selection,
                 "by_hand": status.by_hand,
                 "slowed": status.slowdown > 0,
+                "paused": status.state == State.ON and now - self._paused_at < _READING_S,
             },
             "intent": intent
             and {

@@ -17,6 +17,7 @@ def review_of(path: Path) -> dict[str, Any]:
     states: list[dict[str, Any]] = []
     commands: list[dict[str, Any]] = []
     abstained: list[dict[str, Any]] = []
+    paused: list[dict[str, Any]] = []
     began, end = None, 0.0
     message: Any
     for message in Bag(path).messages(ControlState, Command, Intent):
@@ -29,6 +30,8 @@ def review_of(path: Path) -> dict[str, Any]:
             if not states or states[-1]["name"] != message.state.name:
                 states.append({"name": message.state.name, "from": at, "reason": message.reason})
             states[-1]["to"] = at
+            if message.paused:
+                _extend(paused, "an input is late", at, True)
         elif isinstance(message, Command) and message.name != RELEASE:
             _extend(commands, message.name, at, message.repeat)
         elif isinstance(message, Intent) and message.reason:
@@ -43,6 +46,7 @@ def review_of(path: Path) -> dict[str, Any]:
         "states": states,
         "commands": commands,
         "abstained": abstained,
+        "paused": paused,
     }
 
 

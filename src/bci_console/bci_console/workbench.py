@@ -25,7 +25,7 @@ class Workbench:
     def __init__(self, settings: WorkbenchSettings, command: Sequence[str]) -> None:
         self._settings, self._command = settings, command
         self._source: list[str] | None = None
-        self._stream = self._doing = ""
+        self._doing = ""
         self._job: Job | None = None
         self._next: list[str] | None = None
         self._practised: Path | None = None
@@ -42,7 +42,6 @@ class Workbench:
     def connect(self, stream: str, unit: str) -> None:
         if self.driving:
             raise BciError("end the task first, under Drive")
-        self._stream = stream
         self._source = [
             f"{key}:={value}" for key, value in (("stream", stream), ("acquisition.unit", unit)) if value
         ]
@@ -88,7 +87,6 @@ class Workbench:
         alive = bool(self._next or (self._job and self._job.running))
         return self._settings.model_dump(exclude={"assignments"}) | {
             "streams": self._streams.view,
-            "stream": self._stream,
             "doing": self._doing if alive else "",
             "failure": self._job.failure if self._job and not self._next else "",
         }

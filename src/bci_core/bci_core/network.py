@@ -25,6 +25,15 @@ def keep_dds_local() -> None:
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
 
 
+def with_peer(peer: str) -> dict[str, str]:
+    """The environment in which DDS also looks for nodes on that machine."""
+    try:
+        address = socket.gethostbyname(peer)
+    except (OSError, ValueError):
+        raise BciError(f'peer "{peer}" is neither an IPv4 address nor a name that resolves to one') from None
+    return {"ROS_STATIC_PEERS": ";".join(filter(None, (os.environ.get("ROS_STATIC_PEERS"), address)))}
+
+
 def keep_lsl_local() -> None:
     """Call before the first use of LSL, which reads its configuration once.
 

@@ -1,5 +1,8 @@
 """Scores in words, for the terminal and the report alike."""
 
+import sys
+
+from bci_core.text import printable
 from bci_decoding.evaluation import Evaluation
 from bci_decoding.model import Model
 from bci_decoding.scoring import Summary
@@ -77,5 +80,4 @@ def model_rows(model: Model) -> Rows:
 
 def as_text(rows: Rows) -> str:
     """Labels come from files, so control characters in them are shown, not obeyed."""
-    plain = ("".join(c if c.isprintable() else repr(c)[1:-1] for c in text) for _, text in rows)
-    return "\n".join(f"{name:<11} {text}" for (name, _), text in zip(rows, plain, strict=True))
+    return "\n".join(f"{name:<11} {printable(text, sys.maxsize)}" for name, text in rows)

@@ -100,6 +100,11 @@ _DECODERS: dict[str, Callable[[Any], Message]] = {
         _seconds(m.header.stamp), m.name, _seconds(m.expires), m.sequence, m.repeat
     ),
     type_name(ControlState): lambda m: ControlState(
-        _seconds(m.header.stamp), State(m.state), m.reason, m.ready, slowdown=getattr(m, "slowdown", 0.0)
+        _seconds(m.header.stamp),
+        State(m.state),
+        m.reason,
+        m.ready,
+        slowdown=getattr(m, "slowdown", 0.0),
+        paused=getattr(m, "paused", False),
     ),
 }

@@ -1,5 +1,6 @@
 """The `name:=value` arguments that every task takes."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
@@ -45,15 +46,20 @@ class Arguments(Settings):
     )
     peer: str = Field("", description="With host:=, the other machine's IPv4 address or name.")
     config: str = Field("", description="A YAML file of arguments, gestures and node parameters.")
-    namespace: str = Field(
-        "",
-        pattern=r"^(/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*)?/?$",
-        description="The ROS namespace of every node and topic.",
-    )
+    namespace: str = Field("", description="The ROS namespace of every node and topic.")
 
     @property
     def ros_namespace(self) -> str:
         return "/" + self.namespace.strip("/")
+
+    @field_validator("namespace")
+    @classmethod
+    def _ros_name(cls, namespace: str) -> str:
+        if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", "/" + namespace.strip("/"), re.ASCII):
+            raise ValueError(
+                f'"{namespace}" is not a ROS namespace; use letters, digits and _, as in /left_arm'
+            )
+        return namespace
 
     @field_validator("train", "replay", mode="before")
     @classmethod

@@ -21,7 +21,7 @@ from bci_intent_fsm.settings import StateMachineSettings
 
 log = logging.getLogger("bci.tasks")
 
-_SAFETY_LIMITS = ("timeout_s", "pause_s", "clock_tolerance_s", "command_lifetime_s")
+_SAFETY_LIMITS = ("timeout_s", "pause_s", "command_lifetime_s")
 
 
 def replays_bag(task: Task) -> bool:

@@ -95,7 +95,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
     nodes += visuals_nodes(task, nodes)
     log.info("Gestures: %s", ", ".join(f"{label} -> {command}" for command, label in gestures.items()))
     shown = tuple(viewers(nodes, folder)) if task.arguments.rviz else ()
-    nodes = this_hosts_share(task, nodes, gestures)
+    nodes = this_hosts_share(task, nodes, machine.settings)
     return Plan(nodes, task.arguments.ros_namespace, folder, gestures, recorded, shown, environment)
 
 

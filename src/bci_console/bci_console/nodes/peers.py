@@ -19,7 +19,7 @@ class Peers:
         self.parameters: dict[str, dict[str, Any]] = {}
 
     def refresh(self) -> None:
-        """Call about once a second. An unanswered question is asked again."""
+        """Call regularly. An unanswered question is asked again."""
         here = self._node.get_namespace()
         present = {name for name, space in self._node.get_node_names_and_namespaces() if space == here}
         self.parameters = {name: values for name, values in self.parameters.items() if name in present}

@@ -52,7 +52,8 @@ watch(["control", "online", "task"], ({ control, online, task }) => {
   const idle = control.state === "OFF" && control.ready && task && !state.stimulus;
   const hint = idle ? `. To switch on: ${words(task.gestures.switch)}` : "";
   const selected = control.selection ? `. Selected: ${words(control.selection)}` : "";
-  setText($("state-reason"), online ? sentence(words(control.reason)) + hint + selected : "There is no connection");
+  const paused = control.paused ? ". ⚠ The robot paused, because an input was late" : "";
+  setText($("state-reason"), online ? sentence(words(control.reason)) + hint + selected + paused : "There is no connection");
   $("rearm").hidden = control.state !== "STOPPED" && !control.slowed;
 });
 

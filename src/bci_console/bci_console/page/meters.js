@@ -10,6 +10,8 @@ const CURES = new Map([
   ["channel unlike calibration", "Reseat it, or calibrate again."],
   ["signal unlike calibration", "Relax for a moment."],
   ["samples are not numbers", "Check the amplifier."],
+  ["the signal is frozen", "Check the amplifier."],
+  ["the signal is railed", "Check the reference electrode."],
 ]);
 // A doubt that lasts one window could not be read.
 const READING_MS = 1200;

@@ -10,13 +10,14 @@ const UNITS = { s: "s", mm: "mm", ml: "ml", deg: "°" };
 $("review").onclick = () => ask("review", { run: Number($("run").value) });
 watch(["view"], ({ view }) => view === "review" && ask("look"));
 
-function timeline({ seconds, states, commands, abstained }) {
+function timeline({ seconds, states, commands, abstained, paused }) {
   const lanesOf = (stretches, colour) =>
     [...Map.groupBy(stretches, ({ name }) => name)].map(([name, own]) => ({ name: words(name), own, colour: colour(name) }));
   const lanes = [
     ...lanesOf(states, (name) => COLOURS[name]),
     ...lanesOf(commands, () => "#7cc4ff"),
     { name: "decoder abstains", own: abstained, colour: "#ffd24d" },
+    ...(paused.length ? [{ name: "robot paused", own: paused, colour: "#ffd24d" }] : []),
   ];
   const x = (time) => LEFT + ((WIDTH - LEFT - 30) * time) / (seconds || 1);
   const step = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600].find((own) => seconds / own <= 12) ?? 3600;

@@ -54,8 +54,8 @@ class YoubotBridge:
         self._settings, self._outputs = settings, outputs
         self._worker = make_worker(settings, outputs.warn)
         self._mover = self._worker.mover
-        self._feedback = Feedback(JOINTS, settings.timeout_s)
-        self.permit = Permit(settings.timeout_s)
+        self._feedback = Feedback(JOINTS, settings.timeout_s, settings.pause_s)
+        self.permit = Permit(settings.timeout_s, settings.pause_s)
         self._job: Job | None = None
         self._trail: deque[Vector] = deque(maxlen=round(settings.timeout_s / TICK_S) + 5)
         self._ticked = 0.0
@@ -97,7 +97,9 @@ class YoubotBridge:
         if problem := self._following_problem(now):
             self.permit.revoke(problem)
         self._guard(now)
-        if self._job and now.steady > self._ticked:
+        if self.permit.paused(now) or self._feedback.pulse.overdue(now.steady):
+            self._ticked, self._torch = now.steady, False
+        elif self._job and now.steady > self._ticked:
             self._advance(self._job, now)
         self._outputs.torch(self._torch)
 

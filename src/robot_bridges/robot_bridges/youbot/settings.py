@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from bci_core.pulse import PAUSE_S
 from bci_core.settings import Settings, TopicName
 from bci_core.workpieces import WeldProcedure
 
@@ -75,6 +76,7 @@ class YoubotBridgeSettings(Settings):
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Silence of the state machine or the joints, or their delay, that stops."
     )
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses the job.")
     camera_timeout_s: float = Field(
         3.0, gt=0, le=30, description="Age of the newest image that stops the arm."
     )

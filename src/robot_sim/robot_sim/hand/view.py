@@ -31,8 +31,8 @@ class View:
         return cls(
             cup=_cylinder(cup),
             opening_mm=1000 * (dist(thumb.position, fingers.position) - thumb.size[1]),
-            wrist_deg=_turn_deg(scene["palm"]),
-            tilt_deg=_turn_deg(cup),
+            wrist_deg=turn_deg(scene["palm"]),
+            tilt_deg=turn_deg(cup),
             at_cup=1000 * dist(between, cup.position) < _TOUCH_MM,
             fallen=cup.position[2] < scene["stand"].size[2],
             in_cup_ml=_water_ml(scene["cup_water"]),
@@ -60,5 +60,5 @@ def _water_ml(box: Box) -> float:
     return 1e6 * _cylinder(box).volume
 
 
-def _turn_deg(box: Box) -> float:
+def turn_deg(box: Box) -> float:
     return degrees(2 * atan2(box.orientation[1], box.orientation[0]))

@@ -14,6 +14,7 @@ from robot_sim.settings import ArmSimulatorSettings
 
 TICK_S = 0.02
 SCENE_S = 0.08
+HEARTBEAT_S = 0.05
 
 
 class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
@@ -28,6 +29,7 @@ class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
         self.listen(joint_trajectory(arm.trajectory_topic), self._on_trajectory)
         self.every(TICK_S, self._tick)
         self.every(SCENE_S, self._show)
+        self.every(HEARTBEAT_S, self._beat)
 
     def _on_trajectory(self, trajectory: JointTrajectory) -> None:
         now = self.now()
@@ -43,6 +45,8 @@ class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
 
     def _show(self) -> None:
         self._send_scene(self._world.scene())
+
+    def _beat(self) -> None:
         self._send_interlock(Interlock("simulator", self._rival()))
 
     def _rival(self) -> str:

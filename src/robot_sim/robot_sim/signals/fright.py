@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from bci_acquisition.channels import canonical
 from bci_acquisition.recording import Recording
-from bci_core.messages import FEAR, REST, Event
+from bci_core.messages import FEAR, REST
 from robot_sim.signals.muscles import Noise
-from robot_sim.signals.performer import Performer
+from robot_sim.signals.performer import Performer, perform
 
 _SHARES = {r"(fp|af)\w": 1.0, r"f[\dz]": 0.8, r"t[78]": 0.4}
 _PAPERS = ("Fp1", "Fp2", "F3", "F4", "T7", "T8")
@@ -65,12 +65,7 @@ class Frightened:
 
 def fright_session(performer: Performer, seed: int, frights: int = 4, calm_s: float = 50.0) -> Recording:
     """The paper's four runs, one after the other: calm, and then 9 s of fright."""
-    person, rate = Frightened(performer, seed), performer.info.rate
-    pieces, events, start = [], [], 0
-    for label, seconds in [(REST, calm_s), (FEAR, _LASTS_S)] * frights:
-        if label == FEAR:
-            person.frighten()
-        pieces.append(person.read(samples := round(seconds * rate)))
-        events.append(Event(start / rate, samples / rate, label))
-        start += samples
-    return Recording(person.info, np.hstack(pieces), tuple(events), name="synthetic frights", synthetic=True)
+    person, cues = Frightened(performer, seed), [(REST, calm_s), (FEAR, _LASTS_S)] * frights
+    return perform(
+        person, cues, lambda label: person.frighten() if label == FEAR else None, "synthetic frights"
+    )

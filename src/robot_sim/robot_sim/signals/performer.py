@@ -1,5 +1,6 @@
 """What the operator needs of a signal, and a calibration session made from it."""
 
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -33,18 +34,23 @@ def calibrate(
 ) -> Recording:
     """One continuous synthetic session: each gesture once a round, in changing order, with rest between."""
     order = np.random.default_rng(0)
-    rate = performer.info.rate
     cues = [(REST, 10 * rest_s)]
     for _ in range(rounds):
         for label in order.permutation(performer.gestures):
             cues += [(str(label), gesture_s), (REST, rest_s)]
+    return perform(performer, cues, performer.begin, "synthetic calibration")
+
+
+def perform(
+    performer: Performer, cues: Sequence[tuple[str, float]], begin: Callable[[str], None], name: str
+) -> Recording:
+    """Each cue is a label, which `begin` is told, and its seconds."""
+    rate = performer.info.rate
     pieces, events, start = [], [], 0
     for label, seconds in cues:
         samples = round(seconds * rate)
-        performer.begin(label)
+        begin(label)
         pieces.append(performer.read(samples))
         events.append(Event(start / rate, samples / rate, label))
         start += samples
-    return Recording(
-        performer.info, np.hstack(pieces), tuple(events), name="synthetic calibration", synthetic=True
-    )
+    return Recording(performer.info, np.hstack(pieces), tuple(events), name=name, synthetic=True)

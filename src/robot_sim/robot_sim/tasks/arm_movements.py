@@ -1,9 +1,10 @@
 """Each movement of Tang et al. 2019 once: grip a bottle, lift, tilt, right and lower it, and let go."""
 
 from collections.abc import Callable
-from math import atan2, degrees, dist
+from math import dist
 from typing import NamedTuple
 
+from robot_sim.hand.view import turn_deg
 from robot_sim.scene import Scene
 from robot_sim.tasks import Strategy, Wish
 
@@ -27,7 +28,7 @@ def _view(scene: Scene) -> _View:
     return _View(
         abs(opening - bottle.size[1]) < 1e-5,
         (thumb.position[2] + fingers.position[2]) / 2 - standing,
-        degrees(2 * atan2(thumb.orientation[1], thumb.orientation[0])),
+        turn_deg(thumb),
         bottle.position[2] < stand.size[2],
     )
 

@@ -7,7 +7,7 @@ from robot_sim.scene import Scene
 from robot_sim.tasks import Strategy, Wish
 
 TARGET_ML, TOLERANCE_ML = 200.0, 10.0
-# What the operator is content with. Near the target, one degree pours about 6 ml.
+# What the operator is content with. Near the target, one degree pours about 5 ml.
 _NEAR_ML = 5.0
 # The step of intorsion, which the operator knows from practice. Extorsion is a degree less.
 _STEP_DEG = 12.0

@@ -1,6 +1,7 @@
 """`bci console`, and `bci listen`, which it starts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -32,6 +33,10 @@ def listen(assignments: Assignments = None) -> None:
     from bci_decoding.settings import DecoderSettings
 
     def nodes(task: Task) -> list[NodeSpec[Any]]:
+        if task.arguments.record:
+            raise BciError("bci listen records nothing; run bci record beside it")
+        # The console passes fear:= on to all that it starts, but a file must not wait for that monitor here.
+        task = replace(task, arguments=task.arguments.model_copy(update={"fear": ""}))
         if not task.arguments.model:
             return [acquisition_node(task)]
         decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=task.arguments.model)
@@ -42,6 +47,7 @@ def listen(assignments: Assignments = None) -> None:
 
 def _run(given: dict[str, Any], nodes: Callable[[Task], list[NodeSpec[Any]]]) -> None:
     from bci_bringup.supervisor import supervise
+    from bci_bringup.tasks.hosts import peer_environment
     from bci_bringup.tasks.plan import Plan
     from bci_bringup.tasks.sources import played_file
 
@@ -49,5 +55,8 @@ def _run(given: dict[str, Any], nodes: Callable[[Task], list[NodeSpec[Any]]]) ->
     if task.arguments.source == SIMULATED:
         raise BciError("the simulated person acts only in a task; watch one with: bci demo")
     played_file(task)  # names a source that does not exist
+    if task.arguments.host == "robot":
+        raise BciError("this belongs on the person's host; on the robot's use: bci run TASK host:=robot")
+    space, environment = task.arguments.ros_namespace, peer_environment(task)
     with TemporaryDirectory(prefix="bci-") as folder:
-        supervise(Plan(nodes(task), task.arguments.ros_namespace, Path(folder), {}, recorded=False))
+        supervise(Plan(nodes(task), space, Path(folder), {}, recorded=False, environment=environment))

@@ -1,13 +1,16 @@
 """`bci stop`, `bci rearm` and `bci gripper`: services of a running task."""
 
+import os
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from bci_bringup.tasks.arguments import Arguments
+from bci_core.network import with_peer
 
 Namespace = Annotated[str, typer.Option(help="The task's ROS namespace.")]
+Peer = Annotated[str, typer.Option(help="The robot's host, if that is another machine.")]
 
 app = typer.Typer()
 
@@ -19,24 +22,26 @@ class GripperAction(StrEnum):
 
 
 @app.command()
-def stop(namespace: Namespace = "") -> None:
+def stop(namespace: Namespace = "", peer: Peer = "") -> None:
     """Stop the running task until it is re-armed. This is no emergency stop."""
-    _call("stop", namespace)
+    _call("stop", namespace, peer)
 
 
 @app.command()
-def rearm(namespace: Namespace = "") -> None:
+def rearm(namespace: Namespace = "", peer: Peer = "") -> None:
     """Take a stopped task back to OFF."""
-    _call("rearm", namespace)
+    _call("rearm", namespace, peer)
 
 
 @app.command()
-def gripper(action: GripperAction, namespace: Namespace = "") -> None:
+def gripper(action: GripperAction, namespace: Namespace = "", peer: Peer = "") -> None:
     """Move the gripper's fingers while control is OFF, to set a trial up. initialise opens them."""
-    _call(f"gripper/{action}", namespace)
+    _call(f"gripper/{action}", namespace, peer)
 
 
-def _call(service: str, namespace: str) -> None:
+def _call(service: str, namespace: str, peer: str) -> None:
     from bci_bringup.nodes.trigger import trigger
 
+    if peer:
+        os.environ.update(with_peer(peer))
     print(trigger(service, Arguments.parse({"namespace": namespace}, "options").ros_namespace))

@@ -1,5 +1,6 @@
 """`bci doctor`."""
 
+import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ import typer
 from bci_bringup.checkup import Check, check_installation
 from bci_bringup.cli.output import AsJson, print_json
 from bci_core.errors import BciError
+from bci_core.text import printable
 
 if TYPE_CHECKING:
     from bci_acquisition.sources.survey import Sighting
@@ -59,4 +61,4 @@ def _show(checks: list[Check], streams: list["Sighting"]) -> None:
         lines += [f"      {title}: {text}" for title, text in details.items() if text]
     for line in lines:
         # Names come from the network, and must not steer the terminal.
-        print("".join(letter if letter.isprintable() else "?" for letter in line))
+        print(printable(line, sys.maxsize))

@@ -1,14 +1,13 @@
 """`bci record`."""
 
 import os
-import re
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bci_core.errors import BciError
+from bci_bringup.tasks.arguments import Arguments
 
 app = typer.Typer()
 
@@ -21,10 +20,8 @@ def record(
     """Record a running system to a rosbag2 bag, until Ctrl-C."""
     import yaml
 
-    space = "/" + namespace.strip("/")
-    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", space, re.ASCII):
-        raise BciError(f'"{namespace}" is not a ROS namespace; use letters, digits and _, as in /left_arm')
+    space = Arguments.parse({"namespace": namespace}, "options").ros_namespace
     # ROS reads a parameter as YAML, in which a folder named 2025 would be a number.
     quoted = yaml.safe_dump(str(folder), default_style='"', width=sys.maxsize).strip()
     arguments = ["--ros-args", "-r", f"__ns:={space}", "-p", f"folder:={quoted}"]
-    os.execv(sys.executable, [sys.executable, "-m", "bci_acquisition.nodes.recorder", *arguments])
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "bci_acquisition.nodes.recorder", *arguments])

@@ -13,6 +13,7 @@ from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.tasks.arguments import NO_ROBOT, split_assignments
 from bci_core.errors import BciError
 from bci_core.network import claim_domain
+from bci_core.text import printable
 
 app = typer.Typer()
 
@@ -58,14 +59,10 @@ def _show(result: dict[str, Any]) -> None:
     )
     print(f"{'time (s)':>9}  {'recorded':<20}replayed")
     for time in sorted(recorded | replayed):
-        print(f"{time:9.3f}  {_printable(recorded.get(time, '-')):<20}{_printable(replayed.get(time, '-'))}")
+        print(f"{time:9.3f}  {printable(recorded.get(time, '-')):<20}{printable(replayed.get(time, '-'))}")
     verdicts = {
         True: "the same as recorded",
         False: f"which differ from the {len(result['recorded'])} recorded",
         None: "and the bag holds no run to compare them with",
     }
     print(f"{len(result['replayed'])} commands, {verdicts[result['same']]}")
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)
