@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bci_core.messages import Command, Intent
+from bci_core.messages import FROZEN, NOT_NUMBERS, RAILED, Command, Intent
 from bci_core.nodes.topics import COMMAND, INTENT, Topic
+from bci_intent_fsm.watchdogs import SILENT
 from benchmarks._amplifier import Samples
 from benchmarks._graph import Graph
 from benchmarks._instruments import Knob, knobs
@@ -25,37 +26,72 @@ _LAST_SECOND = 2**31 - 1
 class Fault(NamedTuple):
     name: str
     inject: Callable[[], AbstractContextManager[None]]
+    reason: str
+    """A regular expression that the stop's reason must match, so that no other stop passes for this one."""
+
     lasts_s: float = 0.0
     """At the least. It also lasts until the stop has latched."""
 
 
 def faults_of(graph: Graph) -> list[Fault]:
-    ours = [name for name in graph.nodes if not name.endswith("_simulator")]
-    amplifier, forger = graph.amplifier, _Forger(graph)
-    faults = [Fault(f"SIGKILL {name}", partial(_killed, graph, name)) for name in ours]
-    faults += [Fault(f"SIGSTOP {name}", partial(_suspended, graph, name)) for name in ours]
-    distortions: dict[str, Callable[[Samples], Samples]] = {
-        "frozen": lambda chunk: np.broadcast_to(amplifier.last_chunk[-1], chunk.shape).copy(),
-        "repeats its last block": lambda _: amplifier.last_chunk,
-        "NaN": lambda chunk: np.full_like(chunk, math.nan),
-        "railed": lambda chunk: np.copysign(_RAIL_UV, chunk).astype(np.float32),
+    return [*_of_nodes(graph), *_of_the_stream(graph), *_of_time(graph), *_of_devices(graph), *_forged(graph)]
+
+
+def _of_nodes(graph: Graph) -> Iterator[Fault]:
+    """All but the simulator, which is the robot, and the instrument."""
+    reasons = {"acquisition": SILENT, "decoder": SILENT, "state_machine": "the state machine"}
+    for how, inject in (("SIGKILL", _killed), ("SIGSTOP", _suspended)):
+        for name in (name for name in graph.nodes if not name.endswith("_simulator")):
+            silent = f"{name.removesuffix('_bridge').replace('_', ' ')} fell silent"
+            yield Fault(f"{how} {name}", partial(inject, graph, name), reasons.get(name, silent))
+
+
+def _of_the_stream(graph: Graph) -> Iterator[Fault]:
+    amplifier = graph.amplifier
+    distortions: dict[str, tuple[Callable[[Samples], Samples], str]] = {
+        "frozen": (lambda chunk: np.broadcast_to(amplifier.last_chunk[-1], chunk.shape).copy(), FROZEN),
+        "repeats its last block": (lambda _: amplifier.last_chunk, FROZEN),
+        "NaN": (lambda chunk: np.full_like(chunk, math.nan), NOT_NUMBERS),
+        "railed": (lambda chunk: np.copysign(_RAIL_UV, chunk).astype(np.float32), RAILED),
     }
-    faults.append(Fault("stream lost", partial(_unplugged, graph)))
-    faults += [Fault(f"stream {k}", partial(_set, amplifier, "distort", v)) for k, v in distortions.items()]
-    faults.append(Fault("5 s stall and backlog", partial(_set, amplifier, "stalled", True), _STALL_S))
+    yield Fault("stream lost", partial(_unplugged, graph), SILENT)
+    for how, (distort, reason) in distortions.items():
+        yield Fault(f"stream {how}", partial(_set, amplifier, "distort", distort), reason)
+    yield Fault("5 s stall and backlog", partial(_set, amplifier, "stalled", True), SILENT, _STALL_S)
+
+
+def _of_time(graph: Graph) -> Iterator[Fault]:
     for way, seconds in (("forward", _JUMP_S), ("back", -_JUMP_S)):
-        faults.append(Fault(f"source time jumps {way}", partial(_source_jump, graph, seconds)))
-        faults.append(Fault(f"system time jumps {way}", partial(_system_jump, graph, seconds)))
-    if "arm_bridge" in ours:
-        for how in ("silent", "frozen", "NaN"):
-            faults.append(
-                Fault(f"joint states {how}", partial(_turned, graph, Knob[f"JOINTS_{how.upper()}"]))
-            )
-    if "teleop_bridge" not in ours:
-        faults.append(Fault("serial port vanishes", partial(_turned, graph, Knob.PORT_GONE)))
-    for how in ("stale", "duplicate", "unknown", "non-finite"):
-        faults.append(Fault(f"{how} command", partial(forger.command, how)))
-    return [*faults, Fault("non-finite intent", forger.intent)]
+        # The source holds its samples back until it can tell a jump from a loss, which may be a silence.
+        yield Fault(f"source time jumps {way}", partial(_source_jump, graph, seconds), "the signal")
+        jump = partial(_clock_jump, graph, Knob.CLOCK_ERROR_S, seconds)
+        yield Fault(f"system time jumps {way}", jump, "this computer's clock jumped")
+        if "arm_bridge" in graph.nodes:
+            jump = partial(_clock_jump, graph, Knob.DRIVER_CLOCK_ERROR_S, seconds)
+            yield Fault(f"driver time jumps {way}", jump, "the driver's clock jumped")
+
+
+def _of_devices(graph: Graph) -> Iterator[Fault]:
+    if "arm_bridge" in graph.nodes:
+        for how, flaw in {
+            "silent": "silent",
+            "frozen": "frozen",
+            "stuck": "frozen",
+            "NaN": "numbers",
+        }.items():
+            inject = partial(_turned, graph, Knob[f"JOINTS_{how.upper()}"])
+            yield Fault(f"joint states {how}", inject, f"the joint states .*{flaw}")
+    if "teleop_bridge" not in graph.nodes:
+        yield Fault("serial port vanishes", partial(_turned, graph, Knob.PORT_GONE), "port|gripper")
+        yield Fault("serial line silent", partial(_turned, graph, Knob.PORT_SILENT), "does not answer")
+
+
+def _forged(graph: Graph) -> Iterator[Fault]:
+    forger = _Forger(graph)
+    flaws = {"stale": "stale", "duplicate": "duplicate", "unknown": "unknown", "non-finite": "never expires"}
+    for how, flaw in flaws.items():
+        yield Fault(f"{how} command", partial(forger.command, how), flaw)
+    yield Fault("non-finite intent", forger.intent, "scores that are not numbers")
 
 
 @contextmanager
@@ -96,8 +132,8 @@ def _source_jump(graph: Graph, seconds: float) -> Iterator[None]:
 
 
 @contextmanager
-def _system_jump(graph: Graph, seconds: float) -> Iterator[None]:
-    knobs(graph.folder)[Knob.CLOCK_ERROR_S] += seconds
+def _clock_jump(graph: Graph, knob: Knob, seconds: float) -> Iterator[None]:
+    knobs(graph.folder)[knob] += seconds
     yield
 
 

@@ -28,7 +28,10 @@ class Knob(IntEnum):
     JOINTS_SILENT = 1
     JOINTS_FROZEN = 2
     JOINTS_NAN = 3
-    PORT_GONE = 4
+    JOINTS_STUCK = 4
+    PORT_GONE = 5
+    PORT_SILENT = 6
+    DRIVER_CLOCK_ERROR_S = 7
 
 
 class Reading(NamedTuple):
@@ -69,8 +72,8 @@ def _arm(node: Any, settings: Any) -> Callable[[], Reading]:
         if settings[Knob.JOINTS_NAN]:
             send(replace(state, positions=dict.fromkeys(state.positions, math.nan)))
         elif not settings[Knob.JOINTS_SILENT]:
-            last[:] = last if settings[Knob.JOINTS_FROZEN] else [state]
-            send(last[0])
+            last[:] = last if settings[Knob.JOINTS_FROZEN] or settings[Knob.JOINTS_STUCK] else [state]
+            send(replace(last[0], stamp=state.stamp) if settings[Knob.JOINTS_STUCK] else last[0])
 
     def read() -> Reading:
         world.advance(node.now())
@@ -112,7 +115,8 @@ class _Plug:
             self.close()
             return b""
         self._port = self._port or self._make()
-        return bytes(self._port.read())
+        received = bytes(self._port.read())
+        return b"" if self._settings[Knob.PORT_SILENT] else received
 
     def write(self, data: bytes) -> None:
         if self._port:
@@ -126,8 +130,13 @@ class _Plug:
 
 def main(folder: Path, module: str) -> None:
     settings, true_now = knobs(folder), Shell.now
+    errors = [Knob.CLOCK_ERROR_S, *[Knob.DRIVER_CLOCK_ERROR_S] * module.endswith("_simulator")]
+
+    def now(node: Shell[Any]) -> float:
+        return true_now(node) + sum(float(settings[error]) for error in errors)
+
     # The real clock is the whole machine's, so the jump is made where every node reads it.
-    Shell.now = lambda node: true_now(node) + float(settings[Knob.CLOCK_ERROR_S])  # type: ignore[method-assign, assignment]
+    setattr(Shell, now.__name__, now)
     loaded = importlib.import_module(module)
     kind = module.rpartition(".")[2].removesuffix("_simulator")
     if not (reader := {"arm": _arm, "hand": _hand, "base": _base}.get(kind)):

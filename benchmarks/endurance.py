@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from bci_acquisition.bags.reader import Bag
+from bci_core.errors import BciError
 from bci_core.messages import REST, Command, Intent, Signal, State
 from bci_decoding.decoders.gestures import HOP_S
 from benchmarks._graph import Graph, face_model
@@ -67,9 +68,13 @@ def _work(graph: Graph, seconds: float) -> tuple[float, float, list[str], list[l
 
 
 def _count(bag: Bag, first: float, last: float, rate: float) -> dict[str, int]:
-    """What is in the bag between its messages nearest to those times, against what their stamps call for."""
-    signals = [(one.stamp, one.samples) for one in bag.messages(Signal) if first <= one.stamp <= last]
-    windows = [one.stamp for one in bag.messages(Intent) if first <= one.stamp <= last]
+    """What is in the bag from those times on, against what the stamps call for."""
+    signals = [(one.stamp, one.samples) for one in bag.messages(Signal) if one.stamp >= first]
+    windows = [one.stamp for one in bag.messages(Intent) if one.stamp >= first]
+    if not (signals and windows) or max(signals[0][0], windows[0]) > first + 2 * HOP_S:
+        raise BciError("the bag lacks the start of the run")
+    if min(signals[-1][0], windows[-1]) < last:
+        raise BciError("the bag lacks the end of the run")
     due_samples = round((signals[-1][0] - signals[0][0]) * rate)
     due_windows = round((windows[-1] - windows[0]) / HOP_S) + 1
     return {

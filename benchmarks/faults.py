@@ -4,6 +4,7 @@ The signals are synthetic. The person holds their gesture all through the fault 
 """
 
 import logging
+import re
 import time
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatch
@@ -71,6 +72,7 @@ def run(only: str = "", changes: Mapping[str, Mapping[str, Any]] | None = None) 
         "signals": "synthetic",
         "faults": rows,
         "worst_stop_ms": max(row["stop_ms"] for row in rows),
+        "unprovoked_stops": sum(row["unprovoked_stops"] for row in rows),
         "passed": all(map(_passed, rows)),
     }
 
@@ -80,6 +82,7 @@ def show(result: dict[str, Any]) -> None:
     for row in result["faults"]:
         verdict = "ok" if _passed(row) else "FAILED"
         print(f"  {row['name']:<36}{row['stop_ms']:5.0f} ms  {verdict:<8}{row['reason']}")
+    print(f"{result['unprovoked_stops']} further stops came without a fault")
 
 
 def _chosen(name: str, patterns: str) -> bool:
@@ -146,7 +149,7 @@ class _Trials:
         return {
             "stop_ms": round(1000 * (moving.max(initial=began) - began)),
             "moved_after": bool(_way_mm(before_command) > _MOVED_MM),
-            "latched": status.state == State.STOPPED,
+            "latched": status.state == State.STOPPED and bool(re.search(fault.reason, status.reason)),
             "reason": status.reason,
             "speed_mm_s": round(float(speed)),
             "resume_jump_mm": self._jump_mm(before_command[-1, 2:]),

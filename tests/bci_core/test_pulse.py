@@ -7,10 +7,11 @@ from bci_core.pulse import Pulse
     ("gaps", "overdue_after_s"),
     [
         ([0.05] * 20, 0.12),
-        ([0.1] * 20, 0.15),
-        ([0.2, 0.0001, 0.0001, 0.0001] * 5, 0.3),  # an amplifier's long blocks
-        ([0.05] * 20 + [0.29, 5.0], 0.12),  # hiccups teach it nothing
-        ([0.001] * 20, 0.12),
+        ([0.1] * 20, 0.13),
+        ([1.0] * 5, 1.03),
+        ([0.18, 0.006, 0.006, 0.006] * 5, 0.21),  # an amplifier's long blocks
+        ([0.05] * 20 + [0.29, 0.29, 0.29], 0.12),  # a few hiccups teach it nothing
+        ([0.2] * 5 + [0.002] * 1000, 0.12),
     ],
 )
 def test_a_message_is_overdue_by_its_senders_own_pace(gaps, overdue_after_s):

@@ -15,7 +15,8 @@ LIVE = gestures(seed=1, rounds=1)
 DEATHS = {
     "held": (lambda before, after: before[:, -1:], FROZEN),
     "zeros": (lambda before, after: 0, FROZEN),
-    "one block": (lambda before, after: np.tile(before[:, -50:], 100)[:, : after.shape[1]], FROZEN),
+    "one block": (lambda before, after: np.tile(before[:, -120:], 100)[:, : after.shape[1]], FROZEN),
+    "most channels": (lambda before, after: np.vstack([after[:2], 0 * after[2:]]), FROZEN),
     "one rail": (lambda before, after: 3000, RAILED),
     "both rails": (lambda before, after: np.copysign(3000, after), RAILED),
     "nan": (lambda before, after: np.nan, NOT_NUMBERS),

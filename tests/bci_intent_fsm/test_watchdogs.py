@@ -3,7 +3,18 @@ import math
 import pytest
 
 from bci_core.errors import BciError
-from bci_core.messages import NO_SIGNAL, REST, Command, ControlState, Intent, Interlock, State
+from bci_core.messages import (
+    FILLING,
+    NO_SIGNAL,
+    NOT_NUMBERS,
+    REST,
+    Command,
+    ControlState,
+    Event,
+    Intent,
+    Interlock,
+    State,
+)
 from bci_core.moment import Moment
 from bci_intent_fsm.watchdogs import ClockWatchdog
 from robot_bridges.permit import Permit
@@ -36,6 +47,36 @@ def test_a_dead_signal_pauses_at_once_and_then_stops_with_its_reason(reason):
         session.machine.rearm(session.now)
 
 
+def test_a_signal_that_never_gives_a_whole_window_stops():
+    flickering, breaking = Session().switched_on(), Session().switched_on()
+    for _ in range(3):
+        flickering.play(REST, 0.1, reason=NOT_NUMBERS)
+        flickering.play(REST, 0.1, reason=FILLING)
+    breaking.play(REST, 9, reason=FILLING)
+    assert (flickering.status.state, breaking.status.state) == (State.STOPPED, State.ON)
+    breaking.play(REST, 2, reason=FILLING)
+    assert "keeps breaking off" in breaking.status.reason
+
+
+def test_an_interlock_can_ask_for_a_pause():
+    session = Session().switched_on()
+    for late in (True, False):
+        session.machine.on_interlock(Interlock("arm", late=late), session.now)
+        assert (session.status.state, session.status.paused) == (State.ON, late)
+
+
+def test_a_held_button_whose_reports_are_late_pauses():
+    session = Session(held=("up",))
+    session.play(REST, 1.5)
+    session.machine.switch_on_by_hand(session.now)
+    session.play(REST, 0.05)
+    assert session.machine.on_manual(Event(session.now.ros, 0, "up"), session.now)
+    session.play(REST, 0.1)
+    assert not session.status.paused
+    session.play(REST, 0.05)
+    assert session.status.paused
+
+
 def test_an_accepted_gesture_whose_score_is_no_number_stops():
     session = Session().switched_on()
     intent = Intent(session.now.ros, "smile", math.nan, accepted=True)
@@ -44,17 +85,16 @@ def test_an_accepted_gesture_whose_score_is_no_number_stops():
 
 
 @pytest.mark.parametrize(
-    ("ros_s", "steady_s", "replay", "problem"),
+    ("ros_s", "steady_s", "problem"),
     [
-        (0.02, 0.02, False, ""),
-        (5.02, 0.02, False, "clock jumped by +5.0 s"),
-        (-4.98, 0.02, False, "clock jumped by -5.0 s"),
-        (5.02, 0.02, True, ""),
-        (1.0, 1.0, True, "held up for 1.0 s"),
+        (0.02, 0.02, ""),
+        (5.02, 0.02, "clock jumped by +5.0 s"),
+        (-4.98, 0.02, "clock jumped by -5.0 s"),
+        (1.0, 1.0, "held up for 1.0 s"),
     ],
 )
-def test_the_machine_names_what_happened_to_its_own_time(ros_s, steady_s, replay, problem):
-    watchdog = ClockWatchdog(0.3, replay)
+def test_the_machine_names_what_happened_to_its_own_time(ros_s, steady_s, problem):
+    watchdog = ClockWatchdog(0.3)
     assert watchdog.problem(Moment(1000.0, 10.0)) == ""
     found = watchdog.problem(Moment(1000 + ros_s, 10 + steady_s))
     assert problem in found and bool(found) == bool(problem)

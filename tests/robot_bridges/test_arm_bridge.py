@@ -116,7 +116,10 @@ def test_a_command_that_no_sound_machine_would_send_stops_the_arm(step_back, lif
     rig.command("right")
     rig.run(0.4)
     rig.sequence -= step_back
-    rig.command("up", lifetime=lifetime)
+    now = rig.now
+    stamp = now.ros - 2 * (lifetime < 0)
+    rig.bridge.on_command(Command(stamp, "up", now.ros + lifetime, rig.sequence + 1), now)
+    rig.sequence += 1
     assert 0 < rig.seconds_to_rest() <= 0.1
     assert rig.bridge.fault(rig.now) == f'the command "up" {flaw}'
     assert not rig.step("up").any()
@@ -150,6 +153,37 @@ def test_a_pause_holds_the_fingers_too_and_a_stop_forgets_their_move():
     for rig.state in (State.STOPPED, State.OFF, State.ON):
         rig.run(0.05)
     assert set(rig.gripper.requests[4:]) == {"halt"}
+
+
+@pytest.mark.parametrize("seconds", [-5, -0.25, 5])
+def test_a_jump_of_the_drivers_clock_stops_the_arm(seconds):
+    rig = Rig(**LONG)
+    rig.command("right")
+    rig.run(0.4)
+    rig.driver_error_s = seconds
+    assert rig.seconds_to_rest() <= 0.1
+    assert rig.bridge.fault(rig.now) == "the driver's clock jumped"
+
+
+def test_a_stuck_reading_with_fresh_stamps_stops_the_arm_and_does_not_pull_it_back():
+    rig = Rig(**LONG)
+    rig.command("right")
+    rig.run(0.4)
+    stuck, rig.reporting = dict(zip(rig.chain.names, rig.joints, strict=True)), False
+    for _ in range(50):
+        rig.bridge.on_joints(JointState(rig.driver_time, stuck, dict.fromkeys(stuck, 0.1)), rig.now)
+        rig.run(STEP)
+    steps = np.diff(rig.tool_path()[:, 0])
+    assert steps.min() > -1e-9 and not steps[-25:].any()
+    assert rig.bridge.fault(rig.now) == "the joint states are frozen"
+
+
+def test_a_gripper_that_is_slow_to_answer_pauses_the_arm():
+    rig = Rig(**LONG)
+    rig.command("right")
+    rig.run(0.4)
+    rig.gripper.status = GripperStatus(initialised=True, late=True)
+    assert rig.bridge.late(rig.now) and rig.seconds_to_rest() <= 0.1
 
 
 def test_a_plan_made_ahead_is_not_used_once_the_arm_has_been_moved():

@@ -69,6 +69,16 @@ def test_a_late_input_pauses_the_step_and_the_rest_of_it_follows(tmp_path, attri
     assert len(turned) == pytest.approx(1500, abs=3)
 
 
+def test_a_pause_does_not_hide_a_restart_of_the_board(rig):
+    rig.command("far")
+    rig.run(445)
+    rig.board.reset()
+    rig.paused = True
+    rig.run(100)
+    rig.paused = False
+    assert not rig.run(500) and "restarted" in rig.bridge.fault
+
+
 def test_a_stop_forgets_the_rest_of_a_paused_step(rig):
     rig.command("far")
     rig.run(400)

@@ -88,7 +88,9 @@ def test_the_node_gives_each_message_type_and_zero_on_its_way_out(graph, kind, m
     graph.probe.create_subscription(message_type, "out", seen.append, 100)
     output = {"type": kind, "topic": "out", "frame": "tool"}
     drives = DRIVES | {"forward": DRIVES["forward"] | {"axes": [0.0, 0.5]}}
-    node = graph.start("robot_bridges.nodes.teleop_bridge", drives=drives, output=output, timeout_s=5.0)
+    node = graph.start(
+        "robot_bridges.nodes.teleop_bridge", drives=drives, output=output, timeout_s=5.0, pause_s=5.0
+    )
     send_state, send_command = graph.sender(topics.CONTROL_STATE), graph.sender(topics.COMMAND)
     graph.until(lambda: interlocks)
     for state in (State.OFF, State.ON):

@@ -130,6 +130,21 @@ def test_it_resumes_from_the_measured_joints_and_rises_first():
     assert moved[:2] == pytest.approx(0, abs=1e-5) and moved[2] > 0.01
 
 
+@pytest.mark.parametrize("silent", ["state", "joints"])
+def test_a_late_input_pauses_the_weld_with_the_torch_off(silent):
+    rig = Rig()
+    rig.command("line")
+    rig.run(30, until=lambda: rig.torch[-1])
+    rig.silent = silent
+    rig.run(0.14)
+    sent = len(rig.sent)
+    rig.run(0.1)
+    assert (len(rig.sent), rig.torch[-1]) == (sent, False)
+    rig.silent = ""
+    rig.run(0.1)
+    assert rig.torch[-1] and np.abs(rig.sent[sent] - rig.sent[sent - 1]).max() < 0.01
+
+
 def test_expired_vanished_and_unknown_commands_move_nothing():
     rig = Rig()
     rig.command("line", age=0.7)

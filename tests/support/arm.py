@@ -44,7 +44,7 @@ class Rig:
         self.gripper = NotingGripper()
         self.warnings, self.trajectories, self.path = [], [], [self.joints]
         self.bridge = ArmBridge(self.settings, self.gripper, self._receive, self.warnings.append)
-        self.steps = self.sequence = 0
+        self.steps = self.sequence = self.driver_error_s = 0
         self.blocked, self.paused, self.slowdown = False, False, 0.0
         self.alive = self.reporting = self.obeying = True
         self.state = State.OFF
@@ -58,7 +58,7 @@ class Rig:
 
     @property
     def driver_time(self):
-        return 777 + self.steps * STEP
+        return 777 + self.driver_error_s + self.steps * STEP
 
     @property
     def tool_mm(self):

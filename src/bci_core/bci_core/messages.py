@@ -26,6 +26,9 @@ NO_SIGNAL = NOT_NUMBERS, FROZEN, RAILED = (
 )
 """The reasons with which a decoder abstains on a dead stream."""
 
+FILLING = "filling the window"
+"""Its reason at the start, and after every break in the signal."""
+
 ORPHANED = "the state machine fell silent"
 """A bridge's fault. It outlasts the state machine that caused it, so that the next one starts STOPPED."""
 
@@ -116,3 +119,4 @@ class Interlock:
     name: str
     fault: str = ""
     slowdown: float = 0.0
+    late: bool = False

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from bci_core.messages import FROZEN, NOT_NUMBERS, RAILED, Intent, Signal
 
 _STRETCH_S, _FEWEST = 0.04, 10
-# A driver that has lost its device can go on sending its last block, with new stamps.
-_LONGEST_BLOCK_S = 0.25
-_AT_RAIL = 0.9
+# A driver that has lost its device can go on sending its last block, with new stamps. A longer loop
+# cannot be told from a recording that is played over and over.
+_LONGEST_BLOCK_S = 0.5
 _RAIL_UV = 500.0
 
 
@@ -45,21 +45,31 @@ class Liveness:
         return replace(intent, accepted=False, evidence=0.0, reason=fault, suspect_channels=())
 
     def _fault(self, end: int) -> str:
-        stretch = self._bytes[(end - self._stretch) * self._width : end * self._width]
-        samples = np.frombuffer(stretch, np.float32).reshape(self._stretch, -1)
-        if not np.isfinite(samples[-1]).all():
+        kept = self._bytes[max(end - self._kept, 0) * self._width : end * self._width]
+        history = np.frombuffer(kept, np.float32).reshape(-1, len(self._rows))
+        stretch = history[-self._stretch :]
+        if not np.isfinite(stretch).all():
             return NOT_NUMBERS
-        earlier = self._bytes.find(stretch, max(end - self._kept, 0) * self._width, (end - 1) * self._width)
-        # Electrodes' offsets are large too, but unlike rails they differ from channel to channel.
-        if earlier >= 0 and np.ptp(np.abs(samples)) > 0.01 * _RAIL_UV:
-            return FROZEN
-        return RAILED if _railed(samples) else FROZEN if earlier >= 0 else ""
+        return RAILED if _railed(stretch) else FROZEN if _repeats(history, self._stretch) else ""
 
 
-def _railed(samples: NDArray[np.float32]) -> bool:
-    """Whether nearly all of (samples, channels) are large, and at their channel's highest or lowest."""
-    large = np.abs(samples) > _RAIL_UV
-    if np.count_nonzero(large) < _AT_RAIL * samples.size:
+def _railed(stretch: NDArray[np.float32]) -> bool:
+    """Whether most channels of (samples, channels) stay at the highest or lowest value that any has.
+
+    Electrodes' offsets are large too, but unlike rails they differ from channel to channel.
+    """
+    low, high = stretch.min(), stretch.max()
+    if max(-low, high) < _RAIL_UV:
         return False
-    extreme = (samples == samples.max(axis=0)) | (samples == samples.min(axis=0))
-    return bool(np.count_nonzero(large & extreme) >= _AT_RAIL * samples.size)
+    at_rail = ((stretch == low) | (stretch == high)) & (np.abs(stretch) >= _RAIL_UV)
+    return bool(at_rail.all(axis=0).mean() > 0.5)
+
+
+def _repeats(history: NDArray[np.float32], samples: int) -> bool:
+    """Whether the last `samples` of most channels came before, all at one time. A flat channel's did."""
+    most, stretch = history.shape[1] // 2 + 1, history[-samples:]
+    alike = history[samples - 1 : -1] == stretch[-1]
+    if np.count_nonzero(alike) < most:
+        return False
+    starts = np.flatnonzero(np.count_nonzero(alike, axis=1) >= most)[::-1]
+    return any((history[start : start + samples] == stretch).all(axis=0).sum() >= most for start in starts)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_acquisition.recording import Recording
-from bci_core.messages import NOT_NUMBERS, REST, Event, Intent, Signal, SignalInfo
+from bci_core.messages import FILLING, NOT_NUMBERS, REST, Event, Intent, Signal, SignalInfo
 from bci_decoding.judge import Judge, Verdict
 from bci_decoding.liveness import Liveness
 from bci_decoding.locked.stream import LockedDecoder
@@ -14,8 +14,6 @@ from bci_decoding.model import Model
 from bci_decoding.scoring import Track
 from bci_decoding.windows import Windower
 from bci_intent_fsm.validity import validity_check
-
-FILLING = "filling the window"
 
 
 class StreamDecoder:

@@ -163,7 +163,9 @@ class StateMachine:
 
     def paused(self, now: Moment) -> bool:
         return self.state == State.ON and (
-            self._intents.late(self._signal_clock(now)) or self._interlocks.late(now.steady)
+            self._intents.late(self._signal_clock(now))
+            or self._interlocks.late(now.steady)
+            or bool(self._buttons and self._buttons.late(now.ros))
         )
 
     @property

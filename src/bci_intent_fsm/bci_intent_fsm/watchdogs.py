@@ -6,11 +6,12 @@ A watchdog names its `problem`, which stops the robot, or gives "". Before that 
 import math
 from collections.abc import Sequence
 
-from bci_core.messages import NO_SIGNAL, Intent, Interlock
+from bci_core.messages import FILLING, NO_SIGNAL, Intent, Interlock
 from bci_core.moment import Moment
 from bci_core.pulse import PAUSE_S, Pulse
 
 SILENT = "the signal or the decoder fell silent"
+_LONGEST_WINDOW_S = 10.0
 
 
 class IntentWatchdog:
@@ -18,7 +19,9 @@ class IntentWatchdog:
         self._timeout_s = timeout_s
         self._pulse = Pulse(pause_s)
         self._flaw = ""
-        self._blind_since: float | None = None
+        self._dead = False
+        self._dead_since: float | None = None
+        self._filling_since: float | None = None
         self.newest_stamp: float | None = None
 
     def hear(self, stamp: float, age_s: float, now: float) -> None:
@@ -38,18 +41,29 @@ class IntentWatchdog:
 
     def inspect(self, intent: Intent) -> None:
         """The content of the intent that was just heard. A dead signal is as bad as none."""
-        if intent.reason not in NO_SIGNAL:
-            self._blind_since = None
-        elif self._blind_since is None:
-            self._blind_since = intent.stamp
-        elif intent.stamp - self._blind_since >= self._timeout_s:
-            channels = f" ({', '.join(intent.suspect_channels)})" if len(intent.suspect_channels) < 5 else ""
-            self._flaw = intent.reason + (channels if intent.suspect_channels else "")
+        self._dead = intent.reason in NO_SIGNAL
+        if not (self._dead or intent.reason == FILLING):
+            self._filling_since = self._dead_since = None
+        else:
+            self._note_blind(intent)
         if intent.accepted and not math.isfinite(intent.confidence + intent.evidence):
             self._flaw = "the decoder accepted a gesture with scores that are not numbers"
 
+    def _note_blind(self, intent: Intent) -> None:
+        """Only a whole window ends it, so a signal that dies again and again is a fault too."""
+        if self._dead:
+            self._filling_since = None
+            self._dead_since = intent.stamp if self._dead_since is None else self._dead_since
+            if intent.stamp - self._dead_since >= self._timeout_s:
+                few = 0 < len(intent.suspect_channels) < 5
+                self._flaw = intent.reason + (f" ({', '.join(intent.suspect_channels)})" if few else "")
+        else:
+            self._filling_since = intent.stamp if self._filling_since is None else self._filling_since
+            if intent.stamp - self._filling_since > _LONGEST_WINDOW_S:
+                self._flaw = "the signal keeps breaking off before a window is whole"
+
     def late(self, now: float) -> bool:
-        return self._blind_since is not None or self._pulse.overdue(now)
+        return self._dead or self._pulse.overdue(now)
 
     def problem(self, now: float) -> str:
         if self._pulse.heard is None:
@@ -67,6 +81,7 @@ class InterlockWatchdog:
         self._robot_slows = robot_slows
         self._timeout_s, self._pause_s = timeout_s, pause_s
         self._pulses: dict[str, Pulse] = {}
+        self._late: set[str] = set()
         self._faults: dict[str, str] = {}
         self.slowdowns: dict[str, float] = {}
         """What each interlock asks for at present."""
@@ -77,13 +92,14 @@ class InterlockWatchdog:
         if name not in self._pulses:
             self._pulses[name] = Pulse(self._pause_s)
         self._pulses[name].beat(now)
+        (self._late.add if interlock.late else self._late.discard)(name)
         self._faults[name] = interlock.fault or (
             "" if possible else "it asks for a slowdown that this robot cannot give"
         )
         self.slowdowns[name] = interlock.slowdown if possible else 0.0
 
     def late(self, now: float) -> bool:
-        return any(pulse.overdue(now) for pulse in self._pulses.values())
+        return bool(self._late) or any(pulse.overdue(now) for pulse in self._pulses.values())
 
     def quiet(self, name: str, now: float) -> bool:
         """Whether it is well on the way to falling silent."""
@@ -101,8 +117,8 @@ class InterlockWatchdog:
 class ClockWatchdog:
     """Watches the state machine's own time, so that others are not blamed for what happens to it."""
 
-    def __init__(self, timeout_s: float, replay: bool) -> None:
-        self._timeout_s, self._replay = timeout_s, replay
+    def __init__(self, timeout_s: float) -> None:
+        self._timeout_s = timeout_s
         self._last: Moment | None = None
 
     def problem(self, now: Moment) -> str:
@@ -112,6 +128,6 @@ class ClockWatchdog:
         if elapsed_s > self._timeout_s:
             return f"the state machine was held up for {elapsed_s:.1f} s; is this computer overloaded?"
         jump_s = now.ros - last.ros - elapsed_s
-        if abs(jump_s) > self._timeout_s and not self._replay:
+        if abs(jump_s) > self._timeout_s:
             return f"this computer's clock jumped by {jump_s:+.1f} s"
         return ""

@@ -8,3 +8,6 @@ string fault
 
 # The share of its speed that the robot must give up, from 0 to below 1. A robot that cannot slow down stops.
 float64 slowdown
+
+# What this node depends on is overdue, but is no fault yet. The robot pauses.
+bool late

@@ -10,6 +10,8 @@ class GripperStatus:
     initialised: bool = False
     moving: bool = False
     dropped: bool = False
+    late: bool = False
+    """An answer is overdue, but is no fault yet."""
 
 
 class Gripper(Protocol):

@@ -16,9 +16,9 @@ class Permit:
     def __init__(self, timeout_s: float, pause_s: float = PAUSE_S) -> None:
         self._timeout_s = timeout_s
         self._pulse = Pulse(pause_s)
-        self._status = ControlState(0.0, State.OFF)
+        self._paused = False
         self._sequence = 0
-        self._commanded = float("-inf")
+        self._commanded = self._newest_stamp = float("-inf")
         self.state: State | None = None
         self.granted = False
         self.fault = ""
@@ -33,9 +33,9 @@ class Permit:
             self.granted, self.fault, self._sequence = False, ORPHANED if unanswered else "", 0
         elif self.state is None:
             self.fault = "it started while control was on"
-        elif not self.fault:
-            self.granted = True
-        self.state, self._status = status.state, status
+        elif not (self.fault or self.granted):
+            self.granted, self._newest_stamp = True, status.stamp - self._timeout_s
+        self.state, self._paused = status.state, status.paused
         self._pulse.beat(now.steady)
         if 0 <= status.slowdown < 1:
             self.pace = 1 - status.slowdown
@@ -48,7 +48,7 @@ class Permit:
 
     def paused(self, now: Moment) -> bool:
         """Whether the robot must stand for now. What it was doing goes on, unless the permit is lost."""
-        return self.granted and (self._status.paused or self._pulse.overdue(now.steady))
+        return self.granted and (self._paused or self._pulse.overdue(now.steady))
 
     def is_off(self, now: Moment) -> bool:
         """Whether control is known to be OFF, rather than on, stopped or unheard of."""
@@ -69,7 +69,7 @@ class Permit:
         if flaw := self._flaw(command, now):
             self.revoke(f'the command "{command.name}" {flaw}')
             return f"it {flaw}"
-        self._sequence, self._commanded = command.sequence, now.steady
+        self._sequence, self._commanded, self._newest_stamp = command.sequence, now.steady, command.stamp
         return "" if now.ros <= command.expires else "it has expired"
 
     def _flaw(self, command: Command, now: Moment) -> str:
@@ -77,8 +77,8 @@ class Permit:
             return "is a duplicate"
         if not command.expires - now.ros < _ENDLESS_S:
             return "never expires"
-        # By the state machine's own time: in a fast replay, ours runs on while a command is delivered.
-        return "is stale" if self._status.stamp - command.expires > self._timeout_s else ""
+        # One that merely waited for us, as in a fast replay, is no older than what came before it.
+        return "is stale" if command.expires < now.ros and command.stamp < self._newest_stamp else ""
 
     def upholds(self, held: Command, now: Moment) -> bool:
         """Whether a held command still stands. ROS time alone would freeze with a stalled replay."""

@@ -149,8 +149,8 @@ INTERLOCK = Topic[Interlock](
     "interlock",
     msg.Interlock,
     QoSProfile(depth=20),
-    lambda i: msg.Interlock(name=i.name, fault=i.fault, slowdown=float(i.slowdown)),
-    lambda m: Interlock(m.name, m.fault, m.slowdown),
+    lambda i: msg.Interlock(name=i.name, fault=i.fault, slowdown=float(i.slowdown), late=i.late),
+    lambda m: Interlock(m.name, m.fault, m.slowdown, m.late),
     stamped=False,
 )
 REFUSAL = Topic[str](

@@ -24,7 +24,7 @@ class StateMachineNode(QuickShell[StateMachineSettings]):
         kind = SelectingMachine if self.settings.flicker else StateMachine
         replay = self.get_parameter("use_sim_time").value
         self._machine = kind(self.settings, replay)
-        self._own_time = ClockWatchdog(self.settings.timeout_s, replay)
+        self._own_time = None if replay else ClockWatchdog(self.settings.timeout_s)
         if isinstance(self._machine, SelectingMachine):
             FlickerLink(self, self._machine)
         self._text = self._shown = ""
@@ -49,21 +49,24 @@ class StateMachineNode(QuickShell[StateMachineSettings]):
 
     def moment(self) -> Moment:
         now = super().moment()
-        if problem := self._own_time.problem(now):
+        if self._own_time and (problem := self._own_time.problem(now)):
             self._machine.trip(problem)
         return now
 
     def _on_intent(self, intent: Intent) -> None:
         before, now = self._machine.selection, self.moment()
-        self._give(self._machine.on_intent(intent, now), intent.label)
-        self._publish_change(now)
+        command = self._machine.on_intent(intent, now)
+        self._publish_change(now)  # first, since a bridge that is still paused drops a repeat
+        self._give(command, intent.label)
         if self._machine.selection not in ("", before):
             self.log.info(
                 f"{'a look' if self.settings.flicker else intent.label} selects {self._machine.selection}"
             )
 
     def _on_manual(self, button: Event) -> None:
-        self._give(self._machine.on_manual(button, self.moment()), "button")
+        command = self._machine.on_manual(button, now := self.moment())
+        self._publish_change(now)
+        self._give(command, "button")
 
     def _give(self, command: Command | None, cause: str) -> None:
         if command:

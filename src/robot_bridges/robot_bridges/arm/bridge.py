@@ -65,6 +65,9 @@ class ArmBridge:
     def on_joints(self, state: JointState, now: Moment) -> None:
         self._guard(now)
         self._feedback.hear(state, now.steady)
+        if jump := self._feedback.take_jump():
+            self.permit.revoke(jump)
+            self._guard(now)
 
     def on_state(self, status: ControlState, now: Moment) -> None:
         if self._gripper and status.state == State.STOPPED != self.permit.state:
@@ -73,7 +76,7 @@ class ArmBridge:
         self._guard(now)
 
     def on_command(self, command: Command, now: Moment) -> None:
-        self._guard(now, following=False)  # that is checked with every joint state, and would delay the step
+        self._guard(now)
         if command.name in self._settings.others:
             return
         refusal = self.permit.refusal(command, now)
@@ -95,6 +98,8 @@ class ArmBridge:
 
     def tick(self, now: Moment) -> None:
         """Call several times within `motion.LEAD_S`."""
+        if problem := self._following_problem(now):
+            self.permit.revoke(problem)
         self._guard(now)
         if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
@@ -114,6 +119,10 @@ class ArmBridge:
     def fault(self, now: Moment) -> str:
         """For the interlock."""
         return self.permit.fault or self._device_problem(now)
+
+    def late(self, now: Moment) -> bool:
+        """For the interlock, so that a hand on this arm pauses too."""
+        return self._feedback.pulse.overdue(now.steady) or bool(self._gripper and self._gripper.status.late)
 
     def halt(self, now: Moment) -> None:
         self._waiting = self._held = self._opening = None
@@ -142,15 +151,14 @@ class ArmBridge:
         if not command.repeat:
             self._warn(f"{command.name} {why}")
 
-    def _guard(self, now: Moment, following: bool = True) -> None:
+    def _guard(self, now: Moment) -> None:
         self.permit.check(now)
-        problem = self._device_problem(now) or (following and self._following_problem(now))
-        if problem := problem or self._grasp_problem():
+        if problem := self._device_problem(now) or self._grasp_problem():
             self.permit.revoke(problem)
         if self._active and not self.permit.granted:
             self.halt(now)
         self._active = self.permit.granted
-        paused = self._active and (self.permit.paused(now) or self._feedback.pulse.overdue(now.steady))
+        paused = self._active and (self.permit.paused(now) or self.late(now))
         if paused != self._paused:
             self._paused = paused
             self._pause(now) if paused else self._resume()

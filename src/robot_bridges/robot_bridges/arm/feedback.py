@@ -1,5 +1,6 @@
 """The arm's measured joints, and the driver's clock."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -10,6 +11,7 @@ from robot_bridges.joints import JointState, Vector
 
 # Radians a second that still count as standing, given encoder noise.
 _STILL = 0.02
+_OUT_OF_ORDER_S = 0.05
 
 
 class Feedback:
@@ -19,6 +21,8 @@ class Feedback:
         self.pulse = Pulse(pause_s)
         self._stamp = 0.0
         self._flaw = ""
+        self._jumped = False
+        self._last: tuple[list[float], list[float]] = [], []
         self._offsets: deque[float] = deque(maxlen=20)
         self._lacking: list[str] = []
         self.joints: Vector = np.zeros(len(names))
@@ -29,20 +33,32 @@ class Feedback:
         self._lacking = [name for name in self._names if name not in state.positions]
         if self._lacking:
             return
-        joints = np.array([state.positions[name] for name in self._names])
+        joints = [state.positions[name] for name in self._names]
+        speeds = [state.velocities.get(name, 0.0) for name in self._names]
         self._flaw = "fell silent"
-        if not np.isfinite(joints).all():
+        if not math.isfinite(sum(joints)):
             self._flaw = "are not numbers"
-            return
-        if state.stamp and state.stamp == self._stamp:
+        # A driver whose link to the arm is stuck goes on stamping its last reading.
+        elif (state.stamp and state.stamp == self._stamp) or (self.moving and (joints, speeds) == self._last):
             self._flaw = "are frozen"
-            return
-        if state.stamp < self._stamp:
+        else:
+            self._follow_clock(state.stamp, now)
+            self.joints, self._last = np.array(joints), (joints, speeds)
+            self.moving = max(map(abs, speeds)) > _STILL
+            self.pulse.beat(now)
+
+    def _follow_clock(self, stamp: float, now: float) -> None:
+        ahead = stamp and self._offsets and stamp - now - max(self._offsets) > self._timeout_s
+        if ahead or stamp < self._stamp - _OUT_OF_ORDER_S:
+            self._jumped = True
             self._offsets.clear()
-        self.joints, self._stamp = joints, state.stamp
-        self.pulse.beat(now)
-        self.moving = any(abs(state.velocities.get(name, 0.0)) > _STILL for name in self._names)
-        self._offsets.append(state.stamp - now)
+        self._stamp = stamp
+        self._offsets.append(stamp - now)
+
+    def take_jump(self) -> str:
+        """Once, if the driver's clock has jumped: the trajectory that it runs is then dated wrongly."""
+        jumped, self._jumped = self._jumped, False
+        return "the driver's clock jumped" if jumped else ""
 
     def clock_offset(self) -> float | None:
         """The driver's clock minus steady time, by the least delayed message; None if it does not stamp."""

@@ -1,7 +1,9 @@
 """The DH-Robotics AG-95 gripper over Modbus RTU."""
 
 import logging
+import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from enum import IntEnum
@@ -15,6 +17,7 @@ from robot_bridges.gripper import GripperStatus
 FULLY_OPEN = 1000
 HOME = 0x01
 _POLL_S = 0.04
+_LATE_SHARE = 0.6
 
 # Its complaints would repeat at every poll; the status names the fault once.
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
@@ -58,12 +61,14 @@ class Ag95:
         self._lock = threading.Lock()
         self._wake = threading.Event()
         self._closing = False
+        self._asked = math.inf
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
     @property
     def status(self) -> GripperStatus:
-        return self._status
+        late = time.monotonic() - self._asked > _LATE_SHARE * self._settings.reply_s
+        return replace(self._status, late=True) if late else self._status
 
     def initialise(self) -> None:
         """The fingers move, and whatever they hold is let go."""
@@ -95,6 +100,7 @@ class Ag95:
             status = self._exchange(request)
             with self._lock:
                 self._status = replace(status, moving=self._status.moving) if self._request else status
+            self._asked = math.inf
             if not self._closing:
                 self._wake.wait(_POLL_S)
         self._client.close()
@@ -123,11 +129,13 @@ class Ag95:
             self._write(Register.TARGET, self._read(Register.POSITION))
 
     def _read(self, register: Register) -> int:
+        self._asked = time.monotonic()
         reply = self._client.read_holding_registers(register, device_id=self._settings.address)
         if reply.isError() or not reply.registers:
             raise ModbusException(f"reading {register.name}")
         return int(reply.registers[0])
 
     def _write(self, register: Register, value: int) -> None:
+        self._asked = time.monotonic()
         if self._client.write_register(register, value, device_id=self._settings.address).isError():
             raise ModbusException(f"writing {register.name}")

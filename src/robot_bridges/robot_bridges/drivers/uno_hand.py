@@ -48,6 +48,7 @@ class UnoHand:
         self._reply: Reply | None = None
         self._move: Move | None = None
         self._failure = ""
+        self._halting = False
         self.fault = f"no answer from the hand on {port} yet"
         """What is wrong with the link at present, or ""."""
         self.turned_ms = 0
@@ -66,10 +67,13 @@ class UnoHand:
         """Brake, and give what is left of the move. The fingers stay where they are."""
         if (move := self._move) is None:
             return None
-        self._move = None
+        self._move, self._halting = None, True
         self.poll(now)
         left_ms = move.duration_ms - round(1000 * (now - self._began))
         return move._replace(duration_ms=left_ms) if left_ms > 0 else None
+
+    def silence_s(self, now: float) -> float:
+        return now - self._heard
 
     def take_failure(self) -> str:
         """Why a move was cut short, once."""
@@ -127,8 +131,9 @@ class UnoHand:
             restarted = _signed(reply.clock_ms - self._reply.clock_ms, 32) < 0
             self.turned_ms += 0 if restarted else _signed(reply.turned_ms - self._reply.turned_ms, 16)
         self._reply, self.fault = reply, ""
-        if self._move and reply.phase not in (Phase.IDLE, Phase.RUNNING):
+        if (self._move or self._halting) and reply.phase not in (Phase.IDLE, Phase.RUNNING):
             self._move, self._failure = None, _FAILURES.get(reply.phase, "")
+        self._halting &= reply.phase == Phase.RUNNING
 
 
 def _signed(difference: int, bits: int) -> int:

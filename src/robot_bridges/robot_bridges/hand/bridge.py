@@ -34,6 +34,10 @@ class HandBridge:
         """Right of where it was when the bridge started. Reckoned from time, not measured."""
         return self._hand.turned_ms / 1000 * self._settings.motors.wrist_deg_per_s
 
+    def late(self, now: Moment) -> bool:
+        """For the interlock. Without its link the hand brakes by itself, but an arm must be told."""
+        return bool(self._settings.others) and self._hand.silence_s(now.steady) > self._settings.pause_s
+
     def on_state(self, status: ControlState, now: Moment) -> None:
         self._permit.on_state(status, now)
         self._guard(now)

@@ -58,7 +58,7 @@ class ArmBridgeNode(QuickShell[ArmBridgeSettings]):
     def _tick(self) -> None:
         now = self.moment()
         self._bridge.tick(now)
-        self._send_interlock(Interlock("arm", self._bridge.fault(now)))
+        self._send_interlock(Interlock("arm", self._bridge.fault(now), late=self._bridge.late(now)))
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

@@ -25,8 +25,8 @@ class HandBridgeNode(QuickShell[HandBridgeSettings]):
         self.every(POLL_S, self._tick)
 
     def _tick(self) -> None:
-        self._bridge.tick(self.moment())
-        self._send_interlock(Interlock("hand", self._bridge.fault))
+        self._bridge.tick(now := self.moment())
+        self._send_interlock(Interlock("hand", self._bridge.fault, late=self._bridge.late(now)))
 
     def close(self) -> None:
         self._hand.halt(time.monotonic())
