@@ -33,7 +33,7 @@ def check_installation() -> list[Check]:
             (name, ["-c", f"import {', '.join(modules)}; print({', '.join(modules)!r})"], _REINSTALL)
             for name, modules in LIBRARIES.items()
         ),
-        ("brainflow", ["-c", _BRAINFLOW], "only source:=brainflow needs it, and ./bci then installs it"),
+        ("brainflow", ["-c", _BRAINFLOW], "only source:=brainflow needs it; see docs/install.md"),
     ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         checks = list(pool.map(lambda probe: _probe(*probe), probes))

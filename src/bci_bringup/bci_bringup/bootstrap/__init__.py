@@ -1,1 +1,1 @@
-"""What `./bci` does before its environment exists. Standard library only."""
+"""Setting up what `./bci` and an installed `bci` run in. Standard library only."""

@@ -1,9 +1,12 @@
 """Set-up steps that run once, and again after an interruption or a change of their inputs."""
 
+import fcntl
 import hashlib
+import os
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -34,6 +37,24 @@ class Step:
         self.stamp.write_text("")
         work()
         self.stamp.write_text(self.digest)
+
+
+@contextmanager
+def locked(home: Path) -> Iterator[int]:
+    """Lets one process at a time set `home` up. Yields the file that holds the lock."""
+    home.mkdir(parents=True, exist_ok=True)
+    with (home / "lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            print("Set-up: waiting for another bci to finish it", file=sys.stderr, flush=True)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield lock.fileno()
+
+
+def prepend(environment: dict[str, str], name: str, *paths: Path) -> None:
+    entries = [*map(str, paths), *environment.get(name, "").split(os.pathsep)]
+    environment[name] = os.pathsep.join(dict.fromkeys(entry for entry in entries if entry))
 
 
 def run_logged(

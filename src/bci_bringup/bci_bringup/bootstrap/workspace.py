@@ -1,6 +1,5 @@
 """The checkout's private environment: a virtual environment and a colcon build, both under .bci/."""
 
-import fcntl
 import os
 import re
 import shutil
@@ -11,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from bci_bringup.bootstrap.steps import SetupError, Step, run_logged
+from bci_bringup.bootstrap.steps import SetupError, Step, locked, prepend, run_logged
 from bci_bringup.bootstrap.system import ensure_packages
 
 
@@ -36,14 +35,7 @@ class Workspace:
             and all(step.done for step, _ in self._installs(extras).values())
         ):
             return
-        self.home.mkdir(parents=True, exist_ok=True)
-        with (self.home / "lock").open("w") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                print("Set-up: waiting for another ./bci to finish it", file=sys.stderr, flush=True)
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            self._lock = lock.fileno()
+        with locked(self.home) as self._lock:
             self._ensure_venv()
             for name, (step, requirements) in self._installs(extras).items():
                 step.ensure(f"installing the pinned {name}", partial(self._install, requirements))
@@ -67,12 +59,13 @@ class Workspace:
             self._venv_step().ensure(f"creating the environment in {self.home}", self._create_venv)
 
     def _installs(self, extras: Sequence[str]) -> dict[str, tuple[Step, list[str]]]:
-        project = tomllib.loads((self.root / "pyproject.toml").read_text())["project"]
-        optional = project["optional-dependencies"]
+        project = tomllib.loads((self.root / "pyproject.toml").read_text())
+        optional = project["project"]["optional-dependencies"]
         if unknown := set(extras) - set(optional):
             raise SetupError(f'there is no extra "{min(unknown)}"; choose from {", ".join(optional)}')
         groups = ("colcon",) if self.installed_ros else ("colcon", "ros", "ros-build")
-        wanted = {"dependencies": project["dependencies"] + [r for group in groups for r in optional[group]]}
+        libraries = project["dependency-groups"]["libraries"]
+        wanted = {"dependencies": libraries + [r for group in groups for r in optional[group]]}
         wanted |= {f"{extra} extra": optional[extra] for extra in extras}
         pins = (self.root / "constraints.txt").read_text()
         return {
@@ -147,13 +140,13 @@ class Workspace:
         if environment.pop("PYTHONDONTWRITEBYTECODE", ""):
             # Every node would compile SciPy anew. This way the sources still stay clean.
             environment.setdefault("PYTHONPYCACHEPREFIX", str(self.home / "bytecode"))
-        _prepend(environment, "PATH", self.venv / "bin")
+        prepend(environment, "PATH", self.venv / "bin")
         if self.installed_ros:
             # The pinned libraries go before those of the ROS installation.
-            _prepend(environment, "PYTHONPATH", self.site_packages)
+            prepend(environment, "PYTHONPATH", self.site_packages)
         else:
-            _prepend(environment, "AMENT_PREFIX_PATH", self.venv)
-            _prepend(environment, "CMAKE_PREFIX_PATH", self.venv)
+            prepend(environment, "AMENT_PREFIX_PATH", self.venv)
+            prepend(environment, "CMAKE_PREFIX_PATH", self.venv)
         return environment
 
     def environment(self) -> dict[str, str]:
@@ -161,10 +154,10 @@ class Workspace:
         environment = self._underlay()
         packages = [setup.parent for setup in sorted(self.root.glob("src/*/setup.py"))]
         built = sorted(self.home.glob("build/*/*.egg-info"))
-        _prepend(environment, "AMENT_PREFIX_PATH", install)
-        _prepend(environment, "CMAKE_PREFIX_PATH", install)
-        _prepend(environment, "LD_LIBRARY_PATH", install / "lib")
-        _prepend(
+        prepend(environment, "AMENT_PREFIX_PATH", install)
+        prepend(environment, "CMAKE_PREFIX_PATH", install)
+        prepend(environment, "LD_LIBRARY_PATH", install / "lib")
+        prepend(
             environment,
             "PYTHONPATH",
             *packages,
@@ -181,16 +174,15 @@ class Workspace:
 
 def installed_ros(environment: Mapping[str, str]) -> bool:
     """Whether a ROS 2 installation is sourced."""
+    return sourced_prefix(environment) is not None
+
+
+def sourced_prefix(environment: Mapping[str, str]) -> Path | None:
+    """Where the sourced ROS 2 installation has its rclpy."""
     distro = environment.get("ROS_DISTRO")
-    prefixes = environment.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    sourced = any(
-        Path(p, "share/rclpy").is_dir() and not Path(p, "pyvenv.cfg").exists() for p in prefixes if p
-    )
-    if sourced and distro not in (None, "jazzy"):
-        raise SetupError(f"ROS 2 {distro} is sourced; use Jazzy, or a shell with no ROS sourced")
-    return sourced
-
-
-def _prepend(environment: dict[str, str], name: str, *paths: Path) -> None:
-    entries = [*map(str, paths), *environment.get(name, "").split(os.pathsep)]
-    environment[name] = os.pathsep.join(dict.fromkeys(entry for entry in entries if entry))
+    for prefix in map(Path, filter(None, environment.get("AMENT_PREFIX_PATH", "").split(os.pathsep))):
+        if (prefix / "share" / "rclpy").is_dir() and not (prefix / "pyvenv.cfg").exists():
+            if distro not in (None, "jazzy"):
+                raise SetupError(f"ROS 2 {distro} is sourced; use Jazzy, or a shell with no ROS sourced")
+            return prefix
+    return None

@@ -8,6 +8,7 @@ from typing import Any
 import typer
 
 from bci_bringup.cli.commands.tasks import Assignments
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import SIMULATED, split_assignments
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.task import Task, without_task
@@ -45,6 +46,7 @@ def _run(given: dict[str, Any], nodes: Callable[[Task], list[NodeSpec[Any]]]) ->
     from bci_bringup.tasks.plan import Plan
     from bci_bringup.tasks.sources import played_file
 
+    require_ros()
     task = without_task(given)
     if task.arguments.source == SIMULATED:
         raise BciError("the simulated person acts only in a task; watch one with: bci demo")

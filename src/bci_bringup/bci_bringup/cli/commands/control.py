@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import Arguments
 
 Namespace = Annotated[str, typer.Option(help="The task's ROS namespace.")]
@@ -37,6 +38,7 @@ def gripper(action: GripperAction, namespace: Namespace = "") -> None:
 
 
 def _call(service: str, namespace: str) -> None:
+    require_ros(outdated_will_do=service == "stop")  # a stop must not wait for a build
     from bci_bringup.nodes.trigger import trigger
 
     print(trigger(service, Arguments.parse({"namespace": namespace}, "options").ros_namespace))

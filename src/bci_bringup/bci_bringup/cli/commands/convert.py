@@ -8,6 +8,7 @@ import typer
 
 from bci_acquisition.files.options import ReadOptions
 from bci_bringup.cli.reading import reads_files
+from bci_bringup.ros_environment import require_ros
 from bci_core.errors import BciError
 
 app = typer.Typer()
@@ -28,6 +29,8 @@ def convert(
     if out.exists() and file.exists() and (out.samefile(file) or out.resolve() in file.resolve().parents):
         raise BciError(f"{out} is or holds the recording itself; choose another name")
     check_destination(out, overwrite)
+    if not out.suffix:
+        require_ros()  # a bag holds the definitions and hashes of its messages
     recording = read_recording(file, reading)
     write_recording(recording, out, overwrite)
     channels, events = len(recording.info.names), len(recording.events)

@@ -2,11 +2,14 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from bci_bringup.bootstrap.steps import prepend
 from bci_bringup.checkout import checkout
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.node_spec import ENVIRONMENT
 from bci_core.errors import BciError
 
@@ -30,7 +33,10 @@ def test(arguments: Annotated[list[str] | None, typer.Argument(help="Passed to p
 @app.command("exec", context_settings=PASS_THROUGH)
 def execute(command: Annotated[list[str], typer.Argument(help="The command and its arguments.")]) -> None:
     """Run a command in the prepared environment."""
+    require_ros()
+    # So that `python` is this one, though its environment be not activated.
+    prepend(environment := dict(os.environ), "PATH", Path(sys.executable).parent)
     try:
-        os.execvp(command[0], command)
+        os.execvpe(command[0], command, environment)
     except OSError as error:
         raise BciError(f"cannot run {command[0]}: {error.strerror}") from None

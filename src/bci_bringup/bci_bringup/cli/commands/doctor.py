@@ -7,6 +7,7 @@ import typer
 
 from bci_bringup.checkup import Check, check_installation
 from bci_bringup.cli.output import AsJson, print_json
+from bci_bringup.ros_environment import require_ros
 from bci_core.errors import BciError
 
 if TYPE_CHECKING:
@@ -23,7 +24,12 @@ def doctor(
     """Check the installation and list the LSL streams in sight."""
     if not 0 < wait <= 60:
         raise BciError(f"--wait must be above 0 and at most 60 seconds, not {wait:g}")
-    checks = check_installation()
+    set_up = []
+    try:
+        require_ros()
+    except BciError as error:
+        set_up.append(Check("messages", False, str(error)))
+    checks = [*set_up, *check_installation()]
     streams = []
     if any(check.name == "lsl" and check.ok for check in checks):
         from bci_acquisition.sources.survey import survey

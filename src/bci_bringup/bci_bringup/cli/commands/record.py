@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from bci_bringup.ros_environment import require_ros
 from bci_core.errors import BciError
 
 app = typer.Typer()
@@ -21,6 +22,7 @@ def record(
     """Record a running system to a rosbag2 bag, until Ctrl-C."""
     import yaml
 
+    require_ros()
     space = "/" + namespace.strip("/")
     if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", space, re.ASCII):
         raise BciError(f'"{namespace}" is not a ROS namespace; use letters, digits and _, as in /left_arm')

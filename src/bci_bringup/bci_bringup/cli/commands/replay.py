@@ -10,6 +10,7 @@ import typer
 
 from bci_bringup.cli.commands.tasks import INTERRUPTED, Assignments
 from bci_bringup.cli.output import AsJson, print_json
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import NO_ROBOT, split_assignments
 from bci_core.errors import BciError
 from bci_core.network import claim_domain
@@ -33,6 +34,7 @@ def replay(
     from bci_bringup.tasks.plan import make_plan
     from bci_bringup.tasks.task import load_task
 
+    require_ros()
     original = Bag(bag)
     given = split_assignments(assignments or []) | ({"model": str(model)} if model else {})
     # A namespace of its own keeps the commands from any robot that is running, and a domain the clock.

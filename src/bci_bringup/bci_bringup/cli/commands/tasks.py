@@ -15,6 +15,7 @@ from bci_acquisition.files.options import ReadOptions
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.cli.several import SeveralFiles
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import SIMULATED, split_assignments
 from bci_core.errors import BciError
 from bci_core.network import claim_domain
@@ -41,6 +42,7 @@ def run(
     from bci_bringup.tasks.plan import make_plan
     from bci_bringup.tasks.task import load_task
 
+    require_ros()
     loaded = load_task(task, split_assignments(assignments or []))
     if not os.environ.get("ROS_DOMAIN_ID"):
         with suppress(BciError):
@@ -69,6 +71,7 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Calibrate, then run a task with the simulated operator and robot, and score it."""
+    require_ros()
     words = [task, *(assignments or [])]
     name = "move_block" if ":=" in task else words.pop(0)
     flags: dict[str, Any] = {
