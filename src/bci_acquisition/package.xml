@@ -9,10 +9,16 @@
   <exec_depend>bci_core</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <!-- From pip, for want of a usable rosdep key: mcap, mne, pylsl, pyxdf, zstandard -->
+  <!-- Optional, from pip: brainflow -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -12,7 +12,6 @@
   <exec_depend>bci_intent_fsm</exec_depend>
   <exec_depend>bci_vision</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
-  <exec_depend>espeak-ng</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -15,6 +15,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <!-- From pip, for want of a usable rosdep key: pylsl -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -9,14 +9,16 @@
   <exec_depend>bci_acquisition</exec_depend>
   <exec_depend>bci_core</exec_depend>
   <exec_depend>bci_intent_fsm</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
+  <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-onnxruntime-pip</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>
-  <exec_depend>python3-threadpoolctl</exec_depend>
-  <exec_depend>rclpy</exec_depend>
+  <!-- From pip, for want of a usable rosdep key: mne, pywavelets, threadpoolctl -->
+  <!-- Optional, from pip: torch -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -11,15 +11,18 @@
   <exec_depend>bci_intent_fsm</exec_depend>
   <exec_depend>bci_vision</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>python3-mujoco-pip</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend>python3-pymodbus</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_bridges</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <!-- From pip, for want of a usable rosdep key: pylsl -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -20,6 +20,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <!-- Optional, from pip: torch -->
 
   <export>
     <build_type>ament_python</build_type>
