@@ -44,7 +44,7 @@ class Messages:
         with locked(home) as lock:
             if not (step := self._step(home)).done:
                 ensure_packages(venv=False)
-            step.ensure(f"building the ROS messages in {home}, once", lambda: self._build(home, lock))
+            step.ensure(f"building the ROS messages, once, in {home}", lambda: self._build(home, lock))
         return home / "install"
 
     def _step(self, home: Path) -> Step:
