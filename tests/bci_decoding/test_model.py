@@ -1,9 +1,6 @@
-import io
-import json
+import os
 import subprocess
 import sys
-import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,25 +11,8 @@ from bci_core.errors import BciError
 from bci_decoding.archive import MOST_BYTES
 from bci_decoding.model import load_model, save_model
 from bci_decoding.stream import decode
+from support.models import FOLDER, altered, npy
 from support.signals import flicker, gestures, scores
-
-SAMPLES = Path(__file__).parent / "models"
-
-
-def npy(array, **options):
-    content = io.BytesIO()
-    np.save(content, array, **options)
-    return content.getvalue()
-
-
-def altered(original, path, members=(), **header):
-    with zipfile.ZipFile(original) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
-        content = {name: old.read(name) for name in old.namelist()}
-        content["model.json"] = json.dumps(json.loads(content["model.json"]) | header)
-        for name, value in (content | dict(members)).items():
-            if value is not None:
-                new.writestr(name, value)
-    return path
 
 
 def test_a_loaded_model_decides_alike_and_saves_to_the_same_bytes(model, model_file, tmp_path):
@@ -51,7 +31,7 @@ def test_a_loaded_model_decides_alike_and_saves_to_the_same_bytes(model, model_f
 )
 def test_models_of_version_1_still_work(name, recording, skip_s):
     """These files were trained on synthetic signals. Never write them anew: users hold files like them."""
-    found = scores(load_model(SAMPLES / name), recording, skip_s)
+    found = scores(load_model(FOLDER / name), recording, skip_s)
     assert (found.right, found.wrong, found.false_commands) == (1, 0, 0)
 
 
@@ -86,6 +66,11 @@ def test_other_files_are_refused(tmp_path):
     path = tmp_path / "model"
     with pytest.raises(BciError, match="no such model"):
         load_model(path)
+    with pytest.raises(BciError, match="is a folder"):
+        load_model(tmp_path)
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(BciError, match="is a pipe"):
+        load_model(tmp_path / "pipe")
     path.write_text("time,label")
     with pytest.raises(BciError, match="not a model"):
         load_model(path)

@@ -68,7 +68,7 @@ def test_version_1_runs_without_torch():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "update the suite"),
+        ({"version": 2}, "upgrade the suite"),
         ({"format": "other"}, "not a bead segmenter"),
         ({"training": {"size_px": 128}}, "damaged"),
         ({"training": {"size_px": 10**6}}, "size_px"),
@@ -79,6 +79,21 @@ def test_a_bad_file_is_refused(tmp_path, change, cause):
     write_archive(tmp_path / "bad.bci", header | change, arrays)
     with pytest.raises(BciError, match=cause):
         load_segmenter(tmp_path / "bad.bci")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda network: network[:-999], np.zeros_like, lambda network: np.where(_middle(network), 255, network)],
+)
+def test_a_damaged_network_is_refused(tmp_path, change):
+    header, arrays = read_archive(SAMPLE)
+    write_archive(tmp_path / "bad.bci", header, {"network": change(arrays["network"])})
+    with pytest.raises(BciError, match="damaged"):
+        load_segmenter(tmp_path / "bad.bci")
+
+
+def _middle(network):
+    return np.abs(np.arange(len(network)) - len(network) // 2) < 64
 
 
 def test_a_missing_or_misshapen_mask_is_named(folders):

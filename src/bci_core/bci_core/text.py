@@ -166,6 +166,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 def refuse_newer(path: Path, version: object, newest: int) -> None:
     """Call before checking the rest of a file, whose new keys would otherwise get the blame."""
+    if isinstance(version, str) and re.fullmatch("[0-9]{1,9}", version):
+        version = int(version)
     if isinstance(version, int) and version > newest:
         raise BciError(
             f"{path} is of version {version}, and this release reads up to {newest}; upgrade the suite"

@@ -57,6 +57,12 @@ class Method(ABC):
         """The label that the method has prepared to be the switch, if any."""
         return None
 
+    def check(self, shape: tuple[int, ...]) -> None:  # noqa: B027
+        """Raise ValueError for stored arrays that a first window would not expose, or would take long over.
+
+        `shape` is a window's: (bands, channels, samples).
+        """
+
     @abstractmethod
     def features(self, windows: Floats) -> Floats:
         """(windows, bands, channels, samples) to (windows, features). Fitting must not change them."""
@@ -79,6 +85,17 @@ class Method(ABC):
     def follower(self, channels: tuple[str, ...]) -> Callable[[Floats], Scores]:
         """`scores` for the results of one unbroken signal in turn, for a method that remembers them."""
         return self.scores
+
+
+def check_range(arrays: Arrays, name: str, least: float, most: float) -> None:
+    if not (arrays[name].size and least <= arrays[name].min() and arrays[name].max() <= most):
+        raise ValueError(f"{name} is out of range")
+
+
+def check_shapes(arrays: Arrays, **shapes: tuple[int, ...]) -> None:
+    for name, shape in shapes.items():
+        if arrays[name].shape != shape:
+            raise ValueError(f"{name} has the wrong shape")
 
 
 def loudness(powers: Floats, labels: Integers) -> Floats:

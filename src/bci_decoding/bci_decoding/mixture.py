@@ -7,7 +7,7 @@ among labels. Each part's own spread then decides whether the window is like tha
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from bci_decoding.method import Arrays, Integers, Scores
+from bci_decoding.method import Arrays, Integers, Scores, check_range, check_shapes
 from bci_decoding.windows import Floats
 
 _MOST_PARTS = 7
@@ -43,6 +43,15 @@ def fit_mixture(features: Floats, labels: Integers) -> Arrays:
         "shapes": shapes.astype(np.float32),
         "radii": radii,
     }
+
+
+def check_mixture(arrays: Arrays) -> None:
+    """A window meets only the nearest part, so it says nothing of the others."""
+    parts, axes = len(arrays["centres"]), arrays["axes"].shape[1]
+    check_shapes(arrays, owners=(parts,), radii=(parts,), shapes=(parts, axes, axes))
+    check_range(arrays, "radii", 1e-6, np.inf)
+    if not np.isin(np.diff(arrays["owners"], prepend=-1), (0, 1)).all():
+        raise ValueError("a label has no part")
 
 
 def mixture_scores(arrays: Arrays, features: Floats) -> Scores:

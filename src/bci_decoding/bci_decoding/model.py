@@ -10,10 +10,11 @@ from pydantic import Field, model_validator
 from bci_core.errors import BciError
 from bci_core.messages import REST
 from bci_core.settings import Settings
+from bci_core.text import printable
 from bci_decoding.archive import damaged, read_archive, write_archive
 from bci_decoding.decoders import DECODERS, find_decoder
 from bci_decoding.electrodes import Electrodes
-from bci_decoding.method import Arrays
+from bci_decoding.method import Arrays, check_range
 from bci_decoding.scoring import Summary
 from bci_decoding.windows import Floats, Frontend
 from bci_intent_fsm.validity import ValiditySettings
@@ -21,6 +22,8 @@ from bci_intent_fsm.validity import ValiditySettings
 FORMAT = "bci-model"
 VERSION = 1
 _MOST_WINDOW_VALUES = 2**24
+_MOST_GAIN = 1e12
+_MISFITS = (ArithmeticError, AttributeError, BciError, LookupError, MemoryError, TypeError, ValueError)
 
 
 class Confusion(Settings):
@@ -120,7 +123,7 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: Path) -> Model:
-    content, arrays = read_archive(path)
+    content, arrays = read_archive(path, VERSION)
     header = _header(content, path)
     try:
         filters = tuple(arrays[f"filters/{band}"].astype(np.float64) for band in range(header.bands))
@@ -132,7 +135,9 @@ def load_model(path: Path) -> Model:
             electrodes=Electrodes(**_folder(arrays, "electrodes/")),
         )
         _try_out(model)
-    except (ArithmeticError, LookupError, MemoryError, TypeError, ValueError) as error:
+    except KeyError as error:
+        raise damaged(path, f"its arrays do not fit together: {error} is missing") from None
+    except _MISFITS as error:
         raise damaged(path, f"its arrays do not fit together: {error}") from None
     return model
 
@@ -140,17 +145,15 @@ def load_model(path: Path) -> Model:
 def _header(content: Any, path: Path) -> _Header:
     if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
         raise damaged(path, "its header is of something else")
-    version = content.pop("version", None)
-    if isinstance(version, int) and version > VERSION:
-        raise BciError(f"{path} is a model of version {version}, and this suite reads {VERSION}; upgrade it")
-    if version != VERSION:
+    if content.pop("version", None) != VERSION:
         raise damaged(path, "its version is unknown")
     try:
         header = _Header.parse(content, "header")
     except BciError as error:
         raise damaged(path, str(error)) from None
     if header.decoder not in DECODERS:
-        raise BciError(f'{path} needs the decoder "{header.decoder}", which this suite lacks; upgrade it')
+        name = printable(header.decoder)
+        raise BciError(f'{path} needs the decoder "{name}", which this suite lacks; upgrade it')
     return header
 
 
@@ -165,16 +168,28 @@ def _try_out(model: Model) -> None:
     for sections in frontend.filters:
         _, _, _, one, first, second = sections.T
         if not (
-            0 < len(one) <= 64
+            sections.ndim == 2
+            and 0 < len(one) <= 64
             and (one == 1).all()
+            and np.abs(sections).max() < _MOST_GAIN
             and (np.abs(first) - 1 < second).all()
             and (second < 1).all()
         ):
             raise ValueError("a filter is not stable")
-    method = find_decoder(model.decoder).load(model.arrays)
+    if "rate" in model.arrays:
+        check_range(model.arrays, "rate", 0, 2 * model.rate)
+    if frontend.gains is not None:
+        check_range({"gains": frontend.gains}, "gains", 1 / _MOST_GAIN, _MOST_GAIN)
     with np.errstate(all="raise", under="ignore"):
+        method = find_decoder(model.decoder).load(model.arrays)
+        method.check((bands, channels, frontend.window))
+        if method.stride < 1:
+            raise ValueError("stride is out of range")
         window = np.random.default_rng(0).normal(size=(1, bands, channels, frontend.window))
-        scores = method.scores(method.features(window))
+        scores = method.follower(model.channels)(method.features(window))
+    # A network's weights are bytes to the archive, so its NaN shows only here.
+    if not np.isfinite(scores.logits).all() or np.isnan(scores.strangeness).any():
+        raise ValueError("its scores are not numbers")
     shapes = [
         (scores.logits, (1, labels)),
         (model.limits, (labels, scores.strangeness.shape[1])),

@@ -10,7 +10,7 @@ from pydantic import Field, PositiveInt, model_validator
 
 from bci_core.errors import BciError
 from bci_core.settings import Settings
-from bci_core.text import read_yaml
+from bci_core.text import read_yaml, refuse_newer
 from bci_vision.pictures import Picture, Points
 
 VERSION = 1
@@ -68,8 +68,7 @@ def save_calibration(calibration: TableCalibration, path: Path) -> None:
 def load_calibration(path: Path) -> TableCalibration:
     content = read_yaml(path)
     version = content.pop("version", None)
-    if type(version) is not int or version < 1 or ("homography" not in content and version <= VERSION):
+    refuse_newer(path, version, VERSION)
+    if type(version) is not int or version < 1 or "homography" not in content:
         raise BciError(f"{path} is not a table calibration; make one with bci vision calibrate")
-    if version > VERSION:
-        raise BciError(f"{path} has version {version}, and this release reads {VERSION}; update the suite")
     return TableCalibration.parse(content, str(path))

@@ -234,7 +234,7 @@ def test_refusals_name_the_cause(tmp_path):
     one, two = (bag_of(tmp_path / name, INFO, second(1, 0), namespace=f"/{name}") for name in ("one", "two"))
     listing = (one / "metadata.yaml").read_text()
     (one / "metadata.yaml").write_text(listing.replace("bci_format: '1'", "bci_format: '2'"))
-    assert "later release" in refusal(one)
+    assert "upgrade the suite" in refusal(one)
     (one / "metadata.yaml").unlink()
     shutil.move(two / "two_0.mcap", one)
     assert "two systems" in refusal(one)

@@ -11,6 +11,7 @@ import yaml
 
 from bci_acquisition.bags import codec, metadata, storage
 from bci_core.errors import BciError
+from bci_core.text import printable, refuse_newer
 
 log = logging.getLogger("bci.bags")
 
@@ -40,10 +41,9 @@ class Bag:
         custom = about.get("custom_data")
         self.notes = {str(k): str(v) for k, v in custom.items()} if isinstance(custom, dict) else {}
         version = self.notes.get(metadata.FORMAT_KEY, "0")
-        if not version.isdecimal() or int(version) > metadata.FORMAT:
-            raise BciError(
-                f"{path} is in format {version}, of a later release of this suite; upgrade to read it"
-            )
+        refuse_newer(path, version, metadata.FORMAT)
+        if not version.isdecimal():
+            raise BciError(f'{path} is in the unknown format "{printable(version)}"; upgrade the suite')
 
     def messages(self, *kinds: type[M]) -> Iterator[M]:
         """The messages of these plain classes, in the order in which they were recorded."""

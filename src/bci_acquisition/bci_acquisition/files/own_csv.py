@@ -17,9 +17,12 @@ from bci_acquisition.files.table import Table, is_number
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.text import printable, refuse_newer
 
 _LAST_COLUMNS = ["event_onset", "event_duration", "event_label", "event_kind", "about"]
-_FORMAT = "bci-robot-suite/1"
+VERSION = 1
+_NAME = "bci-robot-suite/"
+_FORMAT = f"{_NAME}{VERSION}"
 _BLOCK_VALUES = 1 << 16
 
 
@@ -102,8 +105,9 @@ def read(table: Table, options: ReadOptions) -> Recording:
 def _about(cell: str, path: Path) -> tuple[float, list[str], bool]:
     try:
         about = json.loads(cell)
+        refuse_newer(path, named := str(about["format"]).removeprefix(_NAME), VERSION)
         if about["format"] != _FORMAT:
-            raise BciError(f"{path} is in the format {about['format']}; update the suite to read it")
+            raise BciError(f'{path} is in the unknown format "{printable(named)}"; upgrade the suite')
         return float(about["rate"]), list(about["emg"]), bool(about["synthetic"])
     except (ValueError, KeyError, TypeError):
         raise BciError(

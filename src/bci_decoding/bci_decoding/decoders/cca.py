@@ -20,9 +20,10 @@ from bci_decoding.flicker.paced import (
     set_up,
     threshold_logits,
 )
-from bci_decoding.method import Candidate, Integers, Method
+from bci_decoding.method import Candidate, Integers, Method, check_range
 from bci_decoding.windows import Floats
 
+_MOST_HARMONICS = 10
 _NEIGHBOUR_BINS = (-3.0, -2.0, -1.5, 1.5, 2.0, 3.0)
 _NOISE_BAND_HZ = 41.0
 # In `spread`s above the neighbours: where a target becomes likelier than rest, and where evidence begins.
@@ -30,12 +31,12 @@ _LIKELIER, _EVIDENT = 0.5, 1.0
 
 
 class CcaOptions(PacedOptions):
-    harmonics: int = Field(default=3, ge=1, le=10, description="Harmonics in each reference.")
+    harmonics: int = Field(default=3, ge=1, le=_MOST_HARMONICS, description="Harmonics in each reference.")
     trained: bool = Field(default=True, description="Learn the thresholds, if there are trials of rest.")
 
 
 class FbccaOptions(CcaOptions):
-    harmonics: int = Field(default=5, ge=1, le=10, description="Harmonics in each reference.")
+    harmonics: int = Field(default=5, ge=1, le=_MOST_HARMONICS, description="Harmonics in each reference.")
     bands: int = Field(default=5, ge=1, le=10, description="Bands of the filter bank.")
 
 
@@ -50,6 +51,10 @@ class Cca(PacedMethod):
         cycles = self.arrays["cycles"]
         beside = np.abs(cycles + self.arrays["neighbours"][:, None])
         return references(np.concatenate([cycles, *beside]), int(self.arrays["harmonics"]), self.samples)
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        super().check(shape)
+        check_range(self.arrays, "harmonics", 1, _MOST_HARMONICS)
 
     def features(self, windows: Floats) -> Floats:
         correlations = canonical_correlations(self.thinned(windows), self._references)

@@ -15,6 +15,8 @@ from bci_decoding.method import Candidate, Integers
 from bci_decoding.networks.runner import Network
 from bci_decoding.windows import Floats
 
+_MOST_TARGETS = 10_000
+
 
 class ConvCaOptions(LockedOptions):
     steps: int = Field(default=600, ge=1, le=10**6, description="Batches of 32 trials to train on.")
@@ -25,6 +27,11 @@ class ConvCaMethod(LockedMethod):
     """`shape` is the number of targets, and of samples in a whole window after the latency."""
 
     learns_whole_trials = True
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        super().check(shape)
+        if self.arrays["shape"].max() > max(shape[-1], _MOST_TARGETS):
+            raise ValueError("shape is out of range")
 
     def fitted(self, features: Floats, labels: Integers) -> LockedMethod:
         require_extra("torch", "torch", "onnx")

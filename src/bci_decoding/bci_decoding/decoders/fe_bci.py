@@ -17,7 +17,7 @@ from bci_decoding.decoders import Decoder
 from bci_decoding.entropy import MUSCLE_ENTROPY, sample_entropy
 from bci_decoding.filters import Band, band_filter, existing_band
 from bci_decoding.memd import na_memd
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, loudness
 from bci_decoding.montage import nearest_rows
 from bci_decoding.resampling import resampled
 from bci_decoding.windows import Floats, Frontend
@@ -79,6 +79,10 @@ class FeBciMethod(Method):
     @property
     def stride(self) -> int:
         return int(self.arrays["stride"])
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "samples", 1, _LONGEST_S * RATE)
+        check_range(self.arrays, "rows", 0, shape[1] - 1)
 
     def features(self, windows: Floats) -> Floats:
         chosen = resampled(windows[:, 0, self.arrays["rows"]], int(self.arrays["samples"]))

@@ -12,8 +12,8 @@ from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.filters import band_filter
 from bci_decoding.matrices import matrix_function
-from bci_decoding.method import Candidate, Integers, Method, Scores
-from bci_decoding.mixture import fit_mixture, mixture_scores, moved_mixture
+from bci_decoding.method import Candidate, Integers, Method, Scores, check_range
+from bci_decoding.mixture import check_mixture, fit_mixture, mixture_scores, moved_mixture
 from bci_decoding.windows import Floats, Frontend
 
 HOP_S = 0.05
@@ -34,6 +34,10 @@ class GestureOptions(Settings):
 
 class GestureMethod(Method):
     """`unmixing` (bands, sources, channels) whitens each band. With `steps`, band 0 is the slow one."""
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "steps", 0, shape[-1])
+        check_mixture(self.arrays)
 
     def features(self, windows: Floats) -> Floats:
         unmixing, steps = self.arrays["unmixing"], int(self.arrays["steps"])

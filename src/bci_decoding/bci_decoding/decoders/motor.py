@@ -12,7 +12,7 @@ from bci_decoding.decoders import Decoder
 from bci_decoding.decoders.gestures import GestureMethod
 from bci_decoding.filters import band_filter, existing_band
 from bci_decoding.matrices import inverse_root
-from bci_decoding.method import Candidate, Integers, Method, Scores
+from bci_decoding.method import Candidate, Integers, Method, Scores, check_range
 from bci_decoding.montage import eeg_rows
 from bci_decoding.windows import Floats, Frontend
 
@@ -35,6 +35,9 @@ class MotorMethod(Method):
     """Logistic regression. Strangeness is the distance from the calibration's typical covariance."""
 
     whole_windows = True
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "steps", 0, 0)
 
     def features(self, windows: Floats) -> Floats:
         return GestureMethod(self.arrays).features(windows)

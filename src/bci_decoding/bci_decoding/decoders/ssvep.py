@@ -21,7 +21,7 @@ from bci_decoding.decoders import Decoder
 from bci_decoding.filters import band_filter
 from bci_decoding.flicker.targets import TargetOptions, frequencies_of
 from bci_decoding.matrices import inverse_root, matrix_function
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range
 from bci_decoding.windows import Floats, Frontend
 
 Complexes = NDArray[np.complex128]
@@ -53,6 +53,10 @@ class SsvepMethod(Method):
         cycles = np.concatenate([self.arrays["cycles"].ravel(), self.arrays["alpha_cycles"]])
         samples = -(-int(self.arrays["window"]) // int(self.arrays["step"]))
         return np.exp(-2j * np.pi * np.outer(np.arange(samples), cycles)).view(np.float64)
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "window", shape[-1], shape[-1])
+        check_range(self.arrays, "alpha_cycles", 0, np.inf)
 
     def spectra(self, windows: Floats) -> tuple[Complexes, Complexes]:
         """(windows, targets, harmonics, sources, bins), and the alpha band as (windows, sources, bins)."""

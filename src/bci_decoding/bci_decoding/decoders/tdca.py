@@ -23,7 +23,7 @@ from bci_decoding.locked.method import (
     levelled,
     ridged,
 )
-from bci_decoding.method import Candidate, Integers
+from bci_decoding.method import Candidate, Integers, check_range
 from bci_decoding.windows import Floats
 
 _HARMONICS = 5
@@ -40,6 +40,10 @@ class TdcaOptions(BankOptions):
 
 class Tdca(LockedMethod):
     """`filters` is (bands, components, delayed rows); `templates` (bands, targets, components, samples)."""
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        super().check(shape)
+        check_range(self.arrays, "delays", 0, self.arrays["stops"][0] - 1)
 
     def fitted(self, features: Floats, labels: Integers) -> LockedMethod:
         features = levelled(features) if self.arrays["levelled"] else features

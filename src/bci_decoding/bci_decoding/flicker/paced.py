@@ -11,7 +11,7 @@ from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.flicker import bank
 from bci_decoding.flicker.targets import TargetOptions, frequencies_of
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, check_shapes
 from bci_decoding.windows import Floats, Frontend
 
 _HOP_S = 0.08
@@ -33,6 +33,12 @@ class PacedMethod(Method):
     @property
     def samples(self) -> int:
         return -(-int(self.arrays["window"]) // int(self.arrays["step"]))
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "window", shape[-1], shape[-1])
+        check_range(self.arrays, "step", 1, shape[-1])
+        if "thresholds" in self.arrays:
+            check_shapes(self.arrays, thresholds=self.arrays["cycles"].shape)
 
     def thinned(self, windows: Floats) -> Floats:
         return windows[..., :: int(self.arrays["step"])]

@@ -12,7 +12,7 @@ from bci_decoding.calibration import Calibration
 from bci_decoding.flicker.bank import filter_bank, find_hum, hum_text
 from bci_decoding.flicker.correlation import whitener
 from bci_decoding.flicker.targets import TargetOptions
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, check_shapes
 from bci_decoding.windows import Floats, Frontend
 
 SHORTEST_S = 0.2
@@ -58,6 +58,13 @@ class LockedMethod(Method):
     @abstractmethod
     def fitted(self, features: Floats, labels: Integers) -> "LockedMethod":
         """A copy that has learnt these whole windows. Those of rest, label 0, are not among them."""
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        stops = self.arrays["stops"]
+        check_shapes(self.arrays, early_stop=(), has_rest=(), confidence=())
+        check_range(self.arrays, "stops", int(self.arrays["latency"]) + 1, shape[-1])
+        if stops.dtype.kind != "i" or (np.diff(stops) < 0).any():
+            raise ValueError("its stops are not rising numbers of samples")
 
     def features(self, windows: Floats) -> Floats:
         return windows

@@ -16,6 +16,7 @@ _ATTRIBUTE, _DOMAIN = 5, 7
 _TENSORS, _SUBGRAPHS, _SPARSE_TENSORS = (5, 10), (6, 11), (22, 23)
 _EXTERNAL_DATA, _DATA_LOCATION = 13, 14
 _VARINT, _DELIMITED = 0, 2
+_MOST_FIELDS = 20_000  # or megabytes of zeros would be read as fields, for minutes
 _FIXED_BYTES = {1: 8, 5: 4}
 
 
@@ -69,7 +70,9 @@ def _check_tensors(message: memoryview, dense: tuple[int, ...], sparse: tuple[in
 def _fields(message: memoryview, *numbers: int) -> Iterator[memoryview]:
     """The bytes of each field of a protocol buffer that has one of these numbers."""
     start = 0
-    while start < len(message):
+    for _ in range(_MOST_FIELDS):
+        if start == len(message):
+            return
         key, start = _varint(message, start)
         if (kind := key & 7) == _VARINT:
             stop = _varint(message, start)[1]
@@ -84,6 +87,7 @@ def _fields(message: memoryview, *numbers: int) -> Iterator[memoryview]:
         if key >> 3 in numbers:
             yield message[start:stop]
         start = stop
+    raise ValueError("its network is not ONNX")
 
 
 def _varint(message: memoryview, start: int) -> tuple[int, int]:

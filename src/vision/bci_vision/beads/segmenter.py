@@ -35,7 +35,8 @@ class Segmenter:
         self.header, self.network = header, network
         self._run = Network(network)
         size = header.training.size_px
-        if self._run(np.zeros((1, 3, size, size))).shape != (1, 2, size, size):
+        logits = self._run(np.zeros((1, 3, size, size)))
+        if logits.shape != (1, 2, size, size) or not np.isfinite(logits).all():
             raise ValueError("its network gives no mask")
 
     def __call__(self, picture: Picture) -> Mask:
@@ -63,13 +64,11 @@ def save_segmenter(segmenter: Segmenter, path: Path) -> None:
 
 
 def load_segmenter(path: Path) -> Segmenter:
-    if not path.is_file():
+    if not path.exists():
         raise BciError(f"{path}: no such model file; make one with bci vision train")
-    header, arrays = read_archive(path)
+    header, arrays = read_archive(path, VERSION)
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise BciError(f"{path} is not a bead segmenter; make one with bci vision train")
-    if isinstance(version := header.get("version"), int) and version > VERSION:
-        raise BciError(f"{path} has version {version}, and this release reads {VERSION}; update the suite")
     try:
         return Segmenter(
             SegmenterHeader.parse(header, str(path)), arrays.get("network", np.zeros(0, np.uint8))

@@ -13,7 +13,7 @@ from bci_decoding.classifiers import KINDS
 from bci_decoding.decoders.erd_cmc import measures, steps
 from bci_decoding.decoders.erd_cmc.options import BOTH, LEFT, RIGHT
 from bci_decoding.decoders.erd_cmc.screening import JOINS_IN, Screen
-from bci_decoding.method import Arrays, Integers, Method, Scores
+from bci_decoding.method import Arrays, Integers, Method, Scores, check_shapes
 from bci_decoding.windows import Floats
 
 log = logging.getLogger("bci.decoding")
@@ -49,6 +49,18 @@ class ErdCmcMethod(Method):
     @property
     def switch(self) -> int | None:
         return int((self._sides == BOTH).argmax()) or None
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        muscles = (self._muscles,)
+        check_shapes(self.arrays, arms=muscles, working=muscles, fresh_hz=muscles, fatigue=(), period=(2,))
+        if not range(shape[-1])[slice(*self.arrays["period"])]:
+            raise ValueError("period is out of range")
+        if self._muscles:
+            # Only a working arm gets this far.
+            noise, arrays = np.random.default_rng(0).normal(size=shape[1:]), self.arrays
+            found = measures.coherences(noise[arrays["emg"]], noise[arrays["cortex"]], float(arrays["rate"]))
+            if found.shape != (self._muscles, 2, measures.BINS):
+                raise ValueError("cortex has the wrong shape")
 
     def features(self, windows: Floats) -> Floats:
         arrays, rate, count = self.arrays, float(self.arrays["rate"]), len(windows)

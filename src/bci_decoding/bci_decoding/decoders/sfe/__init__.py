@@ -14,7 +14,7 @@ from bci_decoding.decoders import Decoder
 from bci_decoding.decoders.sfe.switch import best_switch, fit_switch, switch_margins
 from bci_decoding.filters import Band, band_filter, existing_band
 from bci_decoding.matrices import inverse_root
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
+from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, loudness
 from bci_decoding.montage import nearest_rows
 from bci_decoding.networks.runner import Network
 from bci_decoding.resampling import resampled
@@ -23,6 +23,7 @@ from bci_decoding.windows import Floats, Frontend
 log = logging.getLogger("bci.training")
 
 _GATE_CHANNELS = ("Fp1", "Fp2", "F7", "F8", "T7", "T8")
+_MOST_SAMPLES = 4000  # the longest window at the highest rate
 _PAPERS_SWITCH = "raise_brow"
 
 
@@ -49,6 +50,12 @@ class SfeMethod(Method):
     @property
     def switch(self) -> int | None:
         return int(self.arrays["switch"]) or None
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "samples", 1, _MOST_SAMPLES)
+        margins = switch_margins(self.arrays, np.ones((1, shape[1], 2)))
+        if margins.shape != (1,):
+            raise ValueError("its switch has the wrong shape")
 
     def features(self, windows: Floats) -> Floats:
         gated = windows[:, 1, self.arrays["gate_rows"]]
