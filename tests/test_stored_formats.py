@@ -90,6 +90,19 @@ def test_our_own_csv():
     assert (recording.seams, recording.synthetic) == ((10,), True)
 
 
+def test_our_own_csv_after_a_spreadsheet(tmp_path, caplog):
+    text = (SAMPLES / "recording-1.csv").read_text(encoding="utf-8")
+    edited = text.replace("EMG é,", "EMG É,").replace(",cue,", ",cue ,").replace("-2.0", "(2.0)")
+    (tmp_path / "edited.csv").write_text(edited, encoding="utf-8")
+    recording = read_recording(tmp_path / "edited.csv")
+    assert (recording.info.names, recording.info.kinds, recording.events[0].kind) == (
+        ("EMG É",),
+        ("emg",),
+        "cue",
+    )
+    assert "leaving out Fp1" in caplog.text
+
+
 def test_a_profiles_calibration_and_model(profile):
     (bag,), (trained,) = profile.kept(CALIBRATION), profile.kept(MODEL)
     recording = read_recording(bag)

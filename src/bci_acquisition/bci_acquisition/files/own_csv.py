@@ -2,6 +2,7 @@
 
 import csv
 import json
+import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,8 @@ from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
 from bci_core.text import printable, refuse_newer
+
+log = logging.getLogger("bci.files")
 
 _LAST_COLUMNS = ["event_onset", "event_duration", "event_label", "event_kind", "about"]
 VERSION = 1
@@ -83,12 +86,13 @@ def read(table: Table, options: ReadOptions) -> Recording:
     places = _places(table)
     rate, emg, synthetic = _about(table.head[0][places["about"]], table.path)
     ours = {places[name] for name in ("time", *_LAST_COLUMNS)}
-    signals = [
-        place
-        for place, cell in enumerate(table.head[0])
-        if place not in ours and table.names[place] and (is_number(cell) or cell in ("nan", "inf", "-inf"))
-    ]
+    others = {p: cell for p, cell in enumerate(table.head[0]) if p not in ours and table.names[p]}
+    signals = [place for place, cell in others.items() if is_number(cell) or cell in ("nan", "inf", "-inf")]
+    if left_out := [printable(table.names[place]) for place in others if place not in signals]:
+        log.warning("%s: leaving out %s, whose first cell is not a number", table.path, ", ".join(left_out))
     names = [table.names[place].removeprefix("'") for place in signals]
+    # A spreadsheet's user may have changed a name's case.
+    emg += [name for name in names if name.casefold() in {own.casefold() for own in emg if own not in names}]
     channels = [Channel(name, "emg" if name in emg else "eeg", "uV") for name in names]
     selection = Selection(channels, options, table.path)
     info = selection.info(rate)
@@ -108,7 +112,7 @@ def _about(cell: str, path: Path) -> tuple[float, list[str], bool]:
         refuse_newer(path, named := str(about["format"]).removeprefix(_NAME), VERSION)
         if about["format"] != _FORMAT:
             raise BciError(f'{path} is in the unknown format "{printable(named)}"; upgrade the suite')
-        return float(about["rate"]), list(about["emg"]), bool(about["synthetic"])
+        return float(about["rate"]), [*map(str, about["emg"])], bool(about["synthetic"])
     except (ValueError, KeyError, TypeError):
         raise BciError(
             f'{path}: the first cell under "about" is damaged; empty it to read the rest'
@@ -125,4 +129,4 @@ def _events(table: Table, places: dict[str, int], times: NDArray[np.float64], ra
             row = min(int(np.searchsorted(times, start - 0.5 / rate)), len(times) - 1)
             start -= round(times[row] * rate - row) / rate
             text, its_kind = (cells[place].removeprefix("'") for place in (label, kind))
-            yield Event(start, float(np.nan_to_num(length)), text, its_kind or "cue")
+            yield Event(start, float(np.nan_to_num(length)), text, its_kind.strip() or "cue")
