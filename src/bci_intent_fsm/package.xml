@@ -8,6 +8,8 @@
 
   <exec_depend>bci_core</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -8,7 +8,6 @@
 
   <exec_depend>bci_core</exec_depend>
   <exec_depend>brics_actuator</exec_depend>
-  <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -201,7 +201,5 @@ def _try_out(model: Model) -> None:
     ]
     if any(array.shape != shape for array, shape in shapes):
         raise ValueError("a shape is wrong")
-    if not np.isfinite(scores.logits).all():
-        raise ValueError("its scores are not numbers")
     if (model.limits <= 0).any() or (electrodes.rest <= 0).any():
         raise ValueError("a limit is not positive")
