@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.shell import QuickShell, run
 from bci_core.plugins import load_choice
 from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
@@ -14,9 +14,10 @@ from robot_sim.settings import ArmSimulatorSettings
 
 TICK_S = 0.02
 SCENE_S = 0.08
+HEARTBEAT_S = 0.05
 
 
-class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
+class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("arm_simulator", ArmSimulatorSettings)
         arm = self.settings.arm
@@ -28,6 +29,7 @@ class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
         self.listen(joint_trajectory(arm.trajectory_topic), self._on_trajectory)
         self.every(TICK_S, self._tick)
         self.every(SCENE_S, self._show)
+        self.every(HEARTBEAT_S, self._beat)
 
     def _on_trajectory(self, trajectory: JointTrajectory) -> None:
         now = self.now()
@@ -43,6 +45,8 @@ class ArmSimulatorNode(Shell[ArmSimulatorSettings]):
 
     def _show(self) -> None:
         self._send_scene(self._world.scene())
+
+    def _beat(self) -> None:
         self._send_interlock(Interlock("simulator", self._rival()))
 
     def _rival(self) -> str:
