@@ -11,7 +11,7 @@ from bci_core.settings import Settings
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
 from bci_decoding.filters import band_filter
-from bci_decoding.method import Candidate, Integers, Method, Scores
+from bci_decoding.method import Candidate, Integers, Method, Scores, check_range
 from bci_decoding.mixture import Mixture, fit_mixture, moved_mixture
 from bci_decoding.tangent import TangentSpace
 from bci_decoding.windows import Floats, Frontend
@@ -34,6 +34,9 @@ class GestureOptions(Settings):
 
 class GestureMethod(Method):
     """`unmixing` (bands, sources, channels) whitens each band. With `steps`, band 0 is the slow one."""
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        check_range(self.arrays, "steps", 0, shape[-1])
 
     def features(self, windows: Floats) -> Floats:
         return self._tangent_space.features(windows)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import Arguments
 from bci_core.network import with_peer
 
@@ -40,6 +41,7 @@ def gripper(action: GripperAction, namespace: Namespace = "", peer: Peer = "") -
 
 
 def _call(service: str, namespace: str, peer: str) -> None:
+    require_ros(outdated_will_do=service == "stop")  # a stop must not wait for a build
     from bci_bringup.nodes.trigger import trigger
 
     if peer:

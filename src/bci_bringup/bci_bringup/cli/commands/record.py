@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import Arguments
 
 app = typer.Typer()
@@ -20,6 +21,7 @@ def record(
     """Record a running system to a rosbag2 bag, until Ctrl-C."""
     import yaml
 
+    require_ros()
     space = Arguments.parse({"namespace": namespace}, "options").ros_namespace
     # ROS reads a parameter as YAML, in which a folder named 2025 would be a number.
     quoted = yaml.safe_dump(str(folder), default_style='"', width=sys.maxsize).strip()
