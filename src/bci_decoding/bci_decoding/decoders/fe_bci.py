@@ -29,7 +29,7 @@ _LONGEST_S = 4.0
 _HOP_S = 0.05
 _LEVELS = 5
 _THETA_AND_ALPHA = (5, 4)
-_DIRECTIONS, _MOST_SIFTS = 16, 8
+DIRECTIONS, MOST_SIFTS = 16, 8
 _EXAMPLES = 400
 
 
@@ -53,7 +53,7 @@ def without_muscle(window: Floats, threshold: float = MUSCLE_ENTROPY) -> Floats:
 
     The tolerance is the channel's. With each component's own, alpha would count as muscle.
     """
-    components = na_memd(window, directions=_DIRECTIONS, most_sifts=_MOST_SIFTS)
+    components = na_memd(window, directions=DIRECTIONS, most_sifts=MOST_SIFTS)
     entropies = sample_entropy(components, deviation=window.std(axis=-1))
     return (components * (entropies <= threshold)[..., None]).sum(axis=0)
 

@@ -1,0 +1,35 @@
+"""`sfe` against the torch module that its network was exported from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from unittest.mock import patch
+
+import numpy as np
+import torch
+
+from bci_decoding.networks import fitting
+from bci_decoding.resampling import resampled
+from bci_decoding.windows import Floats
+from benchmarks._races import Race
+from benchmarks._races.paced import paced_race, trained
+
+
+@contextmanager
+def race(quick: bool) -> Iterator[Race]:
+    # A model keeps only the ONNX bytes. Training's last fit is the one on all trials.
+    with patch.object(fitting, "export_network", wraps=fitting.export_network) as exported:
+        model = trained("sfe", "face", quick, {"steps": 2 if quick else 80, "switch": "raise_brow"})
+    network, whitener = exported.call_args.args[0].eval(), model.arrays["whitener"]
+    resampling = resampled(np.eye(model.frontend.window), int(model.arrays["samples"]))
+
+    def logits(window: Floats) -> Floats:
+        inputs = whitener @ (window[:1] @ resampling)
+        return np.asarray(network(torch.from_numpy(inputs.astype(np.float32))).numpy()[0])
+
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with torch.inference_mode():
+            yield paced_race(model, "face", quick, f"eager torch {torch.__version__}", logits)
+    finally:
+        torch.set_num_threads(threads)
