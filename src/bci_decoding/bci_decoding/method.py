@@ -28,7 +28,10 @@ class Scores:
     @classmethod
     def unmeasured(cls, logits: Floats, rejected: NDArray[np.bool_] | bool = False) -> "Scores":
         """Of a classifier that knows no strangeness. A single column is the log odds of label 1."""
-        strangeness = np.where(rejected, np.inf, np.ones(len(logits)))[:, None]
+        strangeness = np.empty((len(logits), 1))
+        strangeness.fill(1)
+        if rejected is not False:
+            strangeness[rejected] = np.inf
         return cls(logits if logits.shape[1] > 1 else logits * [0, 1], strangeness)
 
 

@@ -25,23 +25,32 @@ class Network:
     def __init__(self, content: NDArray[np.uint8]) -> None:
         model = content.tobytes()
         _check_model(memoryview(model))
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = 4
-        options.add_session_config_entry("session.load_model_format", "ONNX")
-        try:
-            self._session = onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
-        except Exception as error:  # The runtime's errors have no other class in common.
-            raise ValueError(f"its network does not load: {error}") from None
+        # Where the batch is known to be one window, as it is live, the runtime works out all shapes beforehand.
+        self._session, self._single = _session(model), _session(model, batch=1)
         self._names = [port.name for port in self._session.get_inputs()]
+        self._outputs = [port.name for port in self._session.get_outputs()]
 
     def __call__(self, *inputs: NDArray[Any]) -> Floats:
         """The output for a batch. `inputs` are those of the module's `forward`."""
         feed = {n: np.ascontiguousarray(x, np.float32) for n, x in zip(self._names, inputs, strict=True)}
+        session = self._single if {1}.issuperset(map(len, inputs)) else self._session
         try:
-            return np.asarray(self._session.run(None, feed)[0], np.float64)
+            return np.asarray(session.run(self._outputs, feed)[0], np.float64)
         except Exception as error:
             raise ValueError(f"its network does not run: {error}") from None
+
+
+def _session(model: bytes, batch: int | None = None) -> Any:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    options.add_session_config_entry("session.load_model_format", "ONNX")
+    if batch:
+        options.add_free_dimension_override_by_name("batch", batch)
+    try:
+        return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+    except Exception as error:  # The runtime's errors have no other class in common.
+        raise ValueError(f"its network does not load: {error}") from None
 
 
 def _check_model(model: memoryview) -> None:

@@ -1,6 +1,7 @@
 """`fci`: time-domain EMG features and gradient boosting (Zhu et al. 2021)."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from bci_core.settings import Settings
 from bci_decoding.balance import balanced_rows
 from bci_decoding.calibration import Calibration, calibration_of, with_trials
 from bci_decoding.decoders import Comparison, Decoder
-from bci_decoding.decoders.fci.boosting import boosted_logits, gradient_boosting, tree_arrays
+from bci_decoding.decoders.fci.boosting import BoostedTrees, gradient_boosting, tree_arrays
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features
 from bci_decoding.filters import Band, existing_band, mains_notches
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
@@ -63,7 +64,11 @@ class FciMethod(Method):
         return FciMethod(self.arrays | tree_arrays(gradient_boosting().fit(features[rows], labels[rows])))
 
     def scores(self, features: Floats) -> Scores:
-        return Scores.unmeasured(boosted_logits(self.arrays, features))
+        return Scores.unmeasured(self._trees.logits(features))
+
+    @cached_property
+    def _trees(self) -> BoostedTrees:
+        return BoostedTrees(self.arrays)
 
 
 def _candidate(calibration: Calibration, options: FciOptions) -> Candidate:

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from bci_decoding.compiled import kernel, packed, reads, writes
 from bci_decoding.method import Arrays, Integers
-from bci_decoding.windows import Floats
+from bci_decoding.windows import Floats, Singles
 
 _DEPTH = 3
 
@@ -36,14 +37,53 @@ def _children(tree: Any) -> Integers:
     return np.where(sides < 0, np.arange(tree.node_count), sides).T
 
 
+class BoostedTrees:
+    """The arrays of `tree_arrays`, checked so that no descent can leave them."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        (stages, self._labels), nodes = arrays["roots"].shape, len(arrays["values"])
+        roots = packed(arrays["roots"], (stages, self._labels), np.int64)
+        children = packed(arrays["children"], (nodes, 2), np.int64)
+        columns = packed(arrays["columns"], (nodes,), np.int64)
+        if min(roots.min(), children.min(), columns.min()) < 0 or max(roots.max(), children.max()) >= nodes:
+            raise ValueError("a branch of its trees leads nowhere")
+        self._least_features = int(columns.max()) + 1
+        self._arrays = roots, children, columns, *(packed(arrays[n], (nodes,)) for n in ("thresholds", "values"))
+
+    def logits(self, features: Floats) -> Floats:
+        """(windows, features) to (windows, labels), or one column for two."""
+        count, size = features.shape
+        if size < self._least_features:
+            raise ValueError(f"its trees need {self._least_features} features, and there are {size}")
+        logits = np.zeros((count, self._labels))
+        # The thresholds lie between single-precision values.
+        _descend(packed(features, (count, size), np.float32), *self._arrays, logits)
+        return logits
+
+
 def boosted_logits(arrays: Arrays, features: Floats) -> Floats:
-    """(windows, features) to (windows, labels), or one column for two. All trees descend at once."""
-    columns, thresholds, children = arrays["columns"], arrays["thresholds"], arrays["children"].ravel()
-    sums = []
-    # The thresholds lie between single-precision values.
-    for window in features.astype(np.float32):
-        nodes = arrays["roots"]
-        for _ in range(_DEPTH):
-            nodes = children.take(2 * nodes + (window.take(columns.take(nodes)) > thresholds.take(nodes)))
-        sums.append(arrays["values"].take(nodes).sum(axis=0))
-    return np.array(sums)
+    return BoostedTrees(arrays).logits(features)
+
+
+@kernel(
+    *(reads(2, np.float32), reads(2, np.int64), reads(2, np.int64), reads(1, np.int64)),
+    *(reads(1), reads(1), writes(2)),
+    exact=True,
+)
+def _descend(
+    features: Singles,
+    roots: Integers,
+    children: Integers,
+    columns: Integers,
+    thresholds: Floats,
+    values: Floats,
+    logits: Floats,
+) -> None:
+    stages, labels = roots.shape
+    for w in range(len(features)):
+        for stage in range(stages):
+            for label in range(labels):
+                node = roots[stage, label]
+                for _ in range(_DEPTH):
+                    node = children[node, int(features[w, columns[node]] > thresholds[node])]
+                logits[w, label] += values[node]

@@ -51,7 +51,7 @@ class SfeMethod(Method):
         return int(self.arrays["switch"]) or None
 
     def features(self, windows: Floats) -> Floats:
-        gated = windows[:, 1, self.arrays["gate_rows"]]
+        gated = windows[:, 1].take(self.arrays["gate_rows"], axis=1)
         samples = resampled(windows[:, 0], int(self.arrays["samples"]))
         return np.concatenate([np.vecdot(gated, gated), samples.reshape(len(windows), -1)], axis=1)
 
@@ -79,8 +79,9 @@ class SfeMethod(Method):
             raise ValueError("it has no network")
         energies, windows = self._split(features)
         logits = self._network(self.arrays["whitener"] @ windows)
-        rejected = np.asarray((energies > self.arrays["gate_limits"]).any(axis=1))
-        if (switching := logits.argmax(axis=1) == self.switch).any():
+        rejected = np.logical_or.reduce(energies > self.arrays["gate_limits"], axis=1)
+        if self.switch in (likeliest := logits.argmax(axis=1)).tolist():
+            switching = likeliest == self.switch
             rejected[switching] |= switch_margins(self.arrays, windows[switching]) <= 0
         return Scores.unmeasured(logits, rejected)
 
