@@ -8,10 +8,11 @@ from bci_core.messages import RELEASE, Command, ControlState, Interlock, State
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import Line, Refusal, plan_held, plan_step
-from robot_bridges.arm.motion import Motion
+from robot_bridges.arm.line import Refusal, plan_step
+from robot_bridges.arm.motion import Motion, Points
+from robot_bridges.arm.plans import Plans
 from robot_bridges.arm.routine import Routine
-from robot_bridges.arm.settings import ArmBridgeSettings, Limits, Step
+from robot_bridges.arm.settings import ArmBridgeSettings, Limits
 from robot_bridges.gripper import Gripper
 from robot_bridges.joints import JointState, JointTrajectory, Vector
 from robot_bridges.permit import Permit
@@ -41,14 +42,16 @@ class ArmBridge:
     ) -> None:
         self._settings, self._gripper, self._send, self._warn = settings, gripper, send, warn
         self._chain = Chain(settings.arm)
-        self._feedback = Feedback(self._chain.names, settings.timeout_s)
-        self.permit = Permit(settings.timeout_s)
+        self._plans = Plans(self._chain, settings)
+        self._feedback = Feedback(self._chain.names, settings.timeout_s, settings.pause_s)
+        self.permit = Permit(settings.timeout_s, settings.pause_s)
         self._motion: Motion | None = None
         self._clock_offset: float | None = None
         self._goal: Vector | None = None
         self._waiting: Command | None = None
         self._held: Command | None = None
-        self._active = False
+        self._active = self._paused = False
+        self._opening: float | None = None
         self._dropped = False
         self._limits = settings.limits
         self._routine = settings.routine and Routine(settings.routine, settings.limits)
@@ -70,10 +73,12 @@ class ArmBridge:
         self._guard(now)
 
     def on_command(self, command: Command, now: Moment) -> None:
-        self._guard(now)
+        self._guard(now, following=False)  # that is checked with every joint state, and would delay the step
         if command.name in self._settings.others:
             return
         refusal = self.permit.refusal(command, now)
+        if refusal:
+            self._guard(now)
         if command.name == RELEASE:
             self._let_go(now)
         elif not refusal and command.name not in self._settings.steps:
@@ -93,7 +98,7 @@ class ArmBridge:
         self._guard(now)
         if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
-        if self._motion and not self._motion.complete:
+        if self._motion and not (self._motion.complete or self._paused):
             self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
         if self._waiting and now.ros > self._waiting.expires:
             self._refuse(self._waiting, "was dropped: the arm was still busy")
@@ -102,13 +107,16 @@ class ArmBridge:
             self._begin(self._waiting, now)
         if self._routine and self.permit.granted and not self._busy(now):
             self._go_on(self._routine, now)
+        if self.permit.granted and (self._motion is None or self._motion.complete):
+            start = self._motion.end if self._motion and self._busy(now) else self._start(now)
+            self._plans.prepare(start, self.permit.pace)
 
     def fault(self, now: Moment) -> str:
         """For the interlock."""
         return self.permit.fault or self._device_problem(now)
 
     def halt(self, now: Moment) -> None:
-        self._waiting = self._held = None
+        self._waiting = self._held = self._opening = None
         self._brake(now)
         if self._routine:
             self._routine.pause()
@@ -134,13 +142,31 @@ class ArmBridge:
         if not command.repeat:
             self._warn(f"{command.name} {why}")
 
-    def _guard(self, now: Moment) -> None:
+    def _guard(self, now: Moment, following: bool = True) -> None:
         self.permit.check(now)
-        if problem := self._device_problem(now) or self._following_problem(now) or self._grasp_problem():
+        problem = self._device_problem(now) or (following and self._following_problem(now))
+        if problem := problem or self._grasp_problem():
             self.permit.revoke(problem)
         if self._active and not self.permit.granted:
             self.halt(now)
         self._active = self.permit.granted
+        paused = self._active and (self.permit.paused(now) or self._feedback.pulse.overdue(now.steady))
+        if paused != self._paused:
+            self._paused = paused
+            self._pause(now) if paused else self._resume()
+
+    def _pause(self, now: Moment) -> None:
+        if self._motion and self._motion.under_way(now.steady):
+            self._hand_over(self._motion.pause(now.steady), now)
+        if self._gripper and self._gripper.status.moving:
+            self._gripper.halt()
+        else:
+            self._opening = None
+
+    def _resume(self) -> None:
+        """The arm itself goes on with the next tick."""
+        if self._gripper and self._opening is not None:
+            self._gripper.move(self._opening)
 
     def _device_problem(self, now: Moment) -> str:
         return self._feedback.problem(now.steady) or (self._gripper.status.fault if self._gripper else "")
@@ -167,14 +193,15 @@ class ArmBridge:
 
     def _busy(self, now: Moment) -> bool:
         under_way = self._motion and self._motion.under_way(now.steady)
-        return bool(under_way or self._feedback.moving or (self._gripper and self._gripper.status.moving))
+        gripping = self._gripper and self._gripper.status.moving
+        return bool(self._paused or under_way or self._feedback.moving or gripping)
 
     def _begin(self, command: Command, now: Moment) -> None:
         self._waiting = None
         step = self._settings.steps[command.name]
         try:
             if step.opening is None:
-                self._move(step, now)
+                self._follow(self._plans.take(command.name, self._start(now)), self._settings.limits, now)
             else:
                 self._grip(step.opening)
             self._held = command if step.while_held else None
@@ -189,6 +216,7 @@ class ArmBridge:
             raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
         if zone and not zone.holds(self._tool(self._feedback.joints)):
             raise Refusal("the tool is outside gripper_zone")
+        self._opening = opening
         self._gripper.move(opening)
 
     def _go_on(self, routine: Routine, now: Moment) -> None:
@@ -197,7 +225,7 @@ class ArmBridge:
         if leg := routine.next_leg(tool, now.steady, simulated):
             try:
                 line = plan_step(self._chain, start, leg.goal - tool, self._settings.workspace, leg.limits)
-                self._follow(line, leg.limits, now)
+                self._follow(Motion(line, leg.limits.acceleration, now.steady), leg.limits, now)
             except Refusal as refusal:
                 self._warn(f"a motion of the routine was left out: {refusal}")
 
@@ -208,18 +236,11 @@ class ArmBridge:
         )
         return goal if goal is not None and np.abs(goal - joints).max() < _AT_GOAL else joints
 
-    def _move(self, step: Step, now: Moment) -> None:
-        start, workspace, limits = self._start(now), self._settings.workspace, self._settings.limits
-        move_mm = step.move_mm(1000 * (self._tool(start)[2] - workspace.low_m[2]))
-        plan = plan_held if step.while_held else plan_step
-        self._follow(plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits), limits, now)
+    def _follow(self, motion: Motion, limits: Limits, now: Moment) -> None:
+        self._motion, self._limits, self._clock_offset = motion, limits, self._feedback.clock_offset()
+        self._hand_over(motion.begin(now.steady, self.permit.pace), now)
 
-    def _follow(self, line: Line, limits: Limits, now: Moment) -> None:
-        self._motion, self._limits = Motion(line, limits.acceleration, now.steady), limits
-        self._clock_offset = self._feedback.clock_offset()
-        self._hand_over(self._motion.renew(now.steady, self.permit.pace), now)
-
-    def _hand_over(self, points: tuple[Vector, Vector, Vector], now: Moment) -> None:
+    def _hand_over(self, points: Points, now: Moment) -> None:
         """Stamped on the driver's own clock, renewals join exactly, however late each is delivered."""
         stamp = 0.0 if self._clock_offset is None else now.steady + self._clock_offset
         self._send(JointTrajectory(stamp, self._chain.names, *points))
