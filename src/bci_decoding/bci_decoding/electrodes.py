@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from operator import lt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,18 +50,27 @@ class Electrodes:
     low: Floats
     high: Floats
 
+    def __post_init__(self) -> None:
+        (bands, channels), labels = self.rest.shape, len(self.low)
+        if not self.rest.size:
+            raise ValueError("there are no electrodes")
+        ranges = (labels, channels)
+        shapes = {"rest": (bands, channels), "floor": (channels,), "low": ranges, "high": ranges}
+        for name, shape in shapes.items():
+            object.__setattr__(self, name, packed(getattr(self, name), shape))
+
     def faults(self, power: Floats, likeliest: Integers) -> Faults:
-        levels = _levels(power, self.rest)
-        excess = np.maximum(levels - self.high[likeliest], self.low[likeliest] - levels)
-        return Faults(power[:, -1] < self.floor, excess > _FAULT, excess > _SUSPECT)
+        marks = np.empty((3, len(power), len(self.floor)), np.bool_)
+        self._mark(power, packed(likeliest, (len(power),), np.int64), marks)
+        return Faults(marks[0], marks[1], marks[2])
 
     def faulty(self, power: Floats, likeliest: int) -> bool:
-        """Whether `faults` would find any in a single window. It is the quicker, as it blames no channel."""
-        levels, lows, highs = _levels(power, self.rest)[0], self.low[likeliest], self.high[likeliest]
-        for level, low, high in zip(levels.tolist(), lows.tolist(), highs.tolist(), strict=True):
-            if level - high > _FAULT or low - level > _FAULT:
-                return True
-        return any(map(lt, power[0, -1].tolist(), self.floor.tolist()))
+        """Whether `faults` would find any in a single window."""
+        return self._mark(power, np.array([likeliest]), np.empty((3, 1, len(self.floor)), np.bool_))
+
+    def _mark(self, power: Floats, likeliest: Integers, marks: NDArray[np.bool_]) -> bool:
+        power = packed(power, (len(likeliest), *self.rest.shape))
+        return _fill_marks(power, likeliest, self.rest, self.floor, self.low, self.high, marks)
 
     def widened(self, power: Floats, labels: Integers) -> "Electrodes":
         """Ranges that also hold these windows."""
@@ -92,7 +100,7 @@ def _levels(power: Floats, rest: Floats) -> Floats:
 def _fill_levels(power: Floats, rest: Floats, levels: Floats) -> None:
     bands, channels = rest.shape
     ordered = np.empty(channels)
-    for w in range(len(power) if channels else 0):
+    for w in range(len(power)):
         for c in range(channels):
             total, place = 0.0, c
             for band in range(bands):
@@ -104,6 +112,32 @@ def _fill_levels(power: Floats, rest: Floats, levels: Floats) -> None:
             ordered[place] = levels[w, c]
         for c in range(channels):
             levels[w, c] -= (ordered[(channels - 1) // 2] + ordered[channels // 2]) / 2
+
+
+@kernel(reads(3), reads(1, np.int64), reads(2), reads(1), reads(2), reads(2), writes(3, np.bool_))
+def _fill_marks(
+    power: Floats,
+    likeliest: Integers,
+    rest: Floats,
+    floor: Floats,
+    low: Floats,
+    high: Floats,
+    marks: NDArray[np.bool_],
+) -> bool:
+    """`marks` takes the three masks of `Faults`. True if any channel is flat or loose."""
+    levels, found = np.empty((len(power), len(floor))), False
+    _fill_levels(power, rest, levels)
+    for w in range(len(power)):
+        label = likeliest[w]
+        if not 0 <= label < len(low):
+            raise IndexError("the electrodes have no range for this label")
+        for c in range(len(floor)):
+            above, below = levels[w, c] - high[label, c], low[label, c] - levels[w, c]
+            marks[0, w, c] = power[w, len(rest) - 1, c] < floor[c]
+            marks[1, w, c] = (above > _FAULT) | (below > _FAULT)
+            marks[2, w, c] = (above > _SUSPECT) | (below > _SUSPECT)
+            found |= marks[0, w, c] | marks[1, w, c]
+    return found
 
 
 @kernel(reads(4), writes(3))
