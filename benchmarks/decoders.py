@@ -1,4 +1,4 @@
-"""How long a window takes, beside the usual library with the same model. docs/decoder-speed.md has the method."""
+"""How long a window takes, beside the usual library with the same model. See docs/decoder-speed.md."""
 
 import importlib
 import logging

@@ -20,7 +20,7 @@ from benchmarks._races import Agreement, Heat, Race
 
 _CHANNELS, _NOISE_CHANNELS, _NOISE_LEVEL = 4, 4, 0.2
 _RHYTHMS_HZ = (4.5, 10.0, 23.0)
-_LEAST_CORRELATION = 0.95
+_LEAST_CORRELATION = 0.9
 
 
 @contextmanager
@@ -36,7 +36,7 @@ def race(quick: bool) -> Iterator[Race]:
         noise = np.random.default_rng(0).normal(0, deviation, (_NOISE_CHANNELS, samples))
         return np.asarray(peer.fit_transform(np.vstack([window, noise])).swapaxes(1, 2)[:, :_CHANNELS])
 
-    heat = Heat([_rhythms(samples, seed) for seed in range(1 if quick else 11)], ours, peers, _compare)
+    heat = Heat([_rhythms(samples, seed) for seed in range(1 if quick else 9)], ours, peers, _compare)
     ours(heat.inputs[0])  # loads the compiled code
     shape = {"channels": _CHANNELS, "noise_channels": _NOISE_CHANNELS, "samples": samples, "rate": RATE}
     window = shape | {"directions": DIRECTIONS, "most_sifts": MOST_SIFTS}

@@ -1,4 +1,4 @@
-"""What the races of self-paced decoders share: a calibration, SciPy's filters, and comparing probabilities."""
+"""What the self-paced decoders' races share: a calibration, SciPy's filters, and comparing probabilities."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

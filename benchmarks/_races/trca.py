@@ -59,7 +59,9 @@ def race(quick: bool) -> Iterator[Race]:
         lambda ours, peers: compare(chosen(ours), peers),
     )
     windows = [beforehand(chunk) for chunk in chunks]
-    alone = Heat(windows, lambda window: int(method.scores(window[None]).logits.argmax()) - 1, predict, compare)
+    alone = Heat(
+        windows, lambda window: int(method.scores(window[None]).logits.argmax()) - 1, predict, compare
+    )
     shape = {"bands": bands, "channels": len(_INFO.names), "samples": _TRIAL - _LATENCY}
     # Its own filters look ahead, and are designed anew for each trial. It gets the causal ones instead.
     with patch.object(trca, "bandpass", lambda *_, **edges: subbands[edges["Wp"]]):

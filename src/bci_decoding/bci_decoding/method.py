@@ -30,8 +30,7 @@ class Scores:
         """Of a classifier that knows no strangeness. A single column is the log odds of label 1."""
         strangeness = np.empty((len(logits), 1))
         strangeness.fill(1)
-        if rejected is not False:
-            strangeness[rejected] = np.inf
+        strangeness[rejected] = np.inf
         return cls(logits if logits.shape[1] > 1 else logits * [0, 1], strangeness)
 
 

@@ -40,6 +40,15 @@ def test_stored_trees_answer_as_scikit_learn_does(labels):
     np.testing.assert_allclose(logits.squeeze(), classifier.decision_function(unseen), atol=1e-9)
 
 
+@pytest.mark.parametrize("name", ["roots", "children", "columns"])
+@pytest.mark.parametrize("shift", [-1, 10**6])
+def test_trees_that_point_outside_their_arrays_are_refused(name, shift):
+    seen = np.random.default_rng(0).normal(size=(20, 3))
+    arrays = tree_arrays(gradient_boosting().set_params(n_estimators=2).fit(seen, seen[:, 0] > 0))
+    with pytest.raises(ValueError, match="its trees"):
+        boosted_logits(arrays | {name: 0 * arrays[name] + shift}, seen)
+
+
 def test_features_are_chosen_by_name():
     assert FciOptions.parse({"features": "zc, arc"}, "options").features == ("ZC", "ARC")
     assert FciOptions.parse({"features": "all"}, "options").features == tuple(FEATURES)

@@ -1,6 +1,6 @@
 """Running a stored ONNX network. A model file may come from anyone, so the network is checked first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,24 +20,54 @@ _FIXED_BYTES = {1: 8, 5: 4}
 
 
 class Network:
-    """`content` is the bytes of an ONNX model with one output. Whatever is wrong raises ValueError."""
+    """`content` is the bytes of an ONNX model with one output. Whatever is wrong raises ValueError.
+
+    One thread at a time may call it.
+    """
 
     def __init__(self, content: NDArray[np.uint8]) -> None:
         model = content.tobytes()
         _check_model(memoryview(model))
-        # Where the batch is known to be one window, as it is live, the runtime works out all shapes beforehand.
-        self._session, self._single = _session(model), _session(model, batch=1)
-        self._names = [port.name for port in self._session.get_inputs()]
-        self._outputs = [port.name for port in self._session.get_outputs()]
+        self._session, self._single = _session(model), _SingleWindow(model)
 
     def __call__(self, *inputs: NDArray[Any]) -> Floats:
         """The output for a batch. `inputs` are those of the module's `forward`."""
-        feed = {n: np.ascontiguousarray(x, np.float32) for n, x in zip(self._names, inputs, strict=True)}
-        session = self._single if {1}.issuperset(map(len, inputs)) else self._session
         try:
-            return np.asarray(session.run(self._outputs, feed)[0], np.float64)
+            output = self._single(inputs) if len(inputs[0]) == 1 else _run(self._session, inputs)
+            return np.array(output, np.float64)
         except Exception as error:
             raise ValueError(f"its network does not run: {error}") from None
+
+
+class _SingleWindow:
+    """The live case. The runtime works out all shapes beforehand, and reads and writes fixed buffers."""
+
+    def __init__(self, model: bytes) -> None:
+        self._session = _session(model, batch=1)
+        self._shapes: list[tuple[int, ...]] = []
+
+    def __call__(self, inputs: Sequence[NDArray[Any]]) -> Any:
+        """The next call overwrites the result."""
+        if (shapes := [given.shape for given in inputs]) != self._shapes:
+            self._bind(inputs)
+            self._shapes = shapes
+        for buffer, given in zip(self._inputs, inputs, strict=True):
+            buffer[...] = given
+        self._session.run_with_iobinding(self._binding)
+        return self._output
+
+    def _bind(self, inputs: Sequence[NDArray[Any]]) -> None:
+        self._output = _run(self._session, inputs).copy()
+        self._inputs = [np.empty(given.shape, np.float32) for given in inputs]
+        self._binding, shared = self._session.io_binding(), onnxruntime.OrtValue.ortvalue_from_numpy
+        for port, buffer in zip(self._session.get_inputs(), self._inputs, strict=True):
+            self._binding.bind_ortvalue_input(port.name, shared(buffer))
+        self._binding.bind_ortvalue_output(self._session.get_outputs()[0].name, shared(self._output))
+
+
+def _run(session: Any, inputs: Sequence[NDArray[Any]]) -> Any:
+    ports = zip(session.get_inputs(), inputs, strict=True)
+    return session.run(None, {port.name: np.ascontiguousarray(x, np.float32) for port, x in ports})[0]
 
 
 def _session(model: bytes, batch: int | None = None) -> Any:

@@ -48,7 +48,8 @@ class BoostedTrees:
         if min(roots.min(), children.min(), columns.min()) < 0 or max(roots.max(), children.max()) >= nodes:
             raise ValueError("a branch of its trees leads nowhere")
         self._least_features = int(columns.max()) + 1
-        self._arrays = roots, children, columns, *(packed(arrays[n], (nodes,)) for n in ("thresholds", "values"))
+        thresholds, values = packed(arrays["thresholds"], (nodes,)), packed(arrays["values"], (nodes,))
+        self._arrays = roots, children, columns, thresholds, values
 
     def logits(self, features: Floats) -> Floats:
         """(windows, features) to (windows, labels), or one column for two."""

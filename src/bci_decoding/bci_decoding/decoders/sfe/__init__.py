@@ -45,6 +45,7 @@ class SfeMethod(Method):
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays)
         self._network = Network(arrays["network"]) if "network" in arrays else None
+        self._gated, self._samples = len(arrays["gate_rows"]), int(arrays["samples"])
 
     @property
     def switch(self) -> int | None:
@@ -52,7 +53,7 @@ class SfeMethod(Method):
 
     def features(self, windows: Floats) -> Floats:
         gated = windows[:, 1].take(self.arrays["gate_rows"], axis=1)
-        samples = resampled(windows[:, 0], int(self.arrays["samples"]))
+        samples = resampled(windows[:, 0], self._samples)
         return np.concatenate([np.vecdot(gated, gated), samples.reshape(len(windows), -1)], axis=1)
 
     def activity(self, features: Floats, labels: Integers) -> Floats:
@@ -86,9 +87,8 @@ class SfeMethod(Method):
         return Scores.unmeasured(logits, rejected)
 
     def _split(self, features: Floats) -> tuple[Floats, Floats]:
-        gated = len(self.arrays["gate_rows"])
-        return features[:, :gated], features[:, gated:].reshape(
-            len(features), -1, int(self.arrays["samples"])
+        return features[:, : self._gated], features[:, self._gated :].reshape(
+            len(features), -1, self._samples
         )
 
 
