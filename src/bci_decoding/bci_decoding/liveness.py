@@ -87,7 +87,7 @@ def _railed(stretch: Singles) -> bool:
             lowest, highest = min(lowest, stretch[t, c]), max(highest, stretch[t, c])
         for t in range(samples):
             value = stretch[t, c]
-            away += not abs(value) > _RAIL_UV or lowest < value < highest
+            away += not (abs(value) > _RAIL_UV and (value <= lowest or value >= highest))
         if stretch.size - away < _AT_RAIL * stretch.size:
             return False
     return True

@@ -6,8 +6,9 @@ from sklearn.svm import SVC
 
 from bci_core.errors import BciError
 from bci_decoding.decoders.sfe import switch
+from bci_decoding.decoders.sfe.inference import CompiledNet, whitened_network
 from bci_decoding.judge import UNFAMILIAR
-from bci_decoding.networks.runner import Network
+from bci_decoding.networks.runner import Network, stored_weights
 from bci_decoding.stream import decode
 from bci_decoding.training import train
 from support.signals import gestures
@@ -37,6 +38,33 @@ def test_the_network_is_that_of_table_3_and_onnx_answers_as_torch_does(samples):
     np.testing.assert_allclose(
         Network(fitting.export_network(module, [windows]))(windows), expected, atol=1e-5
     )
+
+
+@pytest.mark.parametrize(("channels", "samples"), [(30, 25), (1, 12), (6, 100)])
+def test_the_compiled_network_answers_as_torch_does_unless_the_file_has_another(channels, samples):
+    random, module = np.random.default_rng(0), net.SfeNet(channels, 4).eval()
+    for parameter in module.parameters():
+        torch.nn.init.normal_(parameter, std=0.1)
+    whitener = np.eye(channels) + 0.1 * random.normal(size=(channels, channels))
+    windows = random.normal(size=(5, channels, samples)) * np.logspace(-2, 1, 5)[:, None, None]
+    for activation in (torch.nn.ReLU(), torch.nn.Tanh()):
+        module.dense[1] = activation.eval()
+        network = whitened_network(fitting.export_network(module, [windows]), whitener, samples)
+        assert isinstance(network, CompiledNet) == isinstance(activation, torch.nn.ReLU)
+        expected = module(torch.tensor(whitener @ windows).float()).detach().numpy()
+        np.testing.assert_allclose(network(windows), expected, atol=1e-4)
+
+
+def test_weights_that_do_not_fit_are_never_compiled(sfe):
+    weights, whitener = stored_weights(sfe.arrays["network"]), sfe.arrays["whitener"]
+    for place, array in enumerate(weights):
+        for axis in range(array.ndim):
+            with pytest.raises(ValueError):
+                CompiledNet(
+                    [*weights[:place], np.delete(array, 0, axis), *weights[place + 1 :]], whitener, 25
+                )
+    with pytest.raises(ValueError, match="other sizes"):
+        CompiledNet(weights, whitener, 10)
 
 
 def test_the_gru_that_is_trained_is_the_one_that_runs(monkeypatch):

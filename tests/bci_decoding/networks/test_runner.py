@@ -29,14 +29,6 @@ def test_runs_a_batch_and_refuses_another_shape():
         network(np.zeros((1, 2)))
 
 
-def test_single_windows_keep_their_answers():
-    network = load(doubling())
-    assert np.concatenate([network(np.array([[x]])) for x in (1.0, 3.0)]).tolist() == [[2.0], [6.0]]
-    with pytest.raises(ValueError, match="does not run"):
-        network(np.zeros((1, 2)))
-    assert network(np.array([[5.0]])).tolist() == [[10.0]]
-
-
 def test_refuses_weights_in_other_files():
     model = doubling()
     onnx.external_data_helper.set_external_data(model.graph.initializer[0], "weights.bin")

@@ -1,18 +1,20 @@
 """Running a stored ONNX network. A model file may come from anyone, so the network is checked first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
-from bci_decoding.windows import Floats
+from bci_decoding.windows import Floats, Singles
 
 # Field numbers of onnx.proto. Reading these few needs no onnx library, which only training installs.
 _GRAPH, _FUNCTIONS = 7, 25
 _NODE, _INITIALIZER, _SPARSE_INITIALIZER = 1, 5, 15
-_ATTRIBUTE, _DOMAIN = 5, 7
+_INPUT, _ATTRIBUTE, _DOMAIN = 1, 5, 7
+_DIMS, _DATA_TYPE, _NAME, _RAW_DATA = 1, 2, 8, 9
+_FLOAT = b"\x01"
 _TENSORS, _SUBGRAPHS, _SPARSE_TENSORS = (5, 10), (6, 11), (22, 23)
 _EXTERNAL_DATA, _DATA_LOCATION = 13, 14
 _VARINT, _DELIMITED = 0, 2
@@ -20,67 +22,43 @@ _FIXED_BYTES = {1: 8, 5: 4}
 
 
 class Network:
-    """`content` is the bytes of an ONNX model with one output. Whatever is wrong raises ValueError.
-
-    One thread at a time may call it.
-    """
+    """`content` is the bytes of an ONNX model with one output. Whatever is wrong raises ValueError."""
 
     def __init__(self, content: NDArray[np.uint8]) -> None:
         model = content.tobytes()
         _check_model(memoryview(model))
-        self._session, self._single = _session(model), _SingleWindow(model)
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        options.add_session_config_entry("session.load_model_format", "ONNX")
+        try:
+            self._session = onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+        except Exception as error:  # The runtime's errors have no other class in common.
+            raise ValueError(f"its network does not load: {error}") from None
+        self._names = [port.name for port in self._session.get_inputs()]
 
     def __call__(self, *inputs: NDArray[Any]) -> Floats:
         """The output for a batch. `inputs` are those of the module's `forward`."""
+        feed = {n: np.ascontiguousarray(x, np.float32) for n, x in zip(self._names, inputs, strict=True)}
         try:
-            output = self._single(inputs) if len(inputs[0]) == 1 else _run(self._session, inputs)
-            return np.array(output, np.float64)
+            return np.asarray(self._session.run(None, feed)[0], np.float64)
         except Exception as error:
             raise ValueError(f"its network does not run: {error}") from None
 
 
-class _SingleWindow:
-    """The live case. The runtime works out all shapes beforehand, and reads and writes fixed buffers."""
-
-    def __init__(self, model: bytes) -> None:
-        self._session = _session(model, batch=1)
-        self._shapes: list[tuple[int, ...]] = []
-
-    def __call__(self, inputs: Sequence[NDArray[Any]]) -> Any:
-        """The next call overwrites the result."""
-        if (shapes := [given.shape for given in inputs]) != self._shapes:
-            self._bind(inputs)
-            self._shapes = shapes
-        for buffer, given in zip(self._inputs, inputs, strict=True):
-            buffer[...] = given
-        self._session.run_with_iobinding(self._binding)
-        return self._output
-
-    def _bind(self, inputs: Sequence[NDArray[Any]]) -> None:
-        self._output = _run(self._session, inputs).copy()
-        self._inputs = [np.empty(given.shape, np.float32) for given in inputs]
-        self._binding, shared = self._session.io_binding(), onnxruntime.OrtValue.ortvalue_from_numpy
-        for port, buffer in zip(self._session.get_inputs(), self._inputs, strict=True):
-            self._binding.bind_ortvalue_input(port.name, shared(buffer))
-        self._binding.bind_ortvalue_output(self._session.get_outputs()[0].name, shared(self._output))
-
-
-def _run(session: Any, inputs: Sequence[NDArray[Any]]) -> Any:
-    ports = zip(session.get_inputs(), inputs, strict=True)
-    return session.run(None, {port.name: np.ascontiguousarray(x, np.float32) for port, x in ports})[0]
-
-
-def _session(model: bytes, batch: int | None = None) -> Any:
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 4
-    options.add_session_config_entry("session.load_model_format", "ONNX")
-    if batch:
-        options.add_free_dimension_override_by_name("batch", batch)
-    try:
-        return onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
-    except Exception as error:  # The runtime's errors have no other class in common.
-        raise ValueError(f"its network does not load: {error}") from None
+def stored_weights(content: NDArray[np.uint8]) -> list[Singles]:
+    """A network's single-precision tensors, in the order in which its operators take them."""
+    weights = []
+    for graph in _fields(memoryview(content.tobytes()), _GRAPH):
+        tensors = {}
+        for tensor in _fields(graph, _INITIALIZER):
+            name, raw = (b"".join(_fields(tensor, number)) for number in (_NAME, _RAW_DATA))
+            if b"".join(_fields(tensor, _DATA_TYPE)) == _FLOAT:
+                shape = [_varint(size, 0)[0] for size in _fields(tensor, _DIMS)]
+                tensors[name] = np.frombuffer(raw, "<f4").reshape(shape)
+        names = (bytes(name) for node in _fields(graph, _NODE) for name in _fields(node, _INPUT))
+        weights += [tensors[name] for name in names if name in tensors]
+    return weights
 
 
 def _check_model(model: memoryview) -> None:

@@ -1,7 +1,7 @@
 """`sfe`: an energy gate, a CSP-SVM for the switch, sFE-Net and a vote (Lu et al. 2022, steps A to D)."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from pydantic import Field
@@ -11,12 +11,12 @@ from bci_core.extras import require_extra
 from bci_core.settings import Settings
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
+from bci_decoding.decoders.sfe.inference import whitened_network
 from bci_decoding.decoders.sfe.switch import best_switch, fit_switch, switch_margins
 from bci_decoding.filters import Band, band_filter, existing_band
 from bci_decoding.matrices import inverse_root
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
 from bci_decoding.montage import nearest_rows
-from bci_decoding.networks.runner import Network
 from bci_decoding.resampling import resampled
 from bci_decoding.windows import Floats, Frontend
 
@@ -44,8 +44,10 @@ class SfeMethod(Method):
 
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays)
-        self._network = Network(arrays["network"]) if "network" in arrays else None
         self._gated, self._samples = len(arrays["gate_rows"]), int(arrays["samples"])
+        self._network: Callable[[Floats], Floats] | None = None
+        if "network" in arrays:
+            self._network = whitened_network(arrays["network"], arrays["whitener"], self._samples)
 
     @property
     def switch(self) -> int | None:
@@ -79,7 +81,7 @@ class SfeMethod(Method):
         if self._network is None:
             raise ValueError("it has no network")
         energies, windows = self._split(features)
-        logits = self._network(self.arrays["whitener"] @ windows)
+        logits = self._network(windows)
         rejected = np.logical_or.reduce(energies > self.arrays["gate_limits"], axis=1)
         if self.switch in (likeliest := logits.argmax(axis=1)).tolist():
             switching = likeliest == self.switch
