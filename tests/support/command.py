@@ -1,7 +1,9 @@
 """Running the bci command as a user does."""
 
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 from bci_bringup.tasks.task import load_task
 
@@ -23,6 +25,13 @@ def refusal(*arguments, **options):
     return line
 
 
+def wrong_clock(folder, ahead_s):
+    """An environment in which the system's clock is ahead."""
+    source, library = Path(__file__).with_name("wrong_clock.c"), folder / "wrong_clock.so"
+    subprocess.run(["cc", "-shared", "-fPIC", f"-DAHEAD_S={ahead_s}", "-o", library, source], check=True)
+    return os.environ | {"LD_PRELOAD": str(library)}
+
+
 def patient(task):
     """Watchdogs slow enough that a busy test machine does not trip them. Other tests time them.
 
@@ -35,7 +44,7 @@ def patient(task):
     return (
         "console:=false",
         *(f"{node}.timeout_s:=2" for node in watching),
-        *(f"{node}.pause_s:=2" for node in watching if node != "youbot_bridge"),
+        *(f"{node}.pause_s:=2" for node in watching),
         *gripper,
         *cameras,
     )

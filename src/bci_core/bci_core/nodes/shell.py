@@ -5,25 +5,21 @@ import signal
 import sys
 import time
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import rclpy
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
-
-try:
-    # Half the processor time of the usual executor, and quicker.
-    from rclpy.experimental import EventsExecutor as Executor
-except ImportError:  # Jazzy's first releases
-    from rclpy.executors import SingleThreadedExecutor as Executor
 
 from bci_core.errors import BciError
 from bci_core.moment import Moment
 from bci_core.network import keep_dds_local
 from bci_core.nodes.parameters import declare
+from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
 from bci_core.settings import Settings
 
@@ -34,6 +30,8 @@ _LINGER_S = 0.5
 
 
 class Shell(Node, Generic[S]):
+    executor_type: ClassVar[Any] = SingleThreadedExecutor
+
     def __init__(self, name: str, settings_type: type[S]) -> None:
         super().__init__(name, enable_logger_service=False)
         self.settings: S = declare(self, settings_type)
@@ -88,6 +86,12 @@ class Shell(Node, Generic[S]):
         """Runs on every way out, Ctrl-C and errors included, while the node can still publish."""
 
 
+class QuickShell(Shell[S]):
+    """Half the processor time and less delay, but no guard conditions and no message info in callbacks."""
+
+    executor_type = QuickExecutor
+
+
 def _linger(node: Node) -> None:
     """A last message, such as a stop, is lost if its sender is gone before a busy reader has taken it."""
     deadline = time.monotonic() + _LINGER_S
@@ -105,13 +109,10 @@ def run(make_node: Callable[[], Shell[Any]]) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make_node()
-        executor = Executor()
-        executor.add_node(node)
         # A full collection that walks every imported library would pause the node for tens of milliseconds.
         gc.freeze()
         try:
-            while not (interrupts or node.finished):
-                executor.spin_once(timeout_sec=0.05)
+            spin(node, type(node).executor_type(), lambda: bool(interrupts) or node.finished)
         finally:
             node.close()
             _linger(node)
