@@ -1,18 +1,22 @@
 """Tells a dead stream from a live one by its raw samples, sooner than any window could."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bci_core.messages import FROZEN, NOT_NUMBERS, RAILED, Intent, Signal
+from bci_decoding.compiled import kernel, reads, subroutine
+from bci_decoding.windows import Singles
 
 _STRETCH_S, _FEWEST = 0.04, 10
 # A driver that has lost its device can go on sending its last block, with new stamps. A longer loop
 # cannot be told from a recording that is played over and over.
 _LONGEST_BLOCK_S = 0.5
 _RAIL_UV = 500.0
+_FAULTS = ("", NOT_NUMBERS, FROZEN, RAILED)
+_LIVE, _NOT_NUMBERS, _FROZEN, _RAILED = range(len(_FAULTS))
 
 
 class Liveness:
@@ -35,7 +39,8 @@ class Liveness:
             self._bytes.clear()
         self._last = signal
         del self._bytes[: -self._kept * self._width]
-        self._bytes += signal.microvolts.T.take(self._rows, axis=1).astype(np.float32, copy=False).tobytes()
+        samples = np.asarray(signal.microvolts, np.float32)
+        self._bytes += (samples if len(samples) == len(self._rows) else samples[self._rows]).tobytes("F")
         first = signal.index + signal.samples - len(self._bytes) // self._width
         return [self._marked(one, one.index - first) if one.index > signal.index else one for one in intents]
 
@@ -45,31 +50,54 @@ class Liveness:
         return replace(intent, accepted=False, evidence=0.0, reason=fault, suspect_channels=())
 
     def _fault(self, end: int) -> str:
-        kept = self._bytes[max(end - self._kept, 0) * self._width : end * self._width]
-        history = np.frombuffer(kept, np.float32).reshape(-1, len(self._rows))
-        stretch = history[-self._stretch :]
-        if not np.isfinite(stretch).all():
-            return NOT_NUMBERS
-        return RAILED if _railed(stretch) else FROZEN if _repeats(history, self._stretch) else ""
+        samples = np.ndarray((end, len(self._rows)), np.float32, self._bytes)
+        return _FAULTS[_find_fault(samples, end - self._stretch, max(end - self._kept, 0))]
 
 
-def _railed(stretch: NDArray[np.float32]) -> bool:
-    """Whether most channels of (samples, channels) stay at the highest or lowest value that any has.
+@subroutine
+def _repeats(samples: Singles, start: int, oldest: int) -> bool:
+    """Whether most channels' samples from `start` on also came at one earlier time. A flat channel's did."""
+    last, channels = len(samples) - 1, samples.shape[1]
+    for lag in range(1, start - oldest + 1):
+        alike = 0
+        for c in range(channels):
+            alike += samples[last, c] == samples[last - lag, c]
+        if 2 * alike <= channels:
+            continue
+        alike = 0
+        for c in range(channels):
+            t = last
+            while t >= start and samples[t, c] == samples[t - lag, c]:
+                t -= 1
+            alike += t < start
+        if 2 * alike > channels:
+            return True
+    return False
+
+
+@subroutine
+def _railed(stretch: Singles, low: float, high: float) -> bool:
+    """Whether most channels stay at the lowest or highest value that any has.
 
     Electrodes' offsets are large too, but unlike rails they differ from channel to channel.
     """
-    low, high = stretch.min(), stretch.max()
-    if max(-low, high) < _RAIL_UV:
-        return False
-    at_rail = ((stretch == low) | (stretch == high)) & (np.abs(stretch) >= _RAIL_UV)
-    return bool(at_rail.all(axis=0).mean() > 0.5)
+    (samples, channels), railed = stretch.shape, 0
+    for c in range(channels):
+        t = 0
+        while t < samples and abs(stretch[t, c]) >= _RAIL_UV and not low < stretch[t, c] < high:
+            t += 1
+        railed += t == samples
+    return 2 * railed > channels
 
 
-def _repeats(history: NDArray[np.float32], samples: int) -> bool:
-    """Whether the last `samples` of most channels came before, all at one time. A flat channel's did."""
-    most, stretch = history.shape[1] // 2 + 1, history[-samples:]
-    alike = history[samples - 1 : -1] == stretch[-1]
-    if np.count_nonzero(alike) < most:
-        return False
-    starts = np.flatnonzero(np.count_nonzero(alike, axis=1) >= most)[::-1]
-    return any((history[start : start + samples] == stretch).all(axis=0).sum() >= most for start in starts)
+@kernel(reads(2, np.float32), int, int)
+def _find_fault(samples: Singles, start: int, oldest: int) -> int:
+    """A place in `_FAULTS`, for the stretch from `start` to the end of (samples, channels)."""
+    low, high = math.inf, -math.inf
+    for value in samples[start:].flat:
+        if not math.isfinite(value):
+            return _NOT_NUMBERS
+        low, high = min(low, value), max(high, value)
+    if _railed(samples[start:], low, high):
+        return _RAILED
+    return _FROZEN if _repeats(samples, start, oldest) else _LIVE

@@ -7,12 +7,14 @@ import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
-from bci_decoding.windows import Floats
+from bci_decoding.windows import Floats, Singles
 
 # Field numbers of onnx.proto. Reading these few needs no onnx library, which only training installs.
 _GRAPH, _FUNCTIONS = 7, 25
 _NODE, _INITIALIZER, _SPARSE_INITIALIZER = 1, 5, 15
-_ATTRIBUTE, _DOMAIN = 5, 7
+_INPUT, _ATTRIBUTE, _DOMAIN = 1, 5, 7
+_DIMS, _DATA_TYPE, _NAME, _RAW_DATA = 1, 2, 8, 9
+_FLOAT = b"\x01"
 _TENSORS, _SUBGRAPHS, _SPARSE_TENSORS = (5, 10), (6, 11), (22, 23)
 _EXTERNAL_DATA, _DATA_LOCATION = 13, 14
 _VARINT, _DELIMITED = 0, 2
@@ -43,6 +45,21 @@ class Network:
             return np.asarray(self._session.run(None, feed)[0], np.float64)
         except Exception as error:
             raise ValueError(f"its network does not run: {error}") from None
+
+
+def stored_weights(content: NDArray[np.uint8]) -> list[Singles]:
+    """A network's single-precision tensors, in the order in which its operators take them."""
+    weights = []
+    for graph in _fields(memoryview(content.tobytes()), _GRAPH):
+        tensors = {}
+        for tensor in _fields(graph, _INITIALIZER):
+            name, raw = (b"".join(_fields(tensor, number)) for number in (_NAME, _RAW_DATA))
+            if b"".join(_fields(tensor, _DATA_TYPE)) == _FLOAT:
+                shape = [_varint(size, 0)[0] for size in _fields(tensor, _DIMS)]
+                tensors[name] = np.frombuffer(raw, "<f4").reshape(shape)
+        names = (bytes(name) for node in _fields(graph, _NODE) for name in _fields(node, _INPUT))
+        weights += [tensors[name] for name in names if name in tensors]
+    return weights
 
 
 def _check_model(model: memoryview) -> None:

@@ -1,7 +1,7 @@
 """`sfe`: an energy gate, a CSP-SVM for the switch, sFE-Net and a vote (Lu et al. 2022, steps A to D)."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from pydantic import Field
@@ -11,12 +11,12 @@ from bci_core.extras import require_extra
 from bci_core.settings import Settings
 from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
+from bci_decoding.decoders.sfe.inference import whitened_network
 from bci_decoding.decoders.sfe.switch import best_switch, fit_switch, switch_margins
 from bci_decoding.filters import Band, band_filter, existing_band
 from bci_decoding.matrices import inverse_root
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, loudness
 from bci_decoding.montage import nearest_rows
-from bci_decoding.networks.runner import Network
 from bci_decoding.resampling import resampled
 from bci_decoding.windows import Floats, Frontend
 
@@ -45,7 +45,10 @@ class SfeMethod(Method):
 
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays)
-        self._network = Network(arrays["network"]) if "network" in arrays else None
+        self._gated, self._samples = len(arrays["gate_rows"]), int(arrays["samples"])
+        self._network: Callable[[Floats], Floats] | None = None
+        if "network" in arrays:
+            self._network = whitened_network(arrays["network"], arrays["whitener"], self._samples)
 
     @property
     def switch(self) -> int | None:
@@ -58,8 +61,8 @@ class SfeMethod(Method):
             raise ValueError("its switch has the wrong shape")
 
     def features(self, windows: Floats) -> Floats:
-        gated = windows[:, 1, self.arrays["gate_rows"]]
-        samples = resampled(windows[:, 0], int(self.arrays["samples"]))
+        gated = windows[:, 1].take(self.arrays["gate_rows"], axis=1)
+        samples = resampled(windows[:, 0], self._samples)
         return np.concatenate([np.vecdot(gated, gated), samples.reshape(len(windows), -1)], axis=1)
 
     def activity(self, features: Floats, labels: Integers) -> Floats:
@@ -85,16 +88,16 @@ class SfeMethod(Method):
         if self._network is None:
             raise ValueError("it has no network")
         energies, windows = self._split(features)
-        logits = self._network(self.arrays["whitener"] @ windows)
-        rejected = np.asarray((energies > self.arrays["gate_limits"]).any(axis=1))
-        if (switching := logits.argmax(axis=1) == self.switch).any():
+        logits = self._network(windows)
+        rejected = np.logical_or.reduce(energies > self.arrays["gate_limits"], axis=1)
+        if self.switch in (likeliest := logits.argmax(axis=1)).tolist():
+            switching = likeliest == self.switch
             rejected[switching] |= switch_margins(self.arrays, windows[switching]) <= 0
         return Scores.unmeasured(logits, rejected)
 
     def _split(self, features: Floats) -> tuple[Floats, Floats]:
-        gated = len(self.arrays["gate_rows"])
-        return features[:, :gated], features[:, gated:].reshape(
-            len(features), -1, int(self.arrays["samples"])
+        return features[:, : self._gated], features[:, self._gated :].reshape(
+            len(features), -1, self._samples
         )
 
 
