@@ -40,6 +40,11 @@ def is_auxiliary(name: str) -> bool:
     return is_counter(name) or is_trigger(name) or bool(_OTHER.fullmatch(_letters_and_digits(name)))
 
 
+def is_muscle(name: str) -> bool:
+    """Whether the name says that the channel is EMG, as "EMG1" and "jaw EMG" do."""
+    return "emg" in name.casefold()
+
+
 def _letters_and_digits(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 

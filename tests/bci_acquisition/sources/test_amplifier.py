@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bci_acquisition.files import selection
 from bci_acquisition.sources import Trouble
 from bci_acquisition.sources.amplifier import Amplifier
 from bci_acquisition.sources.counter import Counter
@@ -99,3 +100,14 @@ def test_values_and_stamps_that_are_not_numbers_do_no_harm():
         stamps[1] = np.nan if start == 100 else stamps[1]
         items += amplifier.push(np.tile([np.nan, np.inf, 1e300, -np.inf], (3, 1)), stamps, stamps[-1])
     assert breaks([item for item in items if isinstance(item, Signal)]) == [1]
+
+
+@pytest.mark.parametrize(("name", "kind"), [("jaw EMG", "emg"), ("EMG1", "emg"), ("Cz", "eeg")])
+def test_a_name_gives_the_same_kind_live_and_in_a_file(name, kind):
+    assert lay_out([Channel(name)], "amp", AcquisitionSettings()).kinds == (kind,)
+    assert selection.kind_of(selection.Channel(name)) == kind
+
+
+def test_untyped_sensors_are_published_for_the_models_that_were_trained_on_them():
+    names = ("Cz", "EOG", "HEOG", "GSR", "Resp")
+    assert lay_out([*map(Channel, (*names, "Right AUX"))], "amp", AcquisitionSettings()).names == names

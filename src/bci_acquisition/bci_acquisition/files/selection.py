@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.channels import canonical, is_auxiliary, is_trigger
+from bci_acquisition.channels import canonical, is_auxiliary, is_muscle, is_trigger
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.units import microvolts_per
 from bci_core.errors import BciError
@@ -119,7 +119,7 @@ def kind_of(channel: Channel) -> str:
         return OTHER
     if channel.unit.strip().casefold() not in _NO_UNIT and microvolts_per(channel.unit) is None:
         return OTHER
-    return "emg" if "emg" in name else "eeg"
+    return "emg" if is_muscle(name) else "eeg"
 
 
 def _distinct(names: list[str]) -> list[str]:

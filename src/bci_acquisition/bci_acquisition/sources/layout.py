@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from bci_acquisition.channels import canonical, is_auxiliary, is_counter, is_trigger
+from bci_acquisition.channels import canonical, is_auxiliary, is_counter, is_muscle, is_trigger
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_acquisition.units import microvolts_per
 from bci_core.errors import BciError
 
 _SIGNAL_TYPES = ("", "eeg", "emg", "exg")
+# Narrower than for files: a model trained on a bag needs every channel that was published into it.
 _OTHER_SENSOR = re.compile(r"(right |left )?(aux|ecg|ekg)[ _-]?\d*")
 
 
@@ -44,7 +45,7 @@ def lay_out(channels: Sequence[Channel], device: str, settings: AcquisitionSetti
     for row, channel in enumerate(channels):
         key = canonical(channel.name)
         if key in only if only else (key in emg or _is_signal(channel)):
-            muscle = emg & {key, "all"} or channel.type.casefold() == "emg" or key.startswith("emg")
+            muscle = emg & {key, "all"} or channel.type.casefold() == "emg" or is_muscle(key)
             kinds[row] = "emg" if muscle else "eeg"
     others = {row: channel for row, channel in enumerate(channels) if row not in kinds}
     if not kinds:
