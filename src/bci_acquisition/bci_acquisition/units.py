@@ -8,6 +8,9 @@ _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0,
 _SPELLINGS = {prefix + volt: size for prefix, size in _PREFIXES.items() for volt in ("v", "volt", "volts")}
 _POWERS_OF_TEN = {"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3}
 
+MILLIVOLTS_BELOW = 0.4
+"""Skin potentials whose values vary by less than this are unlikely to be in microvolts."""
+
 
 def microvolts_per(unit: str) -> float | None:
     """Microvolts in one `unit` ("V", "mV", "µV", "microvolts", "-6"), or None if it is not a voltage."""

@@ -218,3 +218,14 @@ def test_emotiv_new_and_old(tmp_path, head):
 def test_anything_is_read_or_refused(tmp_path_factory, pieces):
     with contextlib.suppress(BciError):
         assert load(tmp_path_factory.getbasetemp(), "".join(pieces), rate=100).samples
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e-2])
+def test_values_that_look_like_millivolts_are_kept_with_a_warning(tmp_path, caplog, scale):
+    path, values = tmp_path / "small.csv", noise(1, 300)[0] * scale
+    path.write_text("Cz\n" + "".join(f"{value:.6f}\n" for value in values))
+    np.testing.assert_allclose(read(path, rate=250).microvolts[0], values, atol=1e-6)
+    assert "--unit mV" in caplog.text
+    caplog.clear()
+    np.testing.assert_allclose(read(path, rate=250, unit="mV").microvolts[0], 1e3 * values, atol=1e-3)
+    assert "--unit" not in caplog.text

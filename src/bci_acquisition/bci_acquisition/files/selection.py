@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bci_acquisition.channels import canonical, is_auxiliary, is_muscle, is_trigger
 from bci_acquisition.files.options import ReadOptions
-from bci_acquisition.units import microvolts_per
+from bci_acquisition.units import MILLIVOLTS_BELOW, microvolts_per
 from bci_core.errors import BciError
 from bci_core.messages import SignalInfo
 
@@ -90,6 +90,14 @@ class Selection:
         elif not given and not any(stated) and 0 < typical < _VOLTS_BELOW:
             log.warning("%s names no unit; values this small are taken as volts (--unit sets it)", self._path)
             factors[:] = 1e6
+        elif not given and not any(stated) and 0 < typical < MILLIVOLTS_BELOW:
+            # Not rescaled: a model that was trained on this file expects its values as they are.
+            log.warning(
+                "%s names no unit; its values are taken as µV, but vary by only %.2g: "
+                "if they are mV, as a live source would assume, give --unit mV",
+                self._path,
+                typical,
+            )
         elif not given and not _is_plausible(typical):
             log.warning(
                 "%s: its channels vary by %.2g µV, unlike EEG or EMG; if the unit is wrong, give --unit",

@@ -12,7 +12,7 @@ from bci_acquisition.sources.counter import Counter
 from bci_acquisition.sources.layout import Channel, lay_out
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_acquisition.sources.timeline import Timeline
-from bci_acquisition.units import microvolts_per
+from bci_acquisition.units import MILLIVOLTS_BELOW, microvolts_per
 from bci_core.messages import Event, Signal, SignalInfo
 
 log = logging.getLogger("bci.acquisition")
@@ -77,7 +77,7 @@ class Amplifier:
         # Until some channel varies there is nothing to judge by, and nothing to decode either.
         if len(spreads):
             spread = np.median(spreads)
-            unit = "V" if spread < 4e-4 else "mV" if spread < 0.4 else "uV"
+            unit = "V" if spread < 4e-4 else "mV" if spread < MILLIVOLTS_BELOW else "uV"
             self._unit_known = True
             log.warning(
                 "%s states no unit; taking its values for %s. Set unit to be sure", self.info.device, unit
