@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bci_acquisition.files.events import trigger_events
+from bci_acquisition.files.events import table_beside, trigger_events
 from bci_acquisition.files.options import ReadOptions
 from bci_core.errors import BciError
 from support.files import noise, read, told
@@ -66,3 +66,10 @@ def test_triggers_begin_where_the_code_leaves_idle(idle):
     codes = np.full(100, idle)
     codes[10:13], codes[13:15] = 65281, 65282
     assert [(e.onset, e.label) for e in trigger_events(codes, 10)] == [(1.0, "65281"), (1.3, "65282")]
+
+
+@pytest.mark.parametrize("name", ["sub-1.xdf.gz", "sub-1_raw.fif.gz", "sub-1_eeg.FIF.GZ"])
+def test_the_table_of_a_compressed_file_is_found(tmp_path, name):
+    table = tmp_path / "sub-1_events.tsv"
+    table.touch()
+    assert table_beside(tmp_path / name) == table

@@ -65,7 +65,7 @@ def annotations_or_triggers(
 def settle_events(recording: Recording, path: Path, options: ReadOptions) -> Recording:
     """Make seams of boundaries, and apply the events table, the new labels and the markers' duration."""
     rate, events = recording.info.rate, list(recording.events)
-    if table := (Path(options.events).expanduser() if options.events else _table_beside(path)):
+    if table := (Path(options.events).expanduser() if options.events else table_beside(path)):
         events = [*filter(_is_boundary, events), *read_events(table, rate)]
         log.info("%s: events are from %s", path, table)
     seams = set(recording.seams)
@@ -112,9 +112,10 @@ def _inside(events: list[Event], recording: Recording) -> list[Event]:
     return kept
 
 
-def _table_beside(path: Path) -> Path | None:
+def table_beside(path: Path) -> Path | None:
     """NAME_events.tsv or .csv; BIDS and MNE end a recording's name in _eeg or _raw, but not its table's."""
-    stems = dict.fromkeys((path.stem, re.sub(r"[_-](eeg|emg|raw)$", "", path.stem)))
+    name = Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+    stems = dict.fromkeys((path.stem, name, re.sub(r"[_-](eeg|emg|raw)$", "", name)))
     tables = (path.parent / f"{stem}_events{suffix}" for stem in stems for suffix in (".tsv", ".csv"))
     return next((table for table in tables if table.is_file()), None)
 
