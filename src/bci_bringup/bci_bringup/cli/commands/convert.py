@@ -25,6 +25,7 @@ def convert(
 ) -> None:
     """Write a recording's EEG, EMG and events as FIF, BDF, CSV or a bag."""
     from bci_acquisition.files import check_destination, read_recording, write_recording
+    from bci_acquisition.files.events import table_beside
 
     if out.exists() and file.exists() and (out.samefile(file) or out.resolve() in file.resolve().parents):
         raise BciError(f"{out} is or holds the recording itself; choose another name")
@@ -35,3 +36,13 @@ def convert(
     write_recording(recording, out, overwrite)
     channels, events = len(recording.info.names), len(recording.events)
     log.info("wrote %s: %d channels, %d samples, %d events", out, channels, recording.samples, events)
+    changed = reading.rename or reading.marker_duration or reading.events
+    if table := table_beside(out):
+        source = table_beside(file)
+        if changed or not (source and source.samefile(table)):
+            log.warning(
+                "%s will replace the events of %s whenever that is read, undoing any --rename; "
+                "move the table, or give the recording another name",
+                table,
+                out,
+            )
