@@ -67,7 +67,8 @@ class _Inlet:
             return []
         markers = []
         for row, stamp in zip(rows, stamps.tolist(), strict=True):
-            label = ",".join(filter(None, map(_text, row)))
+            # As in an XDF file, so that a recorded stream has the labels of the live one.
+            label = "/".join(filter(None, map(_text, row)))
             # A stream with a regular rate repeats its code, or 0, between markers.
             if label and not (self._regular and label in (self._last, "0")):
                 markers.append((stamp + correction, label))
