@@ -21,7 +21,7 @@ def nearest_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: in
     Where too few have a known place, all rows, or `most` of them spread evenly.
     """
     places, names = standard_places(), [canonical(name) for name in info.names]
-    placed = [row for row, name in enumerate(names) if name in places and info.kinds[row] == "eeg"]
+    placed = placed_rows(info)
     count = min(most or len(names), len(names))
     rows = [number * len(names) // count for number in range(count)]
     if len(placed) >= len(wanted):
@@ -34,6 +34,14 @@ def nearest_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: in
             f"  {purpose}: {', '.join(info.names[row] for row in rows)} stand in for {', '.join(wanted)}"
         )
     return rows
+
+
+def placed_rows(info: SignalInfo) -> list[int]:
+    """The rows of the EEG channels whose names tell their places."""
+    places = standard_places()
+    return [
+        row for row, name in enumerate(info.names) if canonical(name) in places and info.kinds[row] == "eeg"
+    ]
 
 
 def eeg_rows(wanted: Sequence[str], info: SignalInfo, purpose: str, most: int | None = None) -> list[int]:

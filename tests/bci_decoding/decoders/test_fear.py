@@ -110,3 +110,19 @@ def test_mistakes_are_named():
     third = [replace(e, label="smile") if e.label == FEAR and e.onset < 40 else e for e in recording.events]
     with pytest.raises(BciError, match="rest and one other label"):
         train([replace(recording, events=tuple(third))], "fear")
+
+
+@pytest.mark.parametrize(
+    ("names", "channels", "taken"),
+    [
+        ("O1 O2 X1 F3 Fp2 Fp1", "front2", "Fp2 Fp1"),
+        ("O1 O2 X1 F3 Fp2 Fp1", "all6", "O1 O2 X1 F3 Fp2 Fp1"),
+        ("O1 F4 F3 Fp2 Fp1", "front4", "F4 F3 Fp2 Fp1"),
+        ("X1 X2 X3 X4 X5 X6", "front2", "X1 X2 X3 X4 X5 X6"),
+    ],
+)
+def test_a_set_is_found_by_place_among_fewer_than_six_known_places(names, channels, taken):
+    recording, names = frights(0, 3, 20), tuple(names.split())
+    info = replace(recording.info, names=names, kinds=("eeg",) * len(names))
+    recording = replace(recording, info=info, microvolts=recording.microvolts[: len(names)])
+    assert train([recording], "fear", options={"channels": channels}).channels == tuple(taken.split())

@@ -15,7 +15,7 @@ from bci_decoding.decoders.fear.options import CHANNEL_SETS, ChannelSet, FearOpt
 from bci_decoding.decoders.fear.scores import WINDOW_S
 from bci_decoding.filters import band_filter
 from bci_decoding.method import Candidate
-from bci_decoding.montage import eeg_rows
+from bci_decoding.montage import eeg_rows, placed_rows
 from bci_decoding.scoring import Decisions
 from bci_decoding.training.examples import Examples, Mask, examples_of
 from bci_decoding.trials import with_channels
@@ -58,15 +58,21 @@ class Study:
             for run in calibration.runs
             if not run.repeats
         )
+        self._sets: dict[ChannelSet, list[int]] = {}
         self._calibration = replace(calibration, runs=runs, channels=self.channels)
         self.candidate = next(candidates(calibration, options))
         self.examples = self._results(self._calibration)
 
     def rows(self, channels: ChannelSet) -> list[int]:
-        """Among `self.channels`. Where those do not stand for the paper's six, every set is all of them."""
-        if len(self.channels) != len(_SIX):
-            return list(range(len(self.channels)))
-        return [_SIX.index(name) for name in CHANNEL_SETS[channels]]
+        """Among `self.channels`. A set that is larger than the number of known places is all of them."""
+        if channels not in self._sets:
+            info, wanted = self._calibration.recordings[0].info, CHANNEL_SETS[channels]
+            if len(placed_rows(info)) == len(_SIX):
+                # Each channel stands in for one of the six already, and in their order.
+                self._sets[channels] = [_SIX.index(name) for name in wanted]
+            else:
+                self._sets[channels] = sorted(eeg_rows(wanted, info, f"fear on {channels}"))
+        return self._sets[channels]
 
     def fitted(self, options: FearOptions, without: int = -1) -> FearMethod:
         """On all but the fold `without`."""
