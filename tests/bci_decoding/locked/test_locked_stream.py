@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bci_core.errors import BciError
-from bci_core.messages import REST, Event
+from bci_core.messages import FROZEN, REST, Event
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
 from bci_decoding.comparison import compare, entrants_of
 from bci_decoding.comparison.splits import splits_of
@@ -161,3 +161,18 @@ def test_the_node_takes_onsets_from_events(early, graph, tmp_path):
     tell(last)
     graph.until(lambda: len(decisions(intents)) == len(LATER.events))
     assert decisions(intents) == decisions(decode(early, LATER))
+
+
+@pytest.mark.parametrize(("size", "late_s"), [(7, -1), (10, 0), (200, 1.5)])
+def test_a_trial_in_which_the_stream_dies_gives_no_command(size, late_s):
+    model = train([speller()], "trca")
+    before = list(decode(model, LATER))
+    number = next(n for n, intent in enumerate(before) if intent.accepted)
+    end, microvolts = before[number].index, LATER.microvolts.copy()
+    microvolts[:, end - 25 : end] = microvolts[:, end - 50 : end - 25]
+    dying = replace(LATER, microvolts=microvolts)
+    after = list(decode(model, dying))
+    assert (after[number].accepted, after[number].reason) == (False, FROZEN)
+    assert any(intent.accepted for intent in after[number + 1 :])
+    judged = [intent for intent in live(model, dying, size, late_s) if intent.probabilities]
+    assert decisions(judged) == decisions(after)

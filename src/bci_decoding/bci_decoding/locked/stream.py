@@ -47,6 +47,7 @@ class LockedDecoder:
         self._kept = model.frontend.window + round(_KEPT_S * info.rate)
         self._history = History(model.frontend, self._judge.rows, self._kept)
         self._liveness = Liveness(info.rate, self._judge.rows)
+        self._dead: deque[Intent] = deque()
         self._clock: deque[tuple[float, int]] = deque()
         self._trials: deque[_Trial] = deque(maxlen=_MOST_WAITING)
         self._newest = -math.inf
@@ -70,13 +71,11 @@ class LockedDecoder:
         self._clock.append((signal.stamp, signal.index))
         while len(self._clock) > 1 and self._clock[1][1] < signal.index - self._kept:
             self._clock.popleft()
+        between = self._signs_of_life(signal)
         self._history.push(signal)
-        hop = self._frontend.hop
-        ends = range((signal.index // hop + 1) * hop, self._history.end + 1, hop)
         intents = self._decisions(signal.index)
         decided = {intent.index for intent in intents}
-        between = [self._abstention(end, NO_DECISION_DUE) for end in ends if end not in decided]
-        intents += self._liveness.mark(signal, between)
+        intents += [intent for intent in between if intent.index not in decided]
         return [self._in_order(intent) for intent in sorted(intents, key=lambda intent: intent.index)]
 
     def verdicts(self, recording: Recording, events: Sequence[Event]) -> Iterator[Verdict]:
@@ -89,6 +88,18 @@ class LockedDecoder:
         for trial in (*trials, *map(self._expect, waiting)):
             end = nearest_sample(trial.onset * self._rate) + trial.looks[-1] if trial.verdict is None else 0
             yield trial.verdict or Verdict(Intent(end / self._rate, REST, reason=NOT_WHOLE, index=end))
+
+    def _signs_of_life(self, signal: Signal) -> list[Intent]:
+        """An abstention for each hop. Those on a dead stream are kept, since an onset may be told late."""
+        if signal.index < self._history.end:
+            self._dead.clear()
+        while self._dead and self._dead[0].index < signal.index - self._kept:
+            self._dead.popleft()
+        hop = self._frontend.hop
+        ends = range((signal.index // hop + 1) * hop, signal.index + signal.samples + 1, hop)
+        intents = self._liveness.mark(signal, [self._abstention(end, NO_DECISION_DUE) for end in ends])
+        self._dead.extend(intent for intent in intents if intent.reason != NO_DECISION_DUE)
+        return intents
 
     def _expect(self, event: Event) -> _Trial:
         method, samples = self._judge.method, event.duration * self._rate
@@ -120,6 +131,8 @@ class LockedDecoder:
             if window is None:
                 return Verdict(self._abstention(max(end, 0), NOT_WHOLE))
             intent, strangeness, _ = self._judge.verdict(window, self._stamp(end), end)
+            if fault := next((dead.reason for dead in self._dead if trial.start < dead.index <= end), ""):
+                return Verdict(replace(intent, reason=fault, suspect_channels=()), math.inf, True)
             if intent.reason == UNFAMILIAR:
                 intent = replace(intent, reason=TOO_WEAK, suspect_channels=())
             if intent.label != REST:
