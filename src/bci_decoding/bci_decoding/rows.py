@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.text import spreadsheet_text
-from bci_decoding.judge import UNFAMILIAR
+from bci_decoding.judge import FLAT, LOOSE, UNFAMILIAR
 from bci_decoding.locked.stream import TOO_WEAK
 from bci_decoding.model import Model
 from bci_decoding.stream import FILLING, decode
@@ -19,6 +19,7 @@ log = logging.getLogger("bci.decoding")
 
 # Some windows of any recording are unfamiliar, since the limit lies within the calibration's own spread.
 _NOTABLE_SHARE = {UNFAMILIAR: 0.25, TOO_WEAK: 0.9}
+_OF_ELECTRODES = (FLAT, LOOSE, UNFAMILIAR, TOO_WEAK)
 
 
 def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool = False) -> None:
@@ -56,5 +57,5 @@ def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool =
             log.warning(
                 f"abstained in {count / counts.total():.0%} of windows: {reason}"
                 + (f" ({', '.join(names)})" if names else "")
-                + "; check the electrodes, or run bci recentre"
+                + ("; check the electrodes, or run bci recentre" if reason in _OF_ELECTRODES else "")
             )

@@ -176,3 +176,16 @@ def test_a_trial_in_which_the_stream_dies_gives_no_command(size, late_s):
     assert any(intent.accepted for intent in after[number + 1 :])
     judged = [intent for intent in live(model, dying, size, late_s) if intent.probabilities]
     assert decisions(judged) == decisions(after)
+
+
+def test_only_faults_of_the_electrodes_are_blamed_on_them(early, caplog):
+    microvolts = LATER.microvolts.copy()
+    microvolts[1, 1200:1700] = 2000
+    write_rows(early, replace(LATER, microvolts=microvolts, seams=(640,)), io.StringIO())
+    advised = {
+        reason: "check the electrodes" in message
+        for reason in (FLAT, NOT_WHOLE)
+        for message in caplog.messages
+        if reason in message
+    }
+    assert advised == {FLAT: True, NOT_WHOLE: False}
