@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bci_core.errors import BciError
 from bci_core.workpieces import WeldProcedure
 from bci_vision.calibration import TableCalibration
 from bci_vision.pictures import Frame
@@ -58,3 +59,8 @@ def test_a_part_keeps_its_name_between_the_cameras_and_under_the_gripper():
             assert pieces[0].position == pytest.approx((0.22, y), abs=0.001)
             assert np.cos(pieces[0].grasp_angle - 1.0) == pytest.approx(0, abs=0.1)
         assert y > -0.2 or not any(piece.tracked for piece in pieces)
+
+
+def test_a_camera_without_a_calibration_is_named():
+    with pytest.raises(BciError, match=r"rear_camera\.calibration is not set"):
+        PartFinderSettings().rear_camera.calibration_file("rear_camera")

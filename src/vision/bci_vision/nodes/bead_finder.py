@@ -15,7 +15,7 @@ class BeadFinderNode(Finder[BeadFinderSettings]):
     def __init__(self) -> None:
         super().__init__("bead_finder", BeadFinderSettings)
         settings = self.settings
-        calibration = load_calibration(Path(settings.camera.calibration).expanduser())
+        calibration = load_calibration(settings.camera.calibration_file("camera"))
         segmenter = load_segmenter(Path(settings.segmenter).expanduser()) if settings.segmenter else None
         finder = BeadFinder(settings, calibration, self.show, segmenter or ridge_mask)
         self.watch("camera", settings.camera, finder.see, finder.overlay)

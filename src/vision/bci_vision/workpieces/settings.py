@@ -1,9 +1,11 @@
 """The parameters of the nodes that find a task's workpieces."""
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
+from bci_core.errors import BciError
 from bci_core.settings import Settings, TopicName
 from bci_core.workpieces import WeldProcedure
 from bci_vision.settings import Gripper
@@ -13,6 +15,14 @@ class View(Settings):
     calibration: str = Field("", description="Its file from bci vision calibrate, in the arm's frame.")
     topic: TopicName = Field("camera/image_raw", description="Its images.")
     best_effort: bool = Field(False, description="Set this for a driver that does not publish reliably.")
+
+    def calibration_file(self, camera: str) -> Path:
+        """`camera` is this view's name among the node's parameters."""
+        if not self.calibration:
+            raise BciError(
+                f"{camera}.calibration is not set; give it the file that bci vision calibrate writes"
+            )
+        return Path(self.calibration).expanduser()
 
 
 class FinderSettings(Settings):
