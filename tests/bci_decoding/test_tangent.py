@@ -1,6 +1,10 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
+from bci_decoding.decoders import gestures
+from bci_decoding.decoders.motor import MotorMethod
 from bci_decoding.matrices import matrix_function
 from bci_decoding.tangent import TangentSpace
 
@@ -41,3 +45,11 @@ def test_what_is_no_number_ends_and_stays_so():
 def test_another_shape_is_refused(shape):
     with pytest.raises(ValueError, match=r"shape|short"):
         TangentSpace(np.ones((2, 4, 4)), FLOORS, 4).features(np.ones(shape))
+
+
+def test_motor_prepares_its_tangent_space_once():
+    method = MotorMethod({"unmixing": np.eye(3)[None], "floors": np.array([0.05]), "steps": np.array(0)})
+    with patch.object(gestures, "TangentSpace", wraps=gestures.TangentSpace) as made:
+        for window in np.random.default_rng(0).normal(size=(3, 1, 1, 3, 50)):
+            method.features(window)
+    assert made.call_count == 1

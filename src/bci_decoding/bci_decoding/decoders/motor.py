@@ -1,6 +1,7 @@
 """`motor`: the sensorimotor mu and beta rhythms in the tangent space (Barachant et al. 2012)."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from pydantic import Field
@@ -40,7 +41,7 @@ class MotorMethod(Method):
         check_range(self.arrays, "steps", 0, 0)
 
     def features(self, windows: Floats) -> Floats:
-        return GestureMethod(self.arrays).features(windows)
+        return self._gestures.features(windows)
 
     def activity(self, features: Floats, labels: Integers) -> Floats:
         return np.ones(len(labels))
@@ -58,6 +59,10 @@ class MotorMethod(Method):
         offsets = features - self.arrays["centre"]
         logits = Scores.unmeasured(offsets @ self.arrays["weights"] + self.arrays["biases"]).logits
         return Scores(logits, np.linalg.norm(offsets, axis=1, keepdims=True))
+
+    @cached_property
+    def _gestures(self) -> GestureMethod:
+        return GestureMethod(self.arrays)
 
 
 def _unmixing(calibration: Calibration, frontend: Frontend, rows: list[int]) -> Floats:
