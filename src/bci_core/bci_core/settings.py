@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from bci_core.errors import BciError
 
@@ -17,6 +17,22 @@ def _topic(name: str) -> str:
 
 
 TopicName = Annotated[str, AfterValidator(_topic)]
+
+
+def comma_list(given: object) -> list[str]:
+    """The parts between the commas of a text, or of each text in a list, without padding or empty ones."""
+    items = given if isinstance(given, list | tuple) else [given]
+    return [part.strip() for item in items for part in str(item).split(",") if part.strip()]
+
+
+def _two_parts(given: object) -> object:
+    if isinstance(given, str) and given.count(",") != 1:
+        raise ValueError(f'write "{given}" as LOW,HIGH: two numbers with a comma between')
+    return given.split(",") if isinstance(given, str) else given
+
+
+NumberPair = Annotated[tuple[float, float], BeforeValidator(_two_parts)]
+"""It may also be given as the text LOW,HIGH."""
 
 
 class Settings(BaseModel):

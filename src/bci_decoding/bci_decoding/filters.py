@@ -1,25 +1,16 @@
 """Designing the causal filters that a model stores."""
 
-from typing import Annotated
-
 import numpy as np
 import scipy  # It loads scipy.signal on first use, which spares a live node a second.
-from pydantic import BeforeValidator
 
 from bci_core.errors import BciError
+from bci_core.settings import NumberPair
 from bci_decoding.windows import Floats
 
 _MAINS_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
 _NOTCH_WIDTH_HZ = 4.0
 
-
-def _edges(given: object) -> object:
-    if isinstance(given, str) and given.count(",") != 1:
-        raise ValueError("write a band as LOW,HIGH")
-    return given.split(",") if isinstance(given, str) else given
-
-
-Band = Annotated[tuple[float, float], BeforeValidator(_edges)]
+Band = NumberPair
 """A decoder's option, in Hz."""
 
 

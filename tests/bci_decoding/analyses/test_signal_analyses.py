@@ -185,3 +185,8 @@ def test_each_draws_a_recording_without_trials_or_positions_whatever_its_names(n
     assert (tmp_path / "figure.png").stat().st_size > 10_000
     assert "synthetic signals" in finding.as_text() and "\x1b" not in finding.as_text()
     assert "there are no trials" in caplog.text and list(finding.values())
+
+
+@pytest.mark.parametrize("labels", ["left, right", ["left,right", "left"]])
+def test_labels_are_one_text_or_several(labels):
+    assert TrialSettings(labels=labels).labels == ("left", "right")

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from bci_acquisition.units import VoltageUnit
-from bci_core.settings import Settings
+from bci_core.settings import Settings, comma_list
 
 
 class ReadOptions(Settings):
@@ -46,8 +46,7 @@ class ReadOptions(Settings):
     def _listed(cls, value: Any) -> Any:
         if isinstance(value, Mapping):
             return [f"{old}={'' if new is None else new}" for old, new in value.items()]
-        items = value if isinstance(value, list | tuple) else [value]
-        return [part.strip() for item in items for part in str(item).split(",") if part.strip()]
+        return comma_list(value)
 
     @field_validator("rename")
     @classmethod

@@ -11,13 +11,12 @@ from bci_acquisition.sources import SOURCES
 from bci_acquisition.units import VoltageUnit
 from bci_core.errors import BciError
 from bci_core.messages import SignalInfo
-from bci_core.settings import Settings
+from bci_core.settings import Settings, comma_list
 
 
 def _split_at_commas(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return value
-    return [part.strip() for part in str(value).split(",") if part.strip()]
+    """A list is kept as it is: in `names`, even an empty item stands for a channel."""
+    return value if isinstance(value, list | tuple) else comma_list(value)
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_split_at_commas)]

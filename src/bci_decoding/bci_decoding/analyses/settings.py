@@ -4,13 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from bci_core.settings import Settings
-
-
-def _split(given: object) -> object:
-    if isinstance(given, str) and given.count(",") != 1:
-        raise ValueError(f'write "{given}" as two numbers with a comma between')
-    return given.split(",") if isinstance(given, str) else given
+from bci_core.settings import NumberPair, Settings, comma_list
 
 
 def _rising(span: tuple[float, float]) -> tuple[float, float]:
@@ -25,11 +19,11 @@ def _above_drift(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-def _listed(given: list[str] | tuple[str, ...]) -> list[str]:
-    return list(dict.fromkeys(part.strip() for item in given for part in item.split(",") if part.strip()))
+def _listed(given: object) -> list[str]:
+    return list(dict.fromkeys(comma_list(given)))
 
 
-Span = Annotated[tuple[float, float], BeforeValidator(_split), AfterValidator(_rising)]
+Span = Annotated[NumberPair, AfterValidator(_rising)]
 Band = Annotated[Span, AfterValidator(_above_drift)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 
