@@ -1,10 +1,10 @@
 """Step one tells the arm by common spatial patterns, and step two its movement by coherence."""
 
 import numpy as np
-from scipy.linalg import eigh
 
 from bci_decoding.classifiers import Kind, fit_classifier, log_probabilities
 from bci_decoding.decoders.erd_cmc.options import LEFT, RIGHT
+from bci_decoding.matrices import csp_filters
 from bci_decoding.method import Arrays, Integers
 from bci_decoding.windows import Floats
 
@@ -27,10 +27,7 @@ def quick_odds(covariances: Floats, classes: Integers, held_out: Floats, pairs: 
 
 def _filters(covariances: Floats, classes: Integers, pairs: int) -> Floats:
     first, second = (covariances[classes == one].mean(axis=0, dtype=np.float64) for one in (0, 1))
-    # The ridge is for duplicate and average-referenced channels, which leave directions with no signal.
-    ridge = 1e-5 / len(first) * np.eye(len(first))
-    filters = eigh(first + ridge, first + second + 2 * ridge)[1].T
-    return np.concatenate([filters[:pairs], filters[-pairs:]]) if len(filters) > 2 * pairs else filters
+    return csp_filters(first, second, 1e-5 / len(first), pairs)
 
 
 def pattern_logs(arrays: Arrays, covariances: Floats) -> Floats:

@@ -1,9 +1,9 @@
 """Step B of Lu et al. 2022: common spatial patterns and a Gaussian SVM tell one gesture from all else."""
 
 import numpy as np
-from scipy.linalg import eigh
 
 from bci_decoding.balance import balanced_rows
+from bci_decoding.matrices import csp_filters
 from bci_decoding.method import Arrays, Integers
 from bci_decoding.windows import Floats
 
@@ -69,7 +69,5 @@ def _spatial_filters(windows: Floats, on: np.ndarray) -> Floats:
     covariances = windows @ windows.swapaxes(1, 2)
     covariances /= np.trace(covariances, axis1=1, axis2=2)[:, None, None] + 1e-12
     own, other = covariances[on].mean(axis=0), covariances[~on].mean(axis=0)
-    ridge = 1e-6 * np.eye(len(own))
-    vectors = eigh(own + ridge, own + other + 2 * ridge)[1].T
-    chosen = vectors if len(vectors) <= 2 * _PAIRS else np.concatenate([vectors[:_PAIRS], vectors[-_PAIRS:]])
+    chosen = csp_filters(own, other, 1e-6, _PAIRS)
     return chosen / np.linalg.norm(chosen, axis=1, keepdims=True)
