@@ -35,6 +35,9 @@ class Run:
     folds: tuple[int, ...]
     repeats: tuple[int, ...] = ()
 
+    def trials_in(self, fold: int) -> list[Event]:
+        return [trial for trial, own in zip(self.recording.events, self.folds, strict=True) if own == fold]
+
 
 @dataclass(frozen=True)
 class Calibration:

@@ -146,9 +146,7 @@ def _in_folds(
         )
         for run in runs:
             recording = run.recording
-            if trials := [
-                trial for trial, own in zip(recording.events, run.folds, strict=True) if own == fold
-            ]:
+            if trials := run.trials_in(fold):
                 spans = [recording.span(trial) for trial in trials]
                 yield _trace(f"{recording.name}, fold {number}", model, recording, trials, spans)
 

@@ -28,13 +28,17 @@ def same_rate(first: float, second: float) -> bool:
     return abs(first - second) <= 0.005 * first
 
 
-def with_channels(recording: Recording, channels: Sequence[str], rate: float) -> Recording:
-    """The recording with just these channels, in this order."""
+def require_rate(recording: Recording, rate: float) -> None:
     if not same_rate(rate, recording.info.rate):
         raise BciError(
             f"{recording.name} is sampled at {recording.info.rate:g} Hz, not {rate:g} Hz; "
             "use recordings of one rate"
         )
+
+
+def with_channels(recording: Recording, channels: Sequence[str], rate: float) -> Recording:
+    """The recording with just these channels, in this order."""
+    require_rate(recording, rate)
     rows = match(channels, recording.info.names, recording.name)
     info = SignalInfo(tuple(channels), tuple(recording.info.kinds[row] for row in rows), recording.info.rate)
     return replace(recording, info=info, microvolts=recording.microvolts[rows])

@@ -15,7 +15,7 @@ from bci_core.messages import REST, Event, SignalInfo
 from bci_decoding.analyses import log
 from bci_decoding.analyses.settings import TrialSettings
 from bci_decoding.flicker.bank import find_hum
-from bci_decoding.trials import SHORTEST_TRIAL_S, marks_bad, same_rate
+from bci_decoding.trials import SHORTEST_TRIAL_S, marks_bad, require_rate
 from bci_decoding.windows import Floats
 
 UNLABELLED = "all"
@@ -112,11 +112,7 @@ def _common_channels(recordings: list[Recording]) -> tuple[SignalInfo, list[Reco
     first = recordings[0].info
     usable = []
     for recording in recordings:
-        if not same_rate(first.rate, recording.info.rate):
-            raise BciError(
-                f"{recording.name} is sampled at {recording.info.rate:g} Hz, not {first.rate:g} Hz; "
-                "use recordings of one rate"
-            )
+        require_rate(recording, first.rate)
         rows = enumerate(zip(recording.info.names, recording.microvolts, strict=True))
         usable.append({canonical(name): row for row, (name, values) in rows if _varies(values)})
     keys = [key for key in usable[0] if all(key in own for own in usable)]

@@ -28,10 +28,7 @@ class Split:
     @property
     def test(self) -> Recording:
         run = next(run for run in self.runs if self.fold in run.folds)
-        held = (
-            trial for trial, fold in zip(run.recording.events, run.folds, strict=True) if fold == self.fold
-        )
-        return replace(run.recording, events=tuple(held))
+        return replace(run.recording, events=tuple(run.trials_in(self.fold)))
 
 
 def splits_of(

@@ -95,9 +95,7 @@ class Study:
         for fold in sorted({fold for run in runs for fold in run.folds}):
             method = self.fitted(options, without=fold)
             for number, run in enumerate(runs):
-                if trials := [
-                    e for e, own in zip(run.recording.events, run.folds, strict=True) if own == fold
-                ]:
+                if trials := run.trials_in(fold):
                     yield (
                         self._judged(method, options, self.examples, self.examples.runs == number),
                         trials,
