@@ -14,7 +14,9 @@ _FLAT_SHARE = 0.02
 # In natural logarithms of power: twice the amplitude is a fault, and half of that margin earns blame.
 _FAULT = math.log(4)
 _SUSPECT = math.log(2)
-_ANY_LEVEL = 1e3
+
+ANY_LEVEL = 1e3
+"""A bound on a channel's level that no signal reaches."""
 
 
 def band_power(windows: Floats) -> Floats:
@@ -85,7 +87,7 @@ def fit_electrodes(power: Floats, labels: Integers, steady: bool = True) -> Elec
     """Unless the channels are `steady`, any level is in range."""
     rest = np.median(power[labels == 0], axis=0)
     floor = _FLAT_SHARE * np.maximum(np.quantile(power[:, -1], 0.01, axis=0), _FLAT_SHARE * rest[-1])
-    nothing = np.full((labels.max() + 1, power.shape[-1]), np.inf if steady else -_ANY_LEVEL)
+    nothing = np.full((labels.max() + 1, power.shape[-1]), np.inf if steady else -ANY_LEVEL)
     return Electrodes(rest, floor, nothing, -nothing).widened(power, labels)
 
 

@@ -29,7 +29,12 @@ def mains_notches(high_hz: float, rate: float) -> list[Floats]:
     Both 50 and 60 Hz are removed, found or not: hum that calibration lacked comes with a drying electrode.
     """
     hums = [hum for hum in _MAINS_HZ if hum < 0.49 * rate and hum <= max(3 * high_hz, 60)]
-    return [np.concatenate(scipy.signal.iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate))[None] for hum in hums]
+    return [notch(hum, _NOTCH_WIDTH_HZ, rate) for hum in hums]
+
+
+def notch(hertz: float, width_hz: float, rate: float) -> Floats:
+    """One second-order section, (1, 6)."""
+    return np.concatenate(scipy.signal.iirnotch(hertz, hertz / width_hz, fs=rate))[None]
 
 
 def existing_band(band_hz: tuple[float, float], rate: float) -> tuple[float, float]:

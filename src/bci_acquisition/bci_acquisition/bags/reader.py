@@ -45,6 +45,10 @@ class Bag:
         if not version.isdecimal():
             raise BciError(f'{path} is in the unknown format "{printable(version)}"; upgrade the suite')
 
+    @property
+    def synthetic(self) -> bool:
+        return self.notes.get("synthetic", "").lower() == "true"
+
     def messages(self, *kinds: type[M]) -> Iterator[M]:
         """The messages of these plain classes, in the order in which they were recorded."""
         # By name too, since other topics use the same types.

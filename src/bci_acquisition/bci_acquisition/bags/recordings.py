@@ -105,7 +105,7 @@ def read_bag(path: Path) -> Recording:
         tuple(sorted(placed, key=lambda event: event.onset)),
         tuple(seams),
         name=str(path),
-        synthetic=bag.notes.get("synthetic", "").lower() == "true",
+        synthetic=bag.synthetic,
     )
 
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.signal import butter, iirnotch, sosfiltfilt
+from scipy.signal import butter, sosfiltfilt
 
 from bci_core.errors import BciError
 from bci_decoding.analyses import log
@@ -18,6 +18,7 @@ from bci_decoding.analyses.mvar import aic_order, kalman_mvar
 from bci_decoding.analyses.panels import band_name
 from bci_decoding.analyses.settings import GopdcSettings
 from bci_decoding.analyses.study import Study, Trial, cut, spread
+from bci_decoding.filters import notch
 from bci_decoding.progress import Progress
 from bci_decoding.windows import Floats
 
@@ -112,7 +113,7 @@ def _prepared(trial: Trial, rows: list[int], study: Study, new_rate: float) -> F
     rate = study.info.rate
     signal, lead = cut(trial, rows, round(2 * rate), round(2 * rate))
     drift = butter(2, _DRIFT_HZ, "highpass", fs=rate, output="sos")
-    notches = [np.concatenate(iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate)) for hum in study.hum_hz]
+    notches = [notch(hum, _NOTCH_WIDTH_HZ, rate) for hum in study.hum_hz]
     signal = sosfiltfilt(
         np.vstack([drift, *notches]), signal, padtype="even", padlen=min(signal.shape[1] - 1, round(rate))
     )

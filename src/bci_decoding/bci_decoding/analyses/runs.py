@@ -69,7 +69,7 @@ def read_run(path: Path) -> Run:
     measures["commands"] = sum(not command.repeat and command.name != RELEASE for command in commands)
     measures["stops"] = sum(change.state == State.STOPPED for change in changes)
     measures |= {k: v for k, v in result.items() if type(v) in (int, float) and k not in _REFEREES_COPIES}
-    signals = "synthetic" if bag.notes.get("synthetic", "").lower() == "true" else "recorded"
+    signals = "synthetic" if bag.synthetic else "recorded"
     return Run(str(path), bag.notes.get("task", ""), signals, failure, bool(result), measures)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # It loads scipy.signal on first use, which spares a live node a second.
 
 from bci_acquisition.recording import Recording
+from bci_decoding.filters import notch
 from bci_decoding.windows import Floats
 
 MAINS_HZ = (50.0, 60.0)
@@ -75,8 +76,4 @@ def band_weights(bands: int) -> Floats:
 def _notches(rate: float, hum: Sequence[float]) -> list[Floats]:
     """Where no hum was found, either kind may yet come, as an electrode dries."""
     lines = [harmonic * mains for mains in hum or MAINS_HZ for harmonic in (1, 2)]
-    return [
-        np.concatenate(scipy.signal.iirnotch(f, f / _NOTCH_WIDTH_HZ, fs=rate))[None]
-        for f in lines
-        if f < 0.49 * rate
-    ]
+    return [notch(f, _NOTCH_WIDTH_HZ, rate) for f in lines if f < 0.49 * rate]

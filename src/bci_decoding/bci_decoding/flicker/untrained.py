@@ -12,7 +12,7 @@ from bci_core.errors import BciError
 from bci_core.messages import REST, SignalInfo
 from bci_decoding.calibration import Calibration, Run
 from bci_decoding.decoders import find_decoder
-from bci_decoding.electrodes import Electrodes
+from bci_decoding.electrodes import ANY_LEVEL, Electrodes
 from bci_decoding.flicker.targets import pairs_of
 from bci_decoding.model import Findings, Model
 from bci_decoding.scoring import summarise
@@ -24,7 +24,6 @@ log = logging.getLogger("bci.training")
 
 _EVIDENCE_S = 0.8
 _FLAT_UV2 = 1e-6
-_ANY_LEVEL = 1e3
 
 
 def untrained_model(info: SignalInfo, frequencies: dict[str, float], window_s: float = 2.0) -> Model:
@@ -59,7 +58,7 @@ def without_training(recordings: Sequence[Recording], decoder: str, options: Any
     calibration = Calibration(runs, (REST, *targets), info.names, info.rate)
     candidate = next(find_decoder(decoder).candidates(calibration, options))
     channels, labels = len(info.names), len(calibration.labels)
-    levels = np.full((labels, channels), _ANY_LEVEL)
+    levels = np.full((labels, channels), ANY_LEVEL)
     rest = np.ones((len(candidate.frontend.filters), channels))
     findings = Findings(
         candidate=candidate.name,
