@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import cv2
+import numpy as np
 from numpy.typing import NDArray
 
 Picture = NDArray[Any]
@@ -50,3 +51,8 @@ def rescaled(points: Points, source: tuple[int, ...], target: tuple[int, ...]) -
 def disk(radius: float) -> NDArray[Any]:
     """A structuring element."""
     return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * round(radius) + 1,) * 2)
+
+
+def depth_in(mask: Mask) -> NDArray[Any]:
+    """Each pixel's distance from the nearest one outside the mask."""
+    return cv2.distanceTransform(mask.astype(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)

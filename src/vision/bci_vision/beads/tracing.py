@@ -12,7 +12,7 @@ from scipy import ndimage
 from bci_vision.beads.separation import Path, separate
 from bci_vision.beads.skeleton import depth_along, repair, thin
 from bci_vision.curves import resampled, smoothed, travelled, turned, unit
-from bci_vision.pictures import Mask, Points, disk, rescaled, shrunk
+from bci_vision.pictures import Mask, Points, depth_in, disk, rescaled, shrunk
 
 _WORKING_RADIUS = 8
 """Wider beads are thinned in a shrunken mask, which is quicker and as exact."""
@@ -59,7 +59,7 @@ def _beads_in_blob(blob: Mask) -> Iterator[Bead]:
     radius /= factor
     if radius > 2:
         soft = cv2.GaussianBlur(soft, (0, 0), radius / 3)
-    depth = _depth(soft > 0.5)
+    depth = depth_in(soft > 0.5)
     for path in separate(repair(thin(soft > 0.5, depth), depth), radius):
         points, half = _centred(path, soft, float(np.median(depth_along(path.points, depth))))
         points = rescaled(points, soft.shape, blob.shape) - margin - 1
@@ -67,10 +67,6 @@ def _beads_in_blob(blob: Mask) -> Iterator[Bead]:
         if not path.closed and (points[0] - points[-1]) @ (1, 0.5) > 0:
             points = points[::-1]
         yield Bead(points, 2 * half * factor, path.closed)
-
-
-def _depth(mask: Mask) -> NDArray[Any]:
-    return cv2.distanceTransform(mask.astype(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
 
 
 def _without_cracks(mask: Mask) -> NDArray[Any]:
@@ -83,7 +79,7 @@ def _without_cracks(mask: Mask) -> NDArray[Any]:
 
 def _half_width(mask: Mask) -> float:
     """Across a band, the depths are spread evenly up to its half-width."""
-    return min(float(np.percentile(_depth(mask)[mask], 90)) / 0.9, max(mask.shape))
+    return min(float(np.percentile(depth_in(mask)[mask], 90)) / 0.9, max(mask.shape))
 
 
 def _without_pinholes(blob: Mask) -> tuple[Mask, float]:

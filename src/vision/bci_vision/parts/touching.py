@@ -10,7 +10,7 @@ from scipy import ndimage
 from skimage.morphology import local_maxima, reconstruction
 from skimage.segmentation import watershed
 
-from bci_vision.pictures import Mask
+from bci_vision.pictures import Mask, depth_in
 
 AROUND = np.ones((3, 3), np.uint8)
 _WAIST = 0.7
@@ -34,7 +34,7 @@ def hills(values: NDArray[Any], saddle: float, least: float) -> NDArray[Any]:
 
 def split_touching(mask: Mask, grain: float) -> list[Mask]:
     """`mask`, cut at each short waist. A long one, such as a spanner's shaft, is part of one thing."""
-    depth = _distance(mask)
+    depth = depth_in(mask)
     bodies = hills(depth, _WAIST, _LEAST_RADIUS_GRAINS * grain)
     owners = np.arange(bodies.max() + 1)
     boxes = ndimage.find_objects(bodies)
@@ -52,20 +52,20 @@ def _joined_by_shaft(one: Mask, other: Mask, depth: NDArray[Any]) -> bool:
         return False
     waist = float(depth[seam].max())
     thick = depth > 1.25 * waist + 0.5
-    return bool(_distance(~(one & thick))[other & thick].min(initial=np.inf) > _LONGEST_WAIST * waist + 4)
+    return bool(depth_in(~(one & thick))[other & thick].min(initial=np.inf) > _LONGEST_WAIST * waist + 4)
 
 
 def gather_fragments(pieces: list[Mask], contrast: NDArray[Any], grain: float) -> list[Mask]:
     """Shiny parts fall apart into faces and shadows. Each of those goes back to the body beside it."""
     bodies: list[Mask] = []
     for piece in sorted(pieces, key=lambda piece: -piece.sum()):
-        near = _distance(~piece) <= _NEAR_GRAINS * grain
+        near = depth_in(~piece) <= _NEAR_GRAINS * grain
         beside = (body for body in bodies if (body & near).any())
         owner = next((body for body in beside if _is_fragment(piece, body, contrast)), None)
         if owner is None:
             bodies.append(piece.copy())
         else:
-            owner |= piece | (near & (_distance(~owner) <= _NEAR_GRAINS * grain) & _hull(owner | piece))
+            owner |= piece | (near & (depth_in(~owner) <= _NEAR_GRAINS * grain) & _hull(owner | piece))
     return bodies
 
 
@@ -79,7 +79,3 @@ def _is_fragment(piece: Mask, body: Mask, contrast: NDArray[Any]) -> bool:
 def _hull(mask: Mask) -> Mask:
     corners = cv2.convexHull(cv2.findNonZero(mask.astype(np.uint8)))
     return cv2.fillConvexPoly(np.zeros(mask.shape, np.uint8), corners, 1) > 0
-
-
-def _distance(mask: Mask) -> NDArray[Any]:
-    return cv2.distanceTransform(mask.astype(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
