@@ -69,9 +69,12 @@ class Method(ABC):
     def features(self, windows: Floats) -> Floats:
         """(windows, bands, channels, samples) to (windows, features). Fitting must not change them."""
 
-    @abstractmethod
     def activity(self, features: Floats, labels: Integers) -> Floats:
-        """How strongly each window shows its cued label, on any scale, before fitting. It reveals the lag."""
+        """How strongly each window shows its cued label, on any scale, before fitting. It reveals the lag.
+
+        Training does not ask a method that learns from `whole_windows`, or a stimulus-locked one.
+        """
+        return np.ones(len(labels))
 
     @abstractmethod
     def fitted(self, features: Floats, labels: Integers) -> "Method":

@@ -7,7 +7,7 @@ from contextlib import closing
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from bci_acquisition.sources import Item, open_source
+from bci_acquisition.sources import Trouble, open_source
 from bci_acquisition.sources.feed import Feed
 from bci_acquisition.sources.health import Health
 from bci_acquisition.sources.settings import AcquisitionSettings
@@ -66,7 +66,7 @@ class Acquisition(QuickShell[AcquisitionSettings]):
         finally:
             self.finished = True
 
-    def _publish(self, item: Item) -> None:
+    def _publish(self, item: SignalInfo | Signal | Event | Trouble) -> None:
         before, now, after = time.monotonic(), self.now(), time.monotonic()
         self._feed.set_clock(now, before, after)
         if isinstance(item, Signal):
@@ -79,7 +79,7 @@ class Acquisition(QuickShell[AcquisitionSettings]):
                 self._await_listeners()
         if isinstance(item, Event):
             self._send_event(self._feed.event(item))
-        elif item is not None:
+        else:
             self._health.note(item, now)
 
     def _await_listeners(self) -> None:

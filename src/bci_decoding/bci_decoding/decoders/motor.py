@@ -43,9 +43,6 @@ class MotorMethod(Method):
     def features(self, windows: Floats) -> Floats:
         return self._gestures.features(windows)
 
-    def activity(self, features: Floats, labels: Integers) -> Floats:
-        return np.ones(len(labels))
-
     def fitted(self, features: Floats, labels: Integers) -> Method:
         from sklearn.linear_model import LogisticRegression
 

@@ -43,9 +43,6 @@ class PacedMethod(Method):
     def thinned(self, windows: Floats) -> Floats:
         return windows[..., :: int(self.arrays["step"])]
 
-    def activity(self, features: Floats, labels: Integers) -> Floats:
-        return np.ones(len(labels))
-
     def scores(self, features: Floats) -> Scores:
         """These methods have no measure of strangeness. The electrodes are checked all the same."""
         return Scores(self.logits(features), np.zeros((len(features), 1)))

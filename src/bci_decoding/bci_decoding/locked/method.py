@@ -69,9 +69,6 @@ class LockedMethod(Method):
     def features(self, windows: Floats) -> Floats:
         return windows
 
-    def activity(self, features: Floats, labels: Integers) -> Floats:
-        return np.ones(len(labels))
-
     def scores(self, features: Floats) -> Scores:
         """Strangeness is above 1 where the best target is too little similar, or too little probable."""
         return self.scores_of(self.similarities(features), features.shape[-1])

@@ -65,9 +65,6 @@ class FearMethod(Method):
         power = np.square(np.abs(spectra[..., BAND_HZ[0] : BAND_HZ[1] + 1])).mean(axis=-2)
         return np.log(power + 1e-20).reshape(len(windows), -1)
 
-    def activity(self, features: Floats, labels: Integers) -> Floats:
-        return np.asarray(features.mean(axis=1))
-
     def fitted(self, features: Floats, labels: Integers) -> Method:
         raise TypeError("a window's target depends on its time in the trial; see fear.fitting")
 
