@@ -1,10 +1,12 @@
 import math
+import runpy
 
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import pdist
 
+from bci_decoding import entropy
 from bci_decoding.entropy import MUSCLE_ENTROPY, sample_entropy
 
 
@@ -29,3 +31,9 @@ def test_tells_noise_from_a_rhythm():
 def test_is_infinite_without_matches_and_zero_when_flat():
     assert sample_entropy(np.arange(5.0)) == sample_entropy(np.zeros(2)) == math.inf
     assert sample_entropy(np.zeros(20)) == 0
+
+
+def test_it_needs_no_folder_for_the_cache(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+    series = np.random.default_rng(0).normal(size=200)
+    assert runpy.run_path(entropy.__file__)["sample_entropy"](series) == sample_entropy(series)

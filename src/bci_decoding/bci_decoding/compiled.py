@@ -43,6 +43,18 @@ def kernel(*arguments: Any, exact: bool = False) -> Callable[[Function], Functio
     return compiled
 
 
+def on_first_call(**options: Any) -> Callable[[Function], Function]:
+    """Numba's `njit` with these `options`, cached where there is a folder for the cache."""
+
+    def compiled(function: Function) -> Function:
+        try:
+            return cast(Function, njit(cache=True, **options)(function))
+        except RuntimeError:
+            return cast(Function, njit(**options)(function))
+
+    return compiled
+
+
 def subroutine(function: Function) -> Function:
     """A part of a kernel in the same file."""
     options: dict[str, Any] = _OPTIONS | {"fastmath": _REGROUPED, "no_cpython_wrapper": True}

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from bci_decoding.compiled import on_first_call
 from bci_decoding.windows import Floats
 
 # Above this, Li et al. 2018 and Lu et al. 2022 take a component for muscle.
@@ -26,7 +26,7 @@ def sample_entropy(
     return np.reshape([math.log(short / long) if long else math.inf for short, long in counts], shape)
 
 
-@njit(cache=True)
+@on_first_call()
 def _matches(series: Floats, order: int, radius: float) -> tuple[int, int]:
     """Lag by lag and without branches, so that the loops compile to vector instructions."""
     starts = len(series) - order
