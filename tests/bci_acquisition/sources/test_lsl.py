@@ -121,3 +121,13 @@ def test_marker_stream_is_not_a_signal(reader):
 
 def test_lsl_runs_on_the_steady_clock():
     assert time.monotonic() - 1e-6 <= pylsl.local_clock() <= time.monotonic() + 1e-6
+
+
+def test_the_columns_of_a_marker_are_joined_as_in_xdf(outlet, reader):
+    cap, name = outlet(unique("cap"), ["Cz"]), unique("pairs")
+    pairs = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 2, 0, "string", name))
+    source = reader(stream=cap.name, markers=name)
+    source.until(lambda: source.signals and pairs.have_consumers())
+    pairs.push_sample(["cue", "left"])
+    source.until(lambda: source.events)
+    assert source.events[0].label == "cue/left"
