@@ -1,25 +1,16 @@
 """Designing the causal filters that a model stores."""
 
-from typing import Annotated
-
 import numpy as np
 import scipy  # It loads scipy.signal on first use, which spares a live node a second.
-from pydantic import BeforeValidator
 
 from bci_core.errors import BciError
+from bci_core.settings import NumberPair
 from bci_decoding.windows import Floats
 
 _MAINS_HZ = (50.0, 60.0, 100.0, 120.0, 150.0, 180.0)
 _NOTCH_WIDTH_HZ = 4.0
 
-
-def _edges(given: object) -> object:
-    if isinstance(given, str) and given.count(",") != 1:
-        raise ValueError("write a band as LOW,HIGH")
-    return given.split(",") if isinstance(given, str) else given
-
-
-Band = Annotated[tuple[float, float], BeforeValidator(_edges)]
+Band = NumberPair
 """A decoder's option, in Hz."""
 
 
@@ -38,7 +29,12 @@ def mains_notches(high_hz: float, rate: float) -> list[Floats]:
     Both 50 and 60 Hz are removed, found or not: hum that calibration lacked comes with a drying electrode.
     """
     hums = [hum for hum in _MAINS_HZ if hum < 0.49 * rate and hum <= max(3 * high_hz, 60)]
-    return [np.concatenate(scipy.signal.iirnotch(hum, hum / _NOTCH_WIDTH_HZ, fs=rate))[None] for hum in hums]
+    return [notch(hum, _NOTCH_WIDTH_HZ, rate) for hum in hums]
+
+
+def notch(hertz: float, width_hz: float, rate: float) -> Floats:
+    """One second-order section, (1, 6)."""
+    return np.concatenate(scipy.signal.iirnotch(hertz, hertz / width_hz, fs=rate))[None]
 
 
 def existing_band(band_hz: tuple[float, float], rate: float) -> tuple[float, float]:
