@@ -3,10 +3,10 @@
 from functools import cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from bci_decoding.compiled import on_first_call
 from bci_decoding.windows import Floats
 
 # Rilling's rule: the mean envelope is small beside the amplitude nearly everywhere, and large nowhere.
@@ -82,7 +82,7 @@ def _radical_inverse(numbers: NDArray[np.int64], base: int) -> Floats:
     return inverse
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@on_first_call(fastmath=True, error_model="numpy")
 def _sift(mode: Floats, vectors: Floats, most_sifts: int) -> bool:
     """Turns (samples, channels) into its first mode, in place. False if it does not oscillate."""
     samples, channels = mode.shape
@@ -115,7 +115,7 @@ def _sift(mode: Floats, vectors: Floats, most_sifts: int) -> bool:
     return True
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@on_first_call(fastmath=True, error_model="numpy")
 def _settled(mean: Floats, amplitude: Floats) -> bool:
     exceptions = 0
     for t in range(len(amplitude)):
@@ -128,7 +128,7 @@ def _settled(mean: Floats, amplitude: Floats) -> bool:
     return exceptions <= _EXCEPTIONS * len(amplitude)
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@on_first_call(fastmath=True, error_model="numpy")
 def _extrema(mode: Floats, vector: Floats, peaks: NDArray[np.int64]) -> tuple[int, int]:
     """Counts the maxima and minima of the projection, and puts their times in the two rows of `peaks`."""
     maxima = minima = 0
@@ -145,7 +145,7 @@ def _extrema(mode: Floats, vector: Floats, peaks: NDArray[np.int64]) -> tuple[in
     return maxima, minima
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@on_first_call(fastmath=True, error_model="numpy")
 def _envelope(mode: Floats, peaks: NDArray[np.int64], envelope: Floats) -> None:
     """Fills (channels, samples) with the natural cubic spline through the peaks, mirrored about each end."""
     samples, channels = mode.shape
@@ -173,7 +173,7 @@ def _envelope(mode: Floats, peaks: NDArray[np.int64], envelope: Floats) -> None:
                 )
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@on_first_call(fastmath=True, error_model="numpy")
 def _bends(mode: Floats, knots: NDArray[np.int64], sources: NDArray[np.int64]) -> Floats:
     """The spline's second derivatives, by Thomas's algorithm. The channels share one matrix."""
     count, channels = len(knots), mode.shape[1]

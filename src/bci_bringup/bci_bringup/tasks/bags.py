@@ -98,14 +98,17 @@ def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]
     return [player.but(ends_run=True)]
 
 
-def recorder_nodes(task: Task, model: Path, gestures: dict[str, str]) -> list[NodeSpec[Any]]:
+def recorder_nodes(
+    task: Task, model: Path, gestures: dict[str, str], recorded: bool = True
+) -> list[NodeSpec[Any]]:
+    """`recorded` is whether the trials that the simulated operator may replay are a person's."""
     if not task.arguments.record:
         return []
     folder = Path(task.arguments.record).expanduser().resolve()
     check_unused(folder)
     machine = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
     notes = {"task": task.name, "model": model.name, "state_machine": machine.settings.model_dump_json()}
-    if task.arguments.source == SIMULATED and not task.arguments.replay:
+    if task.arguments.source == SIMULATED and not (task.arguments.replay and recorded):
         notes["synthetic"] = "true"
     elif (bag := _played_bag(task)) and "synthetic" in bag.notes:
         notes["synthetic"] = bag.notes["synthetic"]

@@ -83,7 +83,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
     decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=str(model_path))
     machine = with_flicker(plan_machine(task, robot, gestures), model)
     nodes = [
-        *recorder_nodes(task, model_path, gestures),
+        *recorder_nodes(task, model_path, gestures, recorded),
         *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, machine.settings)),
         decoder.but(use_sim_time=from_bag),
         *fear_nodes(task, model, machine.settings, robot),
