@@ -13,6 +13,8 @@ from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.outlet import open_outlet
 
 CHUNK_S = 0.01
+# Without it, windows would meet the nodes' timers at one phase all through a run, a lucky one or not.
+_JITTER_S = 0.008
 
 Samples = NDArray[np.float32]
 
@@ -29,9 +31,9 @@ class Amplifier:
         self.last_chunk: Samples = np.empty(0, np.float32)
         self.pushes: deque[tuple[float, float]] = deque(maxlen=100_000)
         """The stamp of each chunk's last sample, and when it was handed to LSL. Both are steady time."""
-        self.sent = 0
         self._outlet: pylsl.StreamOutlet | None = None
-        self._began = time.monotonic()
+        self._stamp, self._delay_s = time.monotonic(), 0.0
+        self._random = np.random.default_rng(0)
         self.plug_in()
 
     def plug_in(self) -> None:
@@ -43,17 +45,15 @@ class Amplifier:
 
     def push(self) -> None:
         """Send the chunks that have come due."""
-        rate = self.person.info.rate
-        size = round(CHUNK_S * rate)
-        while not self.stalled and (stamp := self._began + (self.sent + size) / rate) <= time.monotonic():
-            self.sent += size
+        size = round(CHUNK_S * self.person.info.rate)
+        while not self.stalled and not self.until_due_s:
+            self._stamp, self._delay_s = self._stamp + CHUNK_S, self._random.uniform(0, _JITTER_S)
             chunk = np.ascontiguousarray(self.person.read(size).T)
             self.last_chunk = self.distort(chunk) if self.distort else chunk
             if self._outlet:
-                self.pushes.append((stamp, time.monotonic()))
-                self._outlet.push_chunk(self.last_chunk, stamp + self.clock_error_s)
+                self.pushes.append((self._stamp, time.monotonic()))
+                self._outlet.push_chunk(self.last_chunk, self._stamp + self.clock_error_s)
 
     @property
     def until_due_s(self) -> float:
-        due = self._began + self.sent / self.person.info.rate + CHUNK_S
-        return CHUNK_S if self.stalled else max(due - time.monotonic(), 0.0)
+        return CHUNK_S if self.stalled else max(self._stamp + CHUNK_S + self._delay_s - time.monotonic(), 0.0)

@@ -24,14 +24,14 @@ log = logging.getLogger("bci.bench")
 NODES = ("acquisition", "decoder", "state_machine", "arm_bridge")
 # Each step is over before the next, which therefore begins at rest.
 _STEPS = {
-    "state_machine.repeat_after_s": 0.3,
-    "state_machine.repeat_every_s": 0.3,
+    "state_machine.repeat_after_s": 0.25,
+    "state_machine.repeat_every_s": 0.25,
     "arm_bridge.steps.right.x_mm": 2,
 }
-_HOLD_S = 15.0
+_HOLD_S = 12.0
 
 
-def run(seconds: float = 90, changes: dict[str, Any] | None = None, turns: int = 2) -> dict[str, Any]:
+def run(seconds: float = 75, changes: dict[str, Any] | None = None, turns: int = 3) -> dict[str, Any]:
     """`seconds` of the product, and a third as many of the relay, which answers every window."""
     ours, relayed, shares = [], [], []
     with face_model() as model:

@@ -97,7 +97,7 @@ def _find_fault(samples: Singles, start: int, oldest: int) -> int:
     for value in samples[start:].flat:
         if not math.isfinite(value):
             return _NOT_NUMBERS
-        low, high = min(low, value), max(high, value)
+        low, high = min(low, float(value)), max(high, float(value))
     if _railed(samples[start:], low, high):
         return _RAILED
     return _FROZEN if _repeats(samples, start, oldest) else _LIVE
