@@ -62,8 +62,9 @@ def _of_the_stream(graph: Graph) -> Iterator[Fault]:
 
 def _of_time(graph: Graph) -> Iterator[Fault]:
     for way, seconds in (("forward", _JUMP_S), ("back", -_JUMP_S)):
-        # The source holds its samples back until it can tell a jump from a loss, which may be a silence.
-        yield Fault(f"source time jumps {way}", partial(_source_jump, graph, seconds), "the signal")
+        yield Fault(
+            f"source time jumps {way}", partial(_source_jump, graph, seconds), "source's clock jumped"
+        )
         jump = partial(_clock_jump, graph, Knob.CLOCK_ERROR_S, seconds)
         yield Fault(f"system time jumps {way}", jump, "this computer's clock jumped")
         if "arm_bridge" in graph.nodes:

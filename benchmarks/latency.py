@@ -73,14 +73,14 @@ class _Stopwatch:
     def __init__(self, graph: Graph, trajectory_topic: str) -> None:
         self._graph = graph
         self.window_ends: list[float] = []
-        self._arrivals: list[float] = []
+        self.arrivals: list[float] = []
         offset = time.time() - time.monotonic()
         graph.listen(COMMAND, lambda command: self.window_ends.append(command.stamp - offset))
         topic = joint_trajectory(trajectory_topic)
         graph.probe.create_subscription(
             topic.message_type,
             topic.name,
-            lambda _: self._arrivals.append(time.monotonic()),
+            lambda _: self.arrivals.append(time.monotonic()),
             topic.qos,
             raw=True,
         )
@@ -90,9 +90,9 @@ class _Stopwatch:
         stamps, pushed = np.array(self._graph.amplifier.pushes).T
         ends = [end for end in self.window_ends[:-1] if end > since]
         starts = pushed[np.searchsorted(stamps, np.array(ends) - CHUNK_S / 2)]
-        answers = (bisect(self._arrivals, start) for start in starts)
+        answers = (bisect(self.arrivals, start) for start in starts)
         return [
-            self._arrivals[n] - at for n, at in zip(answers, starts, strict=True) if n < len(self._arrivals)
+            self.arrivals[n] - at for n, at in zip(answers, starts, strict=True) if n < len(self.arrivals)
         ]
 
 
@@ -125,7 +125,7 @@ def _time_relay(model: Path, seconds: float) -> list[float]:
             ["benchmarks._relay", node.name, stream, "relayed"] if node.name in NODES else [node.module]
         )
         graph.start()
-        graph.until(lambda: len(watch.window_ends) > 40, "the relay")
+        graph.until(lambda: min(len(watch.window_ends), len(watch.arrivals)) > 20, "the relay")
         began = time.monotonic()
         graph.wait(seconds)
         return watch.latencies(began)

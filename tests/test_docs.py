@@ -26,3 +26,9 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
         for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
             assert (page.parent / link).exists(), f"{page.name} links to {link}"
     assert [page.name for page in pages if f"(docs/{page.name})" not in readme.read_text()] == []
+
+
+def test_every_test_that_the_safety_page_names_exists():
+    named = set(re.findall(r"`(test_\w+)`", (checkout() / "docs" / "safety.md").read_text()))
+    sources = "".join(path.read_text() for path in checkout().glob("tests/**/test_*.py"))
+    assert len(named) > 20 and named - set(re.findall(r"def (test_\w+)", sources)) == set()

@@ -72,7 +72,7 @@ def follow(script, rig, commands, advance, braking_s, **scheme):
 
 @settings(max_examples=25)
 @given(st.sampled_from([(0.23, 0.66, 0.24), (-0.199, 0.381, 0.03)]), scripts([*arm.PAPER["steps"]]))
-def test_the_arm(start, script):
+def test_no_intents_move_the_arm_unless_on_or_past_its_limits(start, script):
     rig = arm.Rig(start)
 
     def advance():
@@ -89,7 +89,7 @@ def test_the_arm(start, script):
 
 @settings(max_examples=15)
 @given(scripts(["far", "intorsion", "extorsion", "open", "close"]))
-def test_the_hand(script):
+def test_no_intents_move_the_hand_unless_on_or_past_its_range(script):
     with TemporaryDirectory() as folder, closing(hand.Rig(hand.PythonBoard(), Path(folder, "serial"))) as rig:
         rig.switch_on()
         follow(script, rig, rig.settings.steps, lambda: rig.run(round(1000 * HOP)), braking_s=0.06)
@@ -102,7 +102,7 @@ def test_the_hand(script):
 
 @settings(max_examples=50)
 @given(scripts([*teleop.DRIVES]))
-def test_teleop(script):
+def test_no_intents_drive_teleop_unless_on_or_faster_than_set(script):
     rig = teleop.Rig()
 
     def advance():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bci_acquisition.files import selection
-from bci_acquisition.sources import Trouble
+from bci_acquisition.sources import ClockJump, Trouble
 from bci_acquisition.sources.amplifier import Amplifier
 from bci_acquisition.sources.counter import Counter
 from bci_acquisition.sources.layout import Channel, lay_out
@@ -111,3 +111,14 @@ def test_a_name_gives_the_same_kind_live_and_in_a_file(name, kind):
 def test_untyped_sensors_are_published_for_the_models_that_were_trained_on_them():
     names = ("Cz", "EOG", "HEOG", "GSR", "Resp")
     assert lay_out([*map(Channel, (*names, "Right AUX"))], "amp", AcquisitionSettings()).names == names
+
+
+@pytest.mark.parametrize(("stamps_s", "arrival_s", "said"), [(5, 0, "+5.0"), (-5, 0, "-5.0"), (5, 5, None)])
+def test_a_jump_of_its_clock_is_said_once_and_an_outage_is_none(stamps_s, arrival_s, said):
+    amplifier, items = Amplifier("amp", [Channel("C3"), Channel("C4")], 250.0, AcquisitionSettings()), []
+    for start in range(0, 500, 10):
+        stamps, after = 10 + np.arange(start, start + 10) / 250, start >= 250
+        chunk = NOISE[:, start : start + 10]
+        items += amplifier.push(chunk, stamps + stamps_s * after, stamps[-1] + arrival_s * after)
+    jumps = [item.text for item in items if isinstance(item, ClockJump)]
+    assert jumps == ([f"the source's clock jumped by {said} s"] if said else [])

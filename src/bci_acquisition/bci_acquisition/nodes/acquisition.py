@@ -7,14 +7,15 @@ from contextlib import closing
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from bci_acquisition.sources import Trouble, open_source
+from bci_acquisition.sources import ClockJump, Trouble, open_source
 from bci_acquisition.sources.feed import Feed
 from bci_acquisition.sources.health import Health
 from bci_acquisition.sources.settings import AcquisitionSettings
-from bci_core.messages import Event, Signal, SignalInfo
+from bci_core.messages import Event, Interlock, Signal, SignalInfo
 from bci_core.nodes import topics
 from bci_core.nodes.shell import QuickShell, run
 
+HEARTBEAT_S, JUMP_S = 0.05, 0.5
 DELIVERY = 1.0
 """Seconds that DDS gets to connect a new subscriber, or to deliver the last messages."""
 
@@ -43,11 +44,14 @@ class Acquisition(QuickShell[AcquisitionSettings]):
         self._send_signal = self.sender(topics.SIGNAL)
         self._send_event = self.sender(topics.EVENT)
         self._diagnostics = self.create_publisher(DiagnosticArray, "diagnostics", 10)
+        self._send_interlock = self.sender(topics.INTERLOCK)
+        self._jump: tuple[ClockJump, float] | None = None
         self._feed = Feed()
         self._health = Health(self.settings.quality)
         self._failure: Exception | None = None
         self._closing = threading.Event()
         self.every(1.0, self._diagnose)
+        self.every(HEARTBEAT_S, self._beat)
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
 
@@ -77,10 +81,21 @@ class Acquisition(QuickShell[AcquisitionSettings]):
             self._send_info(item)
             if self.settings.source == "file" and self.settings.listeners:
                 self._await_listeners()
+        elif isinstance(item, ClockJump):
+            self._jump = item, after
+            self._beat()
         if isinstance(item, Event):
             self._send_event(self._feed.event(item))
         else:
             self._health.note(item, now)
+
+    def _beat(self) -> None:
+        """An interlock counts from its first message, so there is none until the clock has jumped."""
+        if self._jump:
+            jump, at = self._jump
+            self._send_interlock(
+                Interlock("acquisition", jump.text if time.monotonic() < at + JUMP_S else "")
+            )
 
     def _await_listeners(self) -> None:
         self.log.info(f"the file starts when the signal has {self.settings.listeners} subscriber(s)")

@@ -31,6 +31,10 @@ class Trouble:
     text: str
 
 
+class ClockJump(Trouble):
+    """Said once. The signal goes on, but how old its samples are could only be guessed."""
+
+
 Item = SignalInfo | Signal | Event | Trouble | None
 """A SignalInfo opens each connection; indices and segments count within it."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.sources import Trouble
+from bci_acquisition.sources import ClockJump, Trouble
 from bci_acquisition.sources.counter import Counter
 from bci_acquisition.sources.layout import Channel, lay_out
 from bci_acquisition.sources.settings import AcquisitionSettings
@@ -52,6 +52,8 @@ class Amplifier:
             if raw and not self._unit_known:
                 self._guess_unit(np.hstack([signal.microvolts[self._rows] for signal in raw]))
             items: list[Signal | Event | Trouble] = []
+            while self.timeline.jumps:
+                items.append(ClockJump(f"the source's clock jumped by {self.timeline.jumps.pop(0):+.1f} s"))
             for signal in raw:
                 items.append(replace(signal, microvolts=signal.microvolts[self._rows] * self._scales))
                 items += self._triggers(signal)

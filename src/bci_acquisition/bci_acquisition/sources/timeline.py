@@ -51,6 +51,8 @@ class Timeline:
         """What is added to that, by times of arrival, when the stamps are on an unknown clock."""
         self.slowdown = np.inf
         """The share by which the device may run slow, if known. A lag that grows faster is a delay."""
+        self.jumps: list[float] = []
+        """Seconds by which the source's clock has jumped, for the caller to take."""
         self._lag = 0.0  # of a sample that is not delayed
         self._received = 0
         self._released = 0
@@ -194,6 +196,8 @@ class Timeline:
         if step is not None and (step < 1 or age > PLAUSIBLE_AGE[0]):
             self._lost += max(round(step * self.rate), 0)
         else:
+            if self._released and abs(lag - self._lag) >= 1:
+                self.jumps.append(lag - self._lag)
             age += self.shift
             self.shift = 0.0 if PLAUSIBLE_AGE[0] < age < PLAUSIBLE_AGE[1] else age
         self._segment += step is not None
