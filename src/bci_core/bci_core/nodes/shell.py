@@ -33,7 +33,12 @@ class Shell(Node, Generic[S]):
     executor_type: ClassVar[Any] = SingleThreadedExecutor
 
     def __init__(self, name: str, settings_type: type[S]) -> None:
-        super().__init__(name, enable_logger_service=False)
+        try:
+            super().__init__(name, enable_logger_service=False)
+        except RuntimeError as error:
+            if "security libraries" in str(error):
+                raise BciError("this Fast DDS is built without SROS 2; use Jazzy from apt") from None
+            raise
         self.settings: S = declare(self, settings_type)
         self.log = self.get_logger()
         self.finished = False
