@@ -32,25 +32,20 @@ def writes(dimensions: int, dtype: DTypeLike = np.float64) -> Any:
 def kernel(*arguments: Any, exact: bool = False) -> Callable[[Function], Function]:
     """`arguments` are `reads`, `writes` or `int`. An `exact` kernel rounds just as it is written."""
     signature = tuple(types.int64 if argument is int else argument for argument in arguments)
-    options: dict[str, Any] = _OPTIONS | {"fastmath": not exact and _REGROUPED}
-
-    def compiled(function: Function) -> Function:
-        try:
-            return cast(Function, njit([signature], cache=True, **options)(function))
-        except (OSError, RuntimeError):  # There is no folder for the cache, or no room in it.
-            return cast(Function, njit([signature], **options)(function))
-
-    return compiled
+    return _cached([signature], **_OPTIONS, fastmath=not exact and _REGROUPED)
 
 
 def on_first_call(**options: Any) -> Callable[[Function], Function]:
     """Numba's `njit` with these `options`, cached where there is a folder for the cache."""
+    return _cached(None, **options)
 
+
+def _cached(signatures: list[Any] | None, **options: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
         try:
-            return cast(Function, njit(cache=True, **options)(function))
-        except RuntimeError:
-            return cast(Function, njit(**options)(function))
+            return cast(Function, njit(signatures, cache=True, **options)(function))
+        except (OSError, RuntimeError):  # There is no folder for the cache, or no room in it.
+            return cast(Function, njit(signatures, **options)(function))
 
     return compiled
 

@@ -81,8 +81,7 @@ class InterlockWatchdog:
         self._robot_slows = robot_slows
         self._timeout_s, self._pause_s = timeout_s, pause_s
         self._pulses: dict[str, Pulse] = {}
-        self._late: set[str] = set()
-        self._faults: dict[str, str] = {}
+        self._newest: dict[str, Interlock] = {}
         self.slowdowns: dict[str, float] = {}
         """What each interlock asks for at present."""
 
@@ -92,14 +91,12 @@ class InterlockWatchdog:
         if name not in self._pulses:
             self._pulses[name] = Pulse(self._pause_s)
         self._pulses[name].beat(now)
-        (self._late.add if interlock.late else self._late.discard)(name)
-        self._faults[name] = interlock.fault or (
-            "" if possible else "it asks for a slowdown that this robot cannot give"
-        )
+        fault = interlock.fault or ("" if possible else "it asks for a slowdown that this robot cannot give")
+        self._newest[name] = Interlock(name, fault, late=interlock.late)
         self.slowdowns[name] = interlock.slowdown if possible else 0.0
 
     def late(self, now: float) -> bool:
-        return bool(self._late) or any(pulse.overdue(now) for pulse in self._pulses.values())
+        return any(self._newest[name].late or pulse.overdue(now) for name, pulse in self._pulses.items())
 
     def quiet(self, name: str, now: float) -> bool:
         """Whether it is well on the way to falling silent."""
@@ -109,8 +106,8 @@ class InterlockWatchdog:
         for name, pulse in self._pulses.items():
             if pulse.age(now) > self._timeout_s:
                 return f"{name} fell silent"
-            if self._faults[name]:
-                return f"{name}: {self._faults[name]}"
+            if fault := self._newest[name].fault:
+                return f"{name}: {fault}"
         return next((f"waiting for {name}" for name in self._required if name not in self._pulses), "")
 
 

@@ -13,7 +13,7 @@ from bci_core.settings import Settings
 from bci_decoding.balance import balanced_rows
 from bci_decoding.calibration import Calibration, calibration_of, with_trials
 from bci_decoding.decoders import Comparison, Decoder
-from bci_decoding.decoders.fci.boosting import BoostedTrees, check_trees, gradient_boosting, tree_arrays
+from bci_decoding.decoders.fci.boosting import BoostedTrees, gradient_boosting, tree_arrays
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features
 from bci_decoding.filters import Band, existing_band, mains_notches
 from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
@@ -52,10 +52,6 @@ class FciMethod(Method):
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays)
         self._names = [list(FEATURES)[place] for place in arrays["features"]]
-
-    def check(self, shape: tuple[int, ...]) -> None:
-        noise = np.random.default_rng(0).normal(size=(1, *shape[1:]))
-        check_trees(self.arrays, len(emg_features(noise, self._names)[0]))
 
     def features(self, windows: Floats) -> Floats:
         return emg_features(windows[:, 0], self._names)

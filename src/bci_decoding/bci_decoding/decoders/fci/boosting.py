@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bci_decoding.compiled import kernel, packed, reads, writes
-from bci_decoding.method import Arrays, Integers, check_range, check_shapes
+from bci_decoding.method import Arrays, Integers
 from bci_decoding.windows import Floats, Singles
 
 _DEPTH = 3
@@ -35,14 +35,6 @@ def tree_arrays(classifier: Any) -> Arrays:
 def _children(tree: Any) -> Integers:
     sides = np.array([tree.children_left, tree.children_right])
     return np.where(sides < 0, np.arange(tree.node_count), sides).T
-
-
-def check_trees(arrays: Arrays, features: int) -> None:
-    """A window takes only one path through each tree, so it says nothing of the others."""
-    nodes = len(arrays["values"])
-    check_shapes(arrays, children=(nodes, 2), columns=(nodes,), thresholds=(nodes,))
-    check_range(arrays, "children", 0, nodes - 1)
-    check_range(arrays, "columns", 0, features - 1)
 
 
 class BoostedTrees:
