@@ -1,5 +1,6 @@
 """The youBot's bridge, its vision and its simulator without ROS, faster than real time."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from bci_bringup.tasks.robots import Robot
 from bci_core.moment import Moment
 from bci_core.workpieces import Workpieces
 from bci_vision.calibration import load_calibration
+from bci_vision.camera_clock import CameraClock
 from bci_vision.pictures import Frame, Picture
 from bci_vision.workpieces.beads import BeadFinder
 from bci_vision.workpieces.parts import PartFinder
@@ -29,9 +31,12 @@ class Cell:
         views = [vision.camera] if settings.work == "weld" else [vision.front_camera, vision.rear_camera]
         kind: Any = BeadFinder if settings.work == "weld" else PartFinder
         self.finder = kind(vision, *(load_calibration(Path(view.calibration)) for view in views), self._keep)
-        outputs = Outputs(self._move, self._grip, self._switch, self.refusals.append)
+        follow = partial(self._send, self.world.arm) if self._trajectories else None
+        outputs = Outputs(self._move, self._grip, self._switch, self.refusals.append, follow)
         self.bridge = YoubotBridge(robot.bridge.settings, outputs)
         self._frame_due = 0.0
+        self._early_s = settings.camera_early_s
+        self._clock = CameraClock(views[0].latency_s, lambda _: None)
 
     def step(self) -> None:
         time = self.now.steady + TICK_S
@@ -40,7 +45,8 @@ class Cell:
         self.bridge.on_joints(self.world.joint_state(time), self.now)
         if time >= self._frame_due:
             self._frame_due = time + self.world.frame_s - TICK_S / 2
-            self._look({name: Frame(time, picture) for name, picture in self.world.pictures().items()})
+            if (stamp := self._clock.taken_at(time - self._early_s, time)) is not None:
+                self._look({name: Frame(stamp, picture) for name, picture in self.world.pictures().items()})
         self.bridge.tick(self.now)
 
     def _look(self, frames: dict[str, Frame]) -> None:
@@ -55,13 +61,13 @@ class Cell:
         self.pictures[frame.frame_id] = frame.picture
 
     def _move(self, joints: Vector) -> None:
-        self._send(self.world.arm, dict(zip(JOINTS, joints.tolist(), strict=True)), 0.06)
+        self._send(self.world.arm, dict(zip(JOINTS, joints.tolist(), strict=True)))
 
     def _grip(self, travel: float) -> None:
-        self._send(self.world.fingers, dict.fromkeys(FINGERS, travel), 1.4)
+        positions = dict.fromkeys(FINGERS, travel)
+        self._send(self.world.fingers, one_point(positions, 1.4) if self._trajectories else positions)
 
-    def _send(self, controller: Any, positions: dict[str, float], seconds: float) -> None:
-        command = one_point(positions, seconds) if self._trajectories else positions
+    def _send(self, controller: Any, command: Any) -> None:
         if refusal := controller.receive(command, self.now.steady):
             raise AssertionError(f"the driver refused a command: {refusal}")
 

@@ -24,7 +24,7 @@ LIBRARIES = {
     "numba": ("python3-numba", "numba"),
     "numpy": ("python3-numpy", "numpy"),
     "onnxruntime": ("python3-onnxruntime-pip", "onnxruntime"),
-    "pinocchio": ("pinocchio", "pin"),
+    "pinocchio": (None, "pin"),
     "pydantic": ("python3-pydantic", "pydantic"),
     "pylsl": (None, "pylsl"),
     "pymodbus": ("python3-pymodbus", "pymodbus"),
@@ -45,7 +45,7 @@ LIBRARIES = {
 OPTIONAL = {"brainflow", "torch"}
 STARTED = {"bci_bringup": {"robot_state_publisher", "rviz2"}}
 PYTHON_PACKAGES = sorted(path.parent for path in checkout().glob("src/*/setup.py"))
-MESSAGE_PACKAGES = sorted(path.parent for path in checkout().glob("src/*/msg"))
+MESSAGE_PACKAGES = sorted(path.parent for path in checkout().glob("src/**/msg"))
 
 
 def named(package, tag):

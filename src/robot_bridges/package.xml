@@ -6,10 +6,11 @@
   <maintainer email="maintainers@example.org">BCI Robot Suite maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>bci_core</exec_depend>
   <exec_depend>brics_actuator</exec_depend>
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
-  <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-pymodbus</exec_depend>
@@ -18,7 +19,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>trajectory_msgs</exec_depend>
-  <!-- From pip, for want of a usable rosdep key: ruckig -->
+  <!-- From pip, for want of a usable rosdep key: pin, ruckig -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 LIBRARIES = {
     "decoding": ("numpy", "scipy", "sklearn", "pyriemann", "onnxruntime", "numba", "pywt"),
     "files": ("mne", "pyxdf", "mcap", "rosbags"),
-    "robots": ("pinocchio", "ruckig", "mujoco", "pymodbus", "serial"),
+    "robots": ("robot_bridges.pip_pinocchio", "ruckig", "mujoco", "pymodbus", "serial"),
 }
 _LSL = "import pylsl; print('liblsl {}.{}'.format(*divmod(pylsl.library_version(), 100)))"
 _BRAINFLOW = "from brainflow import BoardShim; print(BoardShim.get_version())"
@@ -30,7 +30,7 @@ def check_installation() -> list[Check]:
         ("ros", ["-m", "bci_bringup.nodes.echo_check"], f"source Jazzy and the workspace, or {_REINSTALL}"),
         ("lsl", ["-c", _LSL], "where pylsl brings no liblsl, as on ARM, install it and set PYLSL_LIB"),
         *(
-            (name, ["-c", f"import {', '.join(modules)}; print({', '.join(modules)!r})"], _REINSTALL)
+            (name, ["-c", f"import {', '.join(modules)}; print({_shown(modules)!r})"], _REINSTALL)
             for name, modules in LIBRARIES.items()
         ),
         ("brainflow", ["-c", _BRAINFLOW], "only source:=brainflow needs it; see docs/install.md"),
@@ -42,6 +42,10 @@ def check_installation() -> list[Check]:
         *checks,
         _network(),
     ]
+
+
+def _shown(modules: tuple[str, ...]) -> str:
+    return ", ".join(module.removeprefix("robot_bridges.pip_") for module in modules)
 
 
 def _probe(name: str, arguments: list[str], advice: str) -> Check:

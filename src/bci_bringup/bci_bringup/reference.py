@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterator
 from pkgutil import resolve_name
-from typing import get_args, get_origin
+from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
-from bci_core.settings import Settings
+from bci_core.settings import TUNABLE, Settings, group_of
 
 GROUPS = {
     "arguments": "bci_bringup.tasks.arguments:Arguments",
@@ -56,11 +56,11 @@ def _rows(
 ) -> Iterator[str]:
     for key, field in settings.model_fields.items():
         name = prefix + key
-        kinds = (field.annotation, *get_args(field.annotation))
-        nested = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Settings)), None)
+        nested = group_of(field)
         name += ".NAME" if get_origin(field.annotation) is dict else ""
         if nested is None:
-            yield f"| `{name}` | {_default(field)} | {_range(field)} | {field.description} |"
+            meaning = f"{field.description}{' Can be set while OFF.' * (TUNABLE in field.metadata)}"
+            yield f"| `{name}` | {_default(field)} | {_range(field)} | {meaning} |"
         elif nested in listed:
             yield f"| `{name}.*` | | | As `{listed[nested]}`. {field.description or ''}".rstrip() + " |"
         else:

@@ -26,7 +26,8 @@ def require_ros(outdated_will_do: bool = False) -> None:
             _check_rclpy(ros)
             # The tools of the build must not load the wheels' libraries either.
             if environment == os.environ:
-                built = Messages(shipped_sources(), ros, usual_homes(ros)).ensure(outdated_will_do)
+                sources = shipped_sources(with_fallbacks=not sourced)
+                built = Messages(sources, ros, usual_homes(ros)).ensure(outdated_will_do)
                 environment = with_overlay(environment, built)
     except SetupError as error:
         raise BciError(str(error)) from None

@@ -29,9 +29,9 @@ class Errand:
 
         threading.Thread(target=run, daemon=True).start()
 
-    def follow(self, work: Callable[[Any], Any], subject: Hashable | None) -> None:
+    def follow(self, work: Callable[..., Any], subject: Hashable | None, *details: Hashable) -> None:
         """Start anew whenever the subject changes. None clears the outcome."""
         if subject is None:
             self._asked, self.view = None, {}
-        elif self._asked != (subject,):
-            self.start(work, subject)
+        elif self._asked != (subject, *details):
+            self.start(work, subject, *details)

@@ -3,15 +3,14 @@
 from typing import Any
 from xml.etree import ElementTree
 
-from robot_bridges.descriptions import find_urdf, read_skeleton
+from robot_bridges.descriptions import read_description
 
 _GREY = [0.7, 0.7, 0.75, 1.0]
 
 
-def skeleton_of(description: str) -> dict[str, Any]:
+def skeleton_of(description: str, base: str = "") -> dict[str, Any]:
     """Meshes are left out: the page draws a rod for a link that has no shape."""
-    read_skeleton(description)  # names what is wrong with the file
-    robot = ElementTree.parse(find_urdf(description)).getroot()
+    robot = read_description(description, base)
     paints = {
         material.get("name"): _numbers(material, "color", "rgba") for material in robot.findall("material")
     }

@@ -10,6 +10,7 @@ class TaskView:
     def __init__(self, nodes: Mapping[str, Mapping[str, Any]]) -> None:
         arm, youbot = nodes.get("arm_bridge", {}), nodes.get("youbot_bridge", {})
         self.description: str | None = "youbot" if youbot else arm.get("arm", {}).get("description")
+        self.base: str = arm.get("arm", {}).get("base", "")
         self.joint_topic: str = (youbot.get("driver") or arm.get("arm", {})).get(
             "joint_states_topic", "joint_states"
         )

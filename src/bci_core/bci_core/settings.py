@@ -3,9 +3,11 @@
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, Self
+from enum import Enum
+from typing import Annotated, Any, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from bci_core.errors import BciError
 
@@ -35,6 +37,16 @@ NumberPair = Annotated[tuple[float, float], BeforeValidator(_two_parts)]
 """It may also be given as the text LOW,HIGH."""
 
 
+class Mark(Enum):
+    """For a field's `Annotated`."""
+
+    TUNABLE = "a running node may take another value"
+    GUARD = "a limit that None lifts, so a file must not leave it empty"
+
+
+TUNABLE, GUARD = Mark.TUNABLE, Mark.GUARD
+
+
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
@@ -59,10 +71,39 @@ class Settings(BaseModel):
             raise BciError(": ".join(part for part in (where, key, problem) if part)) from None
 
     @classmethod
+    def field_of(cls, name: str) -> FieldInfo | None:
+        """The field that a dotted name sets, if there is one."""
+        owner, key, rest = cls._owner_of(name)
+        field = owner.model_fields.get(key)
+        return field if field and (not rest or get_origin(field.annotation) is dict) else None
+
+    @classmethod
+    def misspelt(cls, name: str) -> bool:
+        """Whether a dotted name is so near one of these settings that it was meant for it."""
+        owner, key, _ = cls._owner_of(name)
+        return key not in owner.model_fields and bool(get_close_matches(key, owner.model_fields, cutoff=0.8))
+
+    @classmethod
+    def _owner_of(cls, name: str) -> "tuple[type[Settings], str, str]":
+        """The innermost group that a dotted name leads to, its key there, and what is left of the name."""
+        key, _, rest = name.partition(".")
+        if (field := cls.model_fields.get(key)) and (group := group_of(field)):
+            inner = rest.partition(".")[2] if get_origin(field.annotation) is dict else rest
+            if inner:
+                return group._owner_of(inner)
+        return cls, key, rest
+
+    @classmethod
     def _known_keys(cls) -> list[str]:
         schema = cls.model_json_schema()
         groups = [schema, *schema.get("$defs", {}).values()]
         return [key for group in groups for key in group.get("properties", {})]
+
+
+def group_of(field: FieldInfo) -> type[Settings] | None:
+    """The settings that a field holds, alone or by name."""
+    kinds = (field.annotation, *get_args(field.annotation))
+    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Settings)), None)
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What passes between a bridge and an arm's driver: JointState and JointTrajectory as plain classes."""
+"""What passes between a bridge and an arm's driver, as plain classes."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,15 @@ class JointState:
 
 
 @dataclass(frozen=True, eq=False)
+class ControllerState:
+    """A trajectory controller's own report: the joints as it measures them, and its speed scaling."""
+
+    stamp: float
+    positions: dict[str, float]
+    speed_scaling: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
 class JointTrajectory:
     """Points at `times` after `stamp` on the driver's clock, where a stamp of 0 means on arrival.
 
@@ -32,6 +41,6 @@ class JointTrajectory:
 
 
 def one_point(positions: dict[str, float], seconds: float) -> JointTrajectory:
-    """With no stamp and no velocities, a controller goes there evenly from wherever it is."""
+    """With no stamp and no velocities, a controller goes there evenly from the joints that it measures."""
     point = np.array([list(positions.values())])
     return JointTrajectory(0.0, tuple(positions), np.array([seconds]), point, point[:, :0])

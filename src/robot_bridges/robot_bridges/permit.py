@@ -1,5 +1,6 @@
 """A bridge's own judgement of whether it may move, so that it need not trust what is upstream."""
 
+from bci_core.errors import BciError
 from bci_core.messages import ORPHANED, Command, ControlState, State
 from bci_core.moment import Moment
 from bci_core.pulse import PAUSE_S, Pulse
@@ -53,6 +54,11 @@ class Permit:
     def is_off(self, now: Moment) -> bool:
         """Whether control is known to be OFF, rather than on, stopped or unheard of."""
         return self.state == State.OFF and self._pulse.age(now.steady) <= self._timeout_s
+
+    def require_off(self, now: Moment) -> None:
+        """For a change of speeds or steps, which must not come under a moving robot."""
+        if not self.is_off(now):
+            raise BciError("speeds and steps change only while control is OFF")
 
     def revoke(self, fault: str) -> None:
         if self.granted:

@@ -9,9 +9,10 @@ import numpy as np
 from bci_core.errors import BciError
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import Arm
-from robot_bridges.joints import JointState, Vector
+from robot_bridges.joints import ControllerState, JointState, Vector
 from robot_sim.devices.ag95 import STROKE, SimulatedAg95
 from robot_sim.devices.modbus import ModbusDevice
+from robot_sim.devices.servo import Servo
 from robot_sim.devices.trajectory_controller import TrajectoryController
 from robot_sim.physics import (
     FIRM,
@@ -53,20 +54,24 @@ class ArmWorld:
         gripper: SimulatedAg95,
         furnish: Callable[[Any], None],
     ) -> None:
-        chain = Chain(settings.arm)
+        self._chain = chain = Chain(settings.arm)
         joints = start_joints(chain, tool_at)
-        spec = _build(settings.arm, chain.names)
+        spec = _build(settings.arm, chain.moving)
         furnish(spec.worldbody)
         self._model = spec.compile()
         self._data = mujoco.MjData(self._model)
-        self._names = chain.names
-        self._qpos = [self._model.joint(name).qposadr[0] for name in chain.names]
-        self._qvel = [self._model.joint(name).dofadr[0] for name in chain.names]
+        self._commanded = [chain.moving.index(name) for name in chain.names]
+        self._qpos = [self._model.joint(name).qposadr[0] for name in chain.moving]
+        self._qvel = [self._model.joint(name).dofadr[0] for name in chain.moving]
         self._fingers = [self._model.joint(name).qposadr[0] for name in FINGERS]
-        self._data.qpos[self._qpos] = joints
+        self._data.qpos[self._qpos] = chain.with_mimics(joints)
         self._data.qpos[self._fingers] = gripper.opening / 2
         mujoco.mj_forward(self._model, self._data)
-        self.controller = TrajectoryController(chain.names, joints)
+        self._servo = Servo(settings.servo)
+        self.controller = TrajectoryController(chain.names, joints, self._measure)
+        self.controller.speed_scaling = settings.servo.speed_scaling
+        self.command = joints
+        """What the controller last told the servos."""
         self.gripper = gripper
         self._modbus = ModbusDevice(gripper)
         self._time: float | None = None
@@ -78,20 +83,36 @@ class ArmWorld:
     def advance(self, now: float) -> None:
         """Run the physics up to `now`, on the controller's clock."""
         if self._time is None or abs(now - self._time) > LONGEST_CATCH_UP_S:
+            self.controller.skip(now - (now if self._time is None else self._time))
             self._time = now
         self._model.actuator_forcerange[-2:] = (-self.gripper.force, self.gripper.force)
         while self._time + STEP_S <= now:
             self._time += STEP_S
-            self._data.ctrl[:-2] = joint_controls(*self.controller.sample(self._time))
+            self.command, velocity = self.controller.sample(self._time)
+            controls = joint_controls(*self._servo.follow(self.command, velocity, STEP_S))
+            self._data.ctrl[:-2] = self._chain.with_mimics(controls)
             self._data.ctrl[-2:] = self.gripper.step(float(self._data.qpos[self._fingers].sum()), STEP_S) / 2
             mujoco.mj_step(self._model, self._data)
 
+    @property
+    def joints(self) -> Vector:
+        """The commanded joints' true positions."""
+        return np.asarray(self._data.qpos[self._qpos][self._commanded])
+
     def joint_state(self, stamp: float) -> JointState:
-        return JointState(
-            stamp,
-            dict(zip(self._names, self._data.qpos[self._qpos].tolist(), strict=True)),
-            dict(zip(self._names, self._data.qvel[self._qvel].tolist(), strict=True)),
-        )
+        by_name = (dict(zip(self._chain.moving, one.tolist(), strict=True)) for one in self._read())
+        return JointState(stamp, *by_name)
+
+    def controller_state(self, stamp: float) -> ControllerState:
+        positions = dict(zip(self._chain.names, self._measure()[0].tolist(), strict=True))
+        return ControllerState(stamp, positions, self.controller.speed_scaling)
+
+    def _read(self) -> tuple[Vector, Vector]:
+        return self._servo.read(self._data.qpos[self._qpos], self._data.qvel[self._qvel])
+
+    def _measure(self) -> tuple[Vector, Vector]:
+        positions, velocities = self._read()
+        return positions[self._commanded], velocities[self._commanded]
 
     def scene(self) -> Scene:
         return scene_of(self._model, self._data)
@@ -115,7 +136,7 @@ def start_joints(chain: Chain, tool_at: Vector) -> Vector:
 
 
 def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
-    spec = stiff_arm(arm.description, joints)
+    spec = stiff_arm(arm.description, joints, arm.base)
     _add_gripper(spec, arm)
     for body in spec.bodies[1:]:
         body.gravcomp = 1.0

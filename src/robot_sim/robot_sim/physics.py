@@ -18,9 +18,9 @@ _JOINT_STIFFNESS, _JOINT_DAMPING, _ROTOR_INERTIA = 200_000.0, 3_000.0, 2.0
 _FINGER_STIFFNESS, _FINGER_DAMPING = 20_000.0, 100.0
 
 
-def stiff_arm(description: str, joints: tuple[str, ...]) -> Any:
+def stiff_arm(description: str, joints: tuple[str, ...], base: str = "") -> Any:
     """A model whose first actuators are those of `joints`."""
-    spec = mujoco.MjSpec.from_string(read_skeleton(description))
+    spec = mujoco.MjSpec.from_string(read_skeleton(description, base))
     # The servos are stiff and gravity is compensated, so the links' true masses would change nothing.
     spec.compiler.boundmass, spec.compiler.boundinertia = 0.05, 1e-5
     spec.compiler.fusestatic = False

@@ -8,6 +8,7 @@ from bci_intent_fsm.selection.settings import FlickerSettings
 from robot_bridges.arm.settings import Arm
 from robot_bridges.hand.settings import Motors
 from robot_bridges.teleop.settings import Output
+from robot_sim.devices.servo import ServoSettings
 
 
 class BlockScene(Settings):
@@ -33,6 +34,7 @@ class DrinkScene(Settings):
 class ArmSimulatorSettings(Settings):
     task: str = Field("move_block", description="Whose scene to build.")
     arm: Arm = Arm()
+    servo: ServoSettings = ServoSettings()
     gripper_port: str = Field(description="The path at which the gripper's serial port appears.")
     block: BlockScene = BlockScene()
     drink: DrinkScene = DrinkScene()
@@ -45,6 +47,9 @@ class BaseSimulatorSettings(Settings):
         (0.9, 0.7), description="Where the base is to go, from where it starts."
     )
     timeout_s: float = Field(0.5, gt=0, le=10, description="Silence of its input after which the base stops.")
+    clock_behind_s: float = Field(
+        0.0, description="How far the clock by which it judges stamps is behind ours."
+    )
 
 
 class OperatorSettings(Settings):

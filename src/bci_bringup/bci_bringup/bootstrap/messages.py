@@ -13,6 +13,8 @@ from bci_bringup.bootstrap.steps import Step, locked, prepend, run_logged
 from bci_bringup.bootstrap.system import ensure_packages
 
 _WHEELS_CMAKE = Path(__file__).with_name("wheels.cmake")
+FALLBACK = "fallback"
+"""The folder of the message packages that a ROS installation has, and the wheels lack."""
 
 
 class Messages:
@@ -66,10 +68,14 @@ class Messages:
         shutil.rmtree(home / "build")
 
 
-def shipped_sources() -> list[Path]:
+def shipped_sources(with_fallbacks: bool = False) -> list[Path]:
     """In the wheel, or after `pip install --editable` in the checkout's src/."""
     package = Path(__file__).parents[1]
     folder = package / "interfaces" if (package / "interfaces").is_dir() else package.parents[1]
+    return message_packages(folder) + (message_packages(folder / FALLBACK) if with_fallbacks else [])
+
+
+def message_packages(folder: Path) -> list[Path]:
     return [path.parent for path in sorted(folder.glob("*/msg"))]
 
 

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+from bci_bringup.bootstrap.messages import FALLBACK, message_packages
 from bci_bringup.bootstrap.steps import SetupError, Step, locked, prepend, run_logged
 from bci_bringup.bootstrap.system import ensure_packages
 
@@ -90,11 +91,14 @@ class Workspace:
         """Python files and YAML are linked, not copied: only messages and manifests call for a build."""
         source = self.root / "src"
         read = ("*/package.xml", "*/setup.py", "*/CMakeLists.txt", "*/msg/*", "*/srv/*")
+        files = [
+            path for top in (source, source / FALLBACK) for one in read for path in sorted(top.glob(one))
+        ]
         listed = ("launch/*.py", "config/*/*")
         return Step(
             self.home / "install" / "stamp",
             self.root,
-            [(path, path.read_bytes()) for pattern in read for path in sorted(source.glob(pattern))],
+            [(path, path.read_bytes()) for path in files],
             [path for pattern in listed for path in sorted(self.root.glob(pattern))],
         )
 
@@ -103,7 +107,7 @@ class Workspace:
         if not build.done:
             ensure_packages()
             # Only the messages take long to build, and make can be trusted with them after a finished build.
-            messages = {path.parent.name for path in self.root.glob("src/*/msg")}
+            messages = {path.parent.name for path in self.root.glob("src/**/msg")}
             keep = messages if build.stamp.is_file() and not build.interrupted else set()
             for folder in (self.home / "build").glob("*/"):
                 if folder.name not in keep:
@@ -124,7 +128,9 @@ class Workspace:
             "--symlink-install",
         ]
         cmake = ["--cmake-args", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={self.python}"]
-        self._run("colcon", [*colcon, "--base-paths", self.root / "src", *cmake], before)
+        source = self.root / "src"
+        fallbacks = [] if self.installed_ros else message_packages(source / FALLBACK)
+        self._run("colcon", [*colcon, "--base-paths", source, *fallbacks, *cmake], before)
 
     def _localise_wheels(self) -> None:
         """The wheels' CMake files name the include folders of the machine that built them."""

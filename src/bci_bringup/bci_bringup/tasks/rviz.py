@@ -52,9 +52,10 @@ def _executable(name: str) -> Path:
 
 
 def visuals_nodes(task: Task, nodes: Sequence[NodeSpec[Any]]) -> list[NodeSpec[Any]]:
-    box = _view(nodes).workspace
+    view = _view(nodes)
+    box, frame = view.workspace, view.base or FRAME
     corners = (*box["low_m"], *box["high_m"]) if box else ()
-    node = NodeSpec.of(task, "bci_console", "visuals", VisualsSettings, frame=FRAME, workspace_m=corners)
+    node = NodeSpec.of(task, "bci_console", "visuals", VisualsSettings, frame=frame, workspace_m=corners)
     return [node] if task.arguments.rviz or node.settings.enabled else []
 
 
@@ -114,7 +115,7 @@ def _layout(names: set[str], view: TaskView) -> dict[str, Any]:
     return {
         "Panels": [{"Class": "rviz_common/Displays", "Name": "Displays"}],
         "Visualization Manager": {
-            "Global Options": {"Fixed Frame": FRAME, "Frame Rate": 30},
+            "Global Options": {"Fixed Frame": view.base or FRAME, "Frame Rate": 30},
             "Displays": displays,
             "Tools": [{"Class": "rviz_default_plugins/MoveCamera"}],
             "Views": {"Current": {"Class": "rviz_default_plugins/Orbit", "Name": "Current View", **orbit}},

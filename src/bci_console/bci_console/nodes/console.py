@@ -123,7 +123,7 @@ class ConsoleNode(Shell[ConsoleSettings]):
             self._peers.parameters = {}
         self._task = TaskView(self._peers.parameters)
         desk.live.phrases.update(self._task.phrases)
-        self._skeleton.follow(skeleton_of, self._task.description)
+        self._skeleton.follow(skeleton_of, self._task.description, self._task.base)
         self._sights.refresh(running and bool(desk.audience.watching("drive", now)), self._task.joint_topic)
 
     def close(self) -> None:

@@ -18,7 +18,7 @@ from std_srvs.srv import Trigger
 from bci_core.errors import BciError
 from bci_core.moment import Moment
 from bci_core.network import keep_dds_local
-from bci_core.nodes.parameters import declare
+from bci_core.nodes.parameters import accept_changes, declare
 from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
 from bci_core.settings import Settings
@@ -40,10 +40,17 @@ class Shell(Node, Generic[S]):
                 raise BciError("this Fast DDS is built without SROS 2; use Jazzy from apt") from None
             raise
         self.settings: S = declare(self, settings_type)
+        self.tune: Callable[[S, Moment], None] = _refuse_tuning
+        """Takes over the settings after `ros2 param set`, or refuses by raising BciError."""
+        accept_changes(self, self.settings, self._on_tuning)
         self.log = self.get_logger()
         self.finished = False
         """Set this to end the process."""
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+
+    def _on_tuning(self, settings: S) -> None:
+        self.tune(settings, self.moment())
+        self.settings = settings
 
     def now(self) -> float:
         """ROS time, for stamps. It can jump: watchdogs use `time.monotonic`."""
@@ -95,6 +102,10 @@ class QuickShell(Shell[S]):
     """Half the processor time and less delay, but no guard conditions and no message info in callbacks."""
 
     executor_type = QuickExecutor
+
+
+def _refuse_tuning(settings: Settings, now: Moment) -> None:
+    raise BciError("this node takes its parameters only at the start")
 
 
 def _linger(node: Node) -> None:

@@ -1,32 +1,59 @@
-"""The arm's measured joints, and the driver's clock."""
+"""The arm's measured joints, as far as they can be trusted."""
 
 import math
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from bci_core.pulse import PAUSE_S, Pulse
-from robot_bridges.joints import JointState, Vector
+from robot_bridges.arm.plausibility import Plausibility, Reading
+from robot_bridges.arm.stillness import STILL, Stillness
+from robot_bridges.driver_clock import DriverClock
+from robot_bridges.joints import ControllerState, JointState, Vector
 
-# Radians a second that still count as standing, given encoder noise.
-_STILL = 0.02
-_OUT_OF_ORDER_S = 0.05
+CURRENT_S = 0.06
+"""Joints older than this are no longer where the arm is."""
+
+# Radians a second, for an arm whose speeds are not given.
+_ASSUMED_SPEED = math.pi
+# Radians by which the controller may measure a standing arm otherwise, and for how long.
+_AGREED, _CONTRADICTION_S = 0.01, 0.3
 
 
 class Feedback:
-    def __init__(self, names: Sequence[str], timeout_s: float, pause_s: float = PAUSE_S) -> None:
+    def __init__(
+        self, names: Sequence[str], timeout_s: float, pause_s: float = PAUSE_S, speeds: Vector | None = None
+    ) -> None:
+        """`speeds` are the joints' rated ones."""
         self._names = names
         self._timeout_s = timeout_s
         self.pulse = Pulse(pause_s)
-        self._stamp = 0.0
+        self._clock = DriverClock(timeout_s)
+        self._plausibility = Plausibility(
+            names, np.full(len(names), _ASSUMED_SPEED) if speeds is None else speeds
+        )
+        self._stillness = Stillness(len(names))
         self._flaw = ""
-        self._jumped = False
         self._last: tuple[list[float], list[float]] = [], []
-        self._offsets: deque[float] = deque(maxlen=20)
         self._lacking: list[str] = []
+        self._contradicted: tuple[float, float] | None = None
         self.joints: Vector = np.zeros(len(names))
-        self.moving = False
+        """The last that were trusted."""
+        self.sources: Callable[[], Sequence[str]] = tuple
+        """Gives the nodes that publish them, to be named when they disagree."""
+
+    @property
+    def moving(self) -> bool:
+        return self._stillness.moving
+
+    @property
+    def rest(self) -> Vector | None:
+        """Where the arm stands, if it does. Unlike `joints`, this rests on several readings."""
+        return self._stillness.rest if self._stillness.standing and not self._contradicted else None
+
+    @property
+    def may_be_stuck(self) -> bool:
+        return self._stillness.repeating
 
     def hear(self, state: JointState, now: float) -> None:
         """Joints are read by name. Other devices share the topic, so a message without ours is skipped."""
@@ -36,40 +63,59 @@ class Feedback:
         joints = [state.positions[name] for name in self._names]
         speeds = [state.velocities.get(name, 0.0) for name in self._names]
         self._flaw = "fell silent"
-        if not math.isfinite(sum(joints)):
+        if not all(abs(joint) < 1e6 for joint in joints):
             self._flaw = "are not numbers"
-        # A driver whose link to the arm is stuck goes on stamping its last reading.
-        elif (state.stamp and state.stamp == self._stamp) or (self.moving and (joints, speeds) == self._last):
+        elif (state.stamp and state.stamp == self._clock.stamp) or self._stuck(joints, speeds):
             self._flaw = "are frozen"
-        else:
-            self._follow_clock(state.stamp, now)
-            self.joints, self._last = np.array(joints), (joints, speeds)
-            self.moving = max(map(abs, speeds)) > _STILL
+        elif self._plausibility.admits(reading := Reading(now, state.stamp, np.array(joints))):
+            self._clock.hear(state.stamp, now)
+            self._stillness.hear(reading.joints, np.array(speeds), now)
+            self.joints, self._last = reading.joints, (joints, speeds)
             self.pulse.beat(now)
 
-    def _follow_clock(self, stamp: float, now: float) -> None:
-        ahead = stamp and self._offsets and stamp - now - max(self._offsets) > self._timeout_s
-        if ahead or stamp < self._stamp - _OUT_OF_ORDER_S:
-            self._jumped = True
-            self._offsets.clear()
-        self._stamp = stamp
-        self._offsets.append(stamp - now)
+    def compare(self, state: ControllerState, now: float) -> None:
+        """The controller measures the joints too, and it is there that a trajectory must begin."""
+        if not all(name in state.positions for name in self._names):
+            return
+        apart = np.abs([state.positions[name] for name in self._names] - self._stillness.rest).max()
+        since = self._contradicted[0] if self._contradicted else now
+        self._contradicted = (since, now) if self._stillness.standing and apart > _AGREED else None
+
+    def _stuck(self, joints: list[float], speeds: list[float]) -> bool:
+        """A driver whose link to the arm is stuck goes on stamping its last reading, speeds and all."""
+        if not self.moving or (joints, speeds) != self._last:
+            return False
+        return any(
+            abs(a - b) > STILL for a, b in zip(speeds, self._stillness.idle_speeds.tolist(), strict=True)
+        )
 
     def take_jump(self) -> str:
         """Once, if the driver's clock has jumped: the trajectory that it runs is then dated wrongly."""
-        jumped, self._jumped = self._jumped, False
-        return "the driver's clock jumped" if jumped else ""
+        return "the driver's clock jumped" if self._clock.take_jump() else ""
 
     def clock_offset(self) -> float | None:
-        """The driver's clock minus steady time, by the least delayed message; None if it does not stamp."""
-        return max(self._offsets) if self._stamp else None
+        """The driver's clock minus steady time; None if it does not stamp."""
+        return self._clock.offset()
 
     def age(self, now: float) -> float:
         return self.pulse.age(now)
 
     def problem(self, now: float) -> str:
-        if self.pulse.heard is not None:
-            return f"the joint states {self._flaw}" if self.age(now) > self._timeout_s else ""
-        if self._lacking:
-            return f"the joint states lack {', '.join(self._lacking)}; is it the robot that is described?"
-        return "no joint states yet; is the robot's driver running?"
+        if self.pulse.heard is None:
+            if self._lacking:
+                return f"the joint states lack {', '.join(self._lacking)}; is it the robot that is described?"
+            return "no joint states yet; is the robot's driver running?"
+        if doubt := self._plausibility.doubt(now):
+            if len(self.sources()) > 1:
+                return f"the joint states {doubt}{self._from()}; leave one source of the arm's joints"
+            return f"the joint states {doubt}{self._from()}; if that lasts, restart the driver"
+        if self.age(now) > self._timeout_s:
+            return f"the joint states {self._flaw}"
+        if self._contradicted and self._contradicted[1] - self._contradicted[0] > _CONTRADICTION_S:
+            return f"the joint states{self._from()} are not those that the controller measures"
+        if not self.joints.any() and any("joint_state_publisher" in name for name in self.sources()):
+            return f"the joint states{self._from()} are all zero, and no measurement"
+        return ""
+
+    def _from(self) -> str:
+        return f" (from {' and '.join(sources)})" if (sources := self.sources()) else ""

@@ -7,12 +7,11 @@ from itertools import islice
 import numpy as np
 
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.settings import Box, Limits
+from robot_bridges.arm.settings import SHORTEST_MM, Box, Limits
 from robot_bridges.joints import Vector
 
 _SPACING = 0.002
 _MOST_KNOTS = 60
-_SHORTEST = 1e-4
 # Radians a metre. Past this the arm is near a singularity, where a small step swings whole links.
 _STEEPEST = 30.0
 # A held move ends where it gets this steep, or the stretch beyond would slow all of it down.
@@ -69,7 +68,7 @@ def _walls(workspace: Box, origin: Vector) -> tuple[Vector, Vector]:
 
 def _plan(chain: Chain, start: Vector, move: Vector, limits: Limits, whole: bool) -> Line:
     length = float(np.linalg.norm(move))
-    if length < _SHORTEST:
+    if length < SHORTEST_MM / 1000 - 1e-9:
         raise Refusal("the tool is at the edge of the workspace")
     count = min(int(length / _SPACING) + 2, _MOST_KNOTS)
     spacing = length / count

@@ -2,6 +2,9 @@
 
 A trajectory controller runs what it was given to the end, even when its sender has died. So each trajectory
 holds only the next `LEAD_S` of the move and then brakes, and the arm keeps going only while it is renewed.
+
+Times are those of the controller's trajectories. Where it plays them at the share `scale` of their speed,
+lead and braking are made shorter by as much, so that the arm stops as soon as at full speed.
 """
 
 import numpy as np
@@ -31,43 +34,53 @@ class Motion:
         self._go = self._brake = _profile((0.0, 0.0, 0.0), None, line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)
         self.end: Vector = line.joints[0]
         """Where the last trajectory comes to rest."""
+        self.farthest: Vector = self.end
+        """Where the one that led farthest did."""
+        self._farthest_m = 0.0
+        self.points: Points = np.zeros(1), line.joints[:1], 0 * line.joints[:1]
+        """The last trajectory."""
         self.complete = False
         """True once the controller has the end of the move, so that there is nothing left to renew."""
         self._abandoned = False
-        self._first: tuple[float, Points] | None = None
+        self._prepared_for: tuple[float, float] | None = None
 
-    def prepare(self, pace: float) -> None:
-        """Work out the first trajectory, for a `begin` at the same pace."""
-        self._first = pace, self.renew(self._began, pace)
+    def prepare(self, pace: float, scale: float = 1.0) -> None:
+        """Work out the first trajectory, for a `begin` at the same pace and scale."""
+        self.renew(self._began, pace, scale)
+        self._prepared_for = pace, scale
 
-    def begin(self, now: float, pace: float) -> Points:
+    def begin(self, now: float, pace: float, scale: float = 1.0) -> Points:
         """As the first `renew`, whenever the motion was made."""
         self._began = now
-        return self._first[1] if self._first and self._first[0] == pace else self.renew(now, pace)
+        return self.points if self._prepared_for == (pace, scale) else self.renew(now, pace, scale)
 
     def under_way(self, now: float) -> bool:
         """Also while the arm stands waiting for a renewal that is late."""
-        return not self.complete or now < self._began + self._lead_s + self._brake.duration
+        return not self.complete or self.in_motion(now)
 
-    def renew(self, now: float, pace: float = 1.0) -> Points:
+    def in_motion(self, now: float) -> bool:
+        """Whether the last trajectory is still running."""
+        return bool(now < self._began + self._lead_s + self._brake.duration)
+
+    def renew(self, now: float, pace: float = 1.0, scale: float = 1.0) -> Points:
         """Times from `now`, positions and velocities, at the share `pace` of the line's speed.
 
         It goes on from where the last trajectory has taken the arm, so a late renewal causes no jump.
         """
         speed = pace * self.line.speed
         go = _profile(self._progress(now), self.line.length, speed, self._acceleration, _JERK)
-        self.complete = go.duration <= LEAD_S
-        return self._follow(go, min(go.duration, LEAD_S), now)
+        self.complete = go.duration <= LEAD_S * scale
+        return self._follow(go, min(go.duration, LEAD_S * scale), now, scale)
 
-    def pause(self, now: float) -> Points:
+    def pause(self, now: float, scale: float = 1.0) -> Points:
         """As `renew`, but braking at once. The next renewal takes the move up again."""
         self.complete = self._abandoned
-        return self._follow(self._braking(self._progress(now)), 0.0, now)
+        return self._follow(self._braking(self._progress(now), scale), 0.0, now, scale)
 
-    def brake(self, now: float) -> tuple[float, Vector]:
+    def brake(self, now: float, scale: float = 1.0) -> tuple[float, Vector]:
         """In how many seconds, and at which joints, the arm is at rest if it brakes at once."""
         self._abandoned = True
-        times, positions, _ = self.pause(now)
+        times, positions, _ = self.pause(now, scale)
         return float(times[-1]), positions[-1]
 
     def set_point(self, now: float) -> Vector:
@@ -75,19 +88,23 @@ class Motion:
             return self.end
         return self.line.joints_at(np.array([self._progress(now)[0]]))[0]
 
-    def _follow(self, go: Trajectory, lead_s: float, now: float) -> Points:
+    def _follow(self, go: Trajectory, lead_s: float, now: float, scale: float) -> Points:
         self._go, self._began, self._lead_s = go, now, lead_s
-        self._brake = self._braking(_sample(go, lead_s))
-        duration = max(lead_s + self._brake.duration, _POINT_SPACING_S)
-        times = np.linspace(0.0, duration, int(duration / _POINT_SPACING_S) + 2)
+        self._brake = self._braking(_sample(go, lead_s), scale)
+        spacing_s = _POINT_SPACING_S * scale
+        duration = max(lead_s + self._brake.duration, spacing_s)
+        times = np.linspace(0.0, duration, int(duration / spacing_s) + 2)
         distances, speeds, _ = np.array([self._after(time) for time in times]).T
         speeds[-1] = 0.0  # the controller refuses a trajectory that does not end exactly at rest
         positions = self.line.joints_at(distances)
         self.end = positions[-1]
-        return times, positions, self.line.slopes_at(distances) * speeds[:, None]
+        if distances[-1] > self._farthest_m:
+            self.farthest, self._farthest_m = self.end, distances[-1]
+        self.points = times, positions, self.line.slopes_at(distances) * speeds[:, None]
+        return self.points
 
-    def _braking(self, start: Progress) -> Trajectory:
-        return _profile(start, None, self.line.speed, _BRAKE_ACCELERATION, _BRAKE_JERK)
+    def _braking(self, start: Progress, scale: float) -> Trajectory:
+        return _profile(start, None, self.line.speed, _BRAKE_ACCELERATION / scale, _BRAKE_JERK / scale**2)
 
     def _progress(self, now: float) -> Progress:
         return self._after(now - self._began)

@@ -21,13 +21,13 @@ class Plans:
         self._start: Vector | None = None
         self._ready: dict[str, Motion | None] = {}
 
-    def prepare(self, start: Vector, pace: float) -> None:
+    def prepare(self, start: Vector, pace: float, scale: float = 1.0) -> None:
         """One step a call, so that it never holds the bridge up for long. The last one taken goes first."""
         self._move_to(start)
         if name := next((name for name in self._names if name not in self._ready), None):
             try:
                 self._ready[name] = motion = self._plan(name, start)
-                motion.prepare(pace)
+                motion.prepare(pace, scale)
             except Refusal:
                 self._ready[name] = None
 

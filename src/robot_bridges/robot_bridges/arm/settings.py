@@ -1,22 +1,29 @@
 """The parameters of the arm bridge."""
 
+import math
 from collections.abc import Iterable
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from bci_core.pulse import PAUSE_S
-from bci_core.settings import Settings, TopicName
+from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
+from robot_bridges.sharing import SharesWith
+
+SHORTEST_MM = 0.1
+"""No move is shorter. A length below it was meant in metres."""
 
 
 class Step(Settings):
     """What one command does: a straight move in the base frame, or a move of the fingers."""
 
-    x_mm: float = Field(0.0, ge=-200, le=200, description="Move along the base's x axis.")
-    y_mm: float = Field(0.0, ge=-200, le=200, description="Move along the base's y axis.")
-    z_mm: float = Field(0.0, ge=-200, le=200, description="Move along the base's z axis.")
-    fine_z_mm: float | None = Field(None, ge=-200, le=200, description="Replaces z_mm near the floor.")
-    fine_below_mm: float = Field(
+    x_mm: Annotated[float, TUNABLE] = Field(0.0, ge=-200, le=200, description="Move along the base's x axis.")
+    y_mm: Annotated[float, TUNABLE] = Field(0.0, ge=-200, le=200, description="Move along the base's y axis.")
+    z_mm: Annotated[float, TUNABLE] = Field(0.0, ge=-200, le=200, description="Move along the base's z axis.")
+    fine_z_mm: Annotated[float | None, TUNABLE] = Field(
+        None, ge=-200, le=200, description="Replaces z_mm near the floor."
+    )
+    fine_below_mm: Annotated[float, TUNABLE] = Field(
         0.0, ge=0, description="Height over the workspace's floor at and below which fine_z_mm applies."
     )
     while_held: bool = Field(
@@ -31,6 +38,15 @@ class Step(Settings):
             raise ValueError("a step needs either a move (x_mm, y_mm, z_mm) or an opening")
         if self.while_held and not any((self.x_mm, self.y_mm, self.z_mm)):
             raise ValueError("while_held needs a direction (x_mm, y_mm, z_mm)")
+        lengths = {"fine_below_mm": self.fine_below_mm}
+        if not self.while_held:
+            lengths["the step"] = math.hypot(self.x_mm, self.y_mm, self.z_mm)
+            lengths["the fine step"] = math.hypot(*self.move_mm(0.0))
+        for name, length_mm in lengths.items():
+            if 0 < length_mm < SHORTEST_MM:
+                raise ValueError(
+                    f"{name} is {length_mm:g} mm, below {SHORTEST_MM:g}; give millimetres, not metres"
+                )
         return self
 
     def move_mm(self, height_mm: float) -> tuple[float, float, float]:
@@ -62,6 +78,9 @@ class Arm(Settings):
     description: str = Field(
         "aubo_i5", description="The name of one of our URDF files, or the path of yours."
     )
+    base: str = Field(
+        "", description="The link in whose frame steps and boxes are: if empty base_link, or else the root."
+    )
     flange: str = Field("ee_link", description="The link that carries the tool.")
     tool_mm: float = Field(200.0, ge=0, le=1000, description="From the flange along its z axis to the grasp.")
     trajectory_topic: TopicName = Field(
@@ -69,11 +88,22 @@ class Arm(Settings):
     )
     joint_states_topic: TopicName = Field("joint_states", description="The driver's feedback.")
 
+    @field_validator("tool_mm")
+    @classmethod
+    def _in_millimetres(cls, tool_mm: float) -> float:
+        if 0 < tool_mm < 1:
+            raise ValueError(
+                f"{tool_mm:g} mm would leave the tool out of every limit; give millimetres, or 0"
+            )
+        return tool_mm
+
 
 class Limits(Settings):
-    speed: float = Field(0.1, gt=0, le=0.25, description="Of the tool, in m/s.")
-    acceleration: float = Field(0.8, gt=0, le=2, description="Of the tool, in m/s².")
-    joint_speed_share: float = Field(0.25, gt=0, le=1, description="Share of each joint's rated speed.")
+    speed: Annotated[float, TUNABLE] = Field(0.1, gt=0, le=0.25, description="Of the tool, in m/s.")
+    acceleration: Annotated[float, TUNABLE] = Field(0.8, gt=0, le=2, description="Of the tool, in m/s².")
+    joint_speed_share: Annotated[float, TUNABLE] = Field(
+        0.25, gt=0, le=1, description="Share of each joint's rated speed."
+    )
     joint_range_deg: float = Field(360.0, gt=0, le=360, description="Narrows the URDF's ranges to ± this.")
     lag_mm: float = Field(20.0, gt=0, le=100, description="How far the tool may trail its set point.")
     miss_mm: float = Field(1.5, gt=0, le=100, description="How far from its goal the tool may come to rest.")
@@ -109,10 +139,13 @@ class ArmBridgeSettings(Settings):
     )
     routine: RoutineSettings | None = Field(None, description="If set, the arm moves by itself while on.")
     workspace: Box
-    gripper_zone: Box | None = Field(None, description="If set, gestures work the gripper only inside it.")
+    gripper_zone: Annotated[Box | None, GUARD] = Field(
+        None, description="If set, gestures work the gripper only inside it."
+    )
     arm: Arm = Arm()
     limits: Limits = Limits()
     gripper: GripperSettings = GripperSettings()
+    shares_with: SharesWith = ()
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Silence of the state machine or the joint states that stops the arm."
     )

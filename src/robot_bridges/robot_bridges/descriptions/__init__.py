@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from bci_core.errors import BciError
+from robot_bridges.descriptions.base_frame import start_at_base
 
 _FOLDER = Path(__file__).parent
 # Radians a second, for a joint whose description gives no speed.
@@ -21,11 +22,8 @@ def find_urdf(description: str) -> Path:
     return path
 
 
-def read_skeleton(description: str) -> str:
-    """The URDF's links and joints alone, so that no mesh has to be found.
-
-    An endless joint gets a range of one turn each way, since a cable runs to the tool.
-    """
+def read_description(description: str, base: str = "") -> ElementTree.Element:
+    """The URDF from the link `base` on: by default `base_link` where there is one, and else its root."""
     path = find_urdf(description)
     try:
         robot = ElementTree.parse(path).getroot()
@@ -33,6 +31,20 @@ def read_skeleton(description: str) -> str:
         raise BciError(f"{path} is not a valid URDF file: {error}") from None
     if any("xacro}" in element.tag for element in robot.iter()):
         raise BciError(f"{path} is a xacro file; expand it first: xacro {path.name} > robot.urdf")
+    links = [link.get("name", "") for link in robot.findall("link")]
+    if base and base not in links:
+        raise BciError(f'{description} has no link "{base}"; set arm.base to one of {", ".join(links)}')
+    if base or "base_link" in links:
+        start_at_base(robot, base or "base_link")
+    return robot
+
+
+def read_skeleton(description: str, base: str = "") -> str:
+    """The URDF's links and joints alone, so that no mesh has to be found.
+
+    An endless joint gets a range of one turn each way, since a cable runs to the tool.
+    """
+    robot = read_description(description, base)
     robot[:] = [element for element in robot if element.tag in ("link", "joint")]
     for link in robot.findall("link"):
         link[:] = []

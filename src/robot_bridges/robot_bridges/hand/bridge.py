@@ -62,6 +62,11 @@ class HandBridge:
         self._guard(now)
         self._serve(now)
 
+    def tune(self, settings: HandBridgeSettings, now: Moment) -> None:
+        """Take over other step sizes."""
+        self._permit.require_off(now)
+        self._settings = settings
+
     def set_up(self, name: str, now: Moment) -> str:
         """One step from the terminal, at any angle. It must neither fight the person nor undo a stop."""
         if not self._permit.is_off(now):

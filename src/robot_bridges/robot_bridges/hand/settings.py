@@ -1,19 +1,23 @@
 """The parameters of the hand bridge."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from bci_core.pulse import PAUSE_S
-from bci_core.settings import Settings
+from bci_core.settings import GUARD, TUNABLE, Settings
 from robot_bridges.hand.protocol import FULL_POWER, LONGEST_MS, Action, Move
 
 
 class HandStep(Settings):
     """What one command does. Right is clockwise as the wearer sees it."""
 
-    open_mm: float = Field(0.0, ge=-200, le=200, description="Widen the grasp; negative closes it.")
-    right_deg: float = Field(0.0, ge=-180, le=180, description="Turn the wrist right; negative is left.")
+    open_mm: Annotated[float, TUNABLE] = Field(
+        0.0, ge=-200, le=200, description="Widen the grasp; negative closes it."
+    )
+    right_deg: Annotated[float, TUNABLE] = Field(
+        0.0, ge=-180, le=180, description="Turn the wrist right; negative is left."
+    )
 
     @model_validator(mode="after")
     def _one_motor(self) -> Self:
@@ -51,7 +55,7 @@ class HandBridgeSettings(Settings):
     wrist_range_deg: float = Field(
         120.0, gt=0, le=3600, description="How far either way of its start the wrist may turn, by reckoning."
     )
-    open_within_deg: float | None = Field(
+    open_within_deg: Annotated[float | None, GUARD] = Field(
         None, ge=0, le=3600, description="Refuse to open with the wrist farther than this from its start."
     )
     timeout_s: float = Field(0.2, gt=0, le=5, description="Silence of the state machine that stops the hand.")

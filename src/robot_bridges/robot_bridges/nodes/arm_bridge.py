@@ -8,9 +8,11 @@ from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.shell import QuickShell, run
 from robot_bridges.arm.bridge import ArmBridge
+from robot_bridges.arm.fit import describe_frame
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.drivers.ag95 import Ag95
-from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
+from robot_bridges.nodes.controller_link import ControllerLink
+from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.refusals import refusal_reporter
 
 TICK_S = 0.03
@@ -24,9 +26,9 @@ class ArmBridgeNode(QuickShell[ArmBridgeSettings]):
         send = self.sender(joint_trajectory(arm.trajectory_topic))
         self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, refusal_reporter(self))
         self._send_interlock = self.sender(topics.INTERLOCK)
-        self.listen(
-            joint_states(arm.joint_states_topic), lambda state: bridge.on_joints(state, self.moment())
-        )
+        self._link = ControllerLink(self, bridge, arm.joint_states_topic, [arm.trajectory_topic])
+        self.tune = bridge.tune
+        self.log.info(describe_frame(bridge.chain, self.settings))
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
         if self.settings.routine:
@@ -56,6 +58,7 @@ class ArmBridgeNode(QuickShell[ArmBridgeSettings]):
         self.offer(service, guarded)
 
     def _tick(self) -> None:
+        self._link.look_for_rivals()
         now = self.moment()
         self._bridge.tick(now)
         self._send_interlock(Interlock("arm", self._bridge.fault(now), late=self._bridge.late(now)))

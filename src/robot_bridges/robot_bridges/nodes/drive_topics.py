@@ -1,6 +1,7 @@
 """The teleop bridge's output, as each of the three message types."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped, Vector3
@@ -12,21 +13,20 @@ from bci_core.nodes.topics import Topic, to_time
 from robot_bridges.teleop.settings import Drive, Output
 
 
-def drive_topic(output: Output) -> Topic[Drive]:
-    def header() -> Header:
-        # The robot judges the stamp's age on its own clock, even while our nodes run on a replay's.
-        return Header(stamp=to_time(time.time()), frame_id=output.frame)
+def drive_topic(output: Output, twist_stamp: Callable[[], float] = time.time) -> Topic[Drive]:
+    def header(stamp: float) -> Header:
+        return Header(stamp=to_time(stamp), frame_id=output.frame)
 
     kinds: dict[str, tuple[Any, Any, Any]] = {
         "twist": (Twist, _twist, _from_twist),
         "twist_stamped": (
             TwistStamped,
-            lambda drive: TwistStamped(header=header(), twist=_twist(drive)),
+            lambda drive: TwistStamped(header=header(twist_stamp()), twist=_twist(drive)),
             lambda message: _from_twist(message.twist),
         ),
         "joy": (
             Joy,
-            lambda drive: Joy(header=header(), axes=drive.axes, buttons=drive.buttons),
+            lambda drive: Joy(header=header(time.time()), axes=drive.axes, buttons=drive.buttons),
             lambda message: Drive.model_construct(axes=tuple(message.axes), buttons=tuple(message.buttons)),
         ),
     }

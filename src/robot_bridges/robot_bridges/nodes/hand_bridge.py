@@ -16,6 +16,7 @@ class HandBridgeNode(QuickShell[HandBridgeSettings]):
         super().__init__("hand_bridge", HandBridgeSettings)
         self._hand = UnoHand(self.settings.port, self.settings.baud)
         self._bridge = bridge = HandBridge(self.settings, self._hand, refusal_reporter(self))
+        self.tune = bridge.tune
         self.log.info("the wrist's present position is taken as level")
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))

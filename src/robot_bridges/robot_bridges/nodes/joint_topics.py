@@ -9,7 +9,12 @@ from sensor_msgs import msg as sensor_msgs
 from trajectory_msgs import msg as trajectory_msgs
 
 from bci_core.nodes.topics import Topic, header, to_seconds
-from robot_bridges.joints import JointState, JointTrajectory, Vector
+from robot_bridges.joints import ControllerState, JointState, JointTrajectory, Vector
+
+try:
+    from control_msgs.msg import JointTrajectoryControllerState
+except ImportError:  # a ROS installation without ros2_control
+    JointTrajectoryControllerState = None
 
 
 def joint_states(name: str, reliable: bool = False) -> Topic[JointState]:
@@ -22,6 +27,29 @@ def joint_states(name: str, reliable: bool = False) -> Topic[JointState]:
 def joint_trajectory(name: str) -> Topic[JointTrajectory]:
     return Topic(
         name, trajectory_msgs.JointTrajectory, QoSProfile(depth=1), _encode_trajectory, _decode_trajectory
+    )
+
+
+def controller_state(name: str, reliable: bool = False) -> Topic[ControllerState] | None:
+    """None where control_msgs is not installed."""
+    if JointTrajectoryControllerState is None:
+        return None
+    qos = QoSProfile(depth=1, reliability=joint_states(name, reliable).qos.reliability)
+    return Topic(name, JointTrajectoryControllerState, qos, _encode_controller, _decode_controller)
+
+
+def _encode_controller(state: ControllerState) -> Any:
+    message = JointTrajectoryControllerState(header=header(state.stamp), joint_names=list(state.positions))
+    message.feedback.positions.extend(state.positions.values())
+    message.speed_scaling_factor = float(state.speed_scaling)
+    return message
+
+
+def _decode_controller(message: Any) -> ControllerState:
+    positions = dict(zip(message.joint_names, message.feedback.positions, strict=False))
+    # Jazzy's first control_msgs had no scaling.
+    return ControllerState(
+        to_seconds(message.header.stamp), positions, getattr(message, "speed_scaling_factor", 0.0)
     )
 
 

@@ -5,7 +5,8 @@ import time
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.shell import QuickShell, run
-from robot_bridges.nodes.drive_topics import drive_topic
+from robot_bridges.nodes.commanders import Commanders
+from robot_bridges.nodes.drive_output import DriveOutput
 from robot_bridges.teleop.bridge import INTERLOCK, TeleopBridge
 from robot_bridges.teleop.settings import TeleopBridgeSettings
 
@@ -16,15 +17,20 @@ TICK_S = 0.03
 class TeleopBridgeNode(QuickShell[TeleopBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("teleop_bridge", TeleopBridgeSettings)
-        self._bridge = bridge = TeleopBridge(self.settings, self.sender(drive_topic(self.settings.output)))
+        self._bridge = bridge = TeleopBridge(self.settings, DriveOutput(self).send)
+        guard = f"{self.get_namespace().rstrip('/')}/teleop_guard"
+        self._commanders = Commanders(self, [self.settings.output.topic], (guard, *self.settings.shares_with))
+        self.tune = bridge.tune
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
         self.every(TICK_S, self._tick)
 
     def _tick(self) -> None:
-        self._bridge.tick(self.moment())
-        self._send_interlock(Interlock(INTERLOCK, self._bridge.permit.fault))
+        problem, now = self._commanders.problem(), self.moment()
+        self._bridge.on_rival(problem and f"{problem}; set output.topic to an input of a twist_mux", now)
+        self._bridge.tick(now)
+        self._send_interlock(Interlock(INTERLOCK, self._bridge.fault))
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

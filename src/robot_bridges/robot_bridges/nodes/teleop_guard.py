@@ -5,7 +5,7 @@ import time
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.shell import QuickShell, run
-from robot_bridges.nodes.drive_topics import drive_topic
+from robot_bridges.nodes.drive_output import DriveOutput
 from robot_bridges.nodes.teleop_bridge import TICK_S
 from robot_bridges.teleop.guard import GUARD_INTERLOCK, TeleopGuard
 from robot_bridges.teleop.settings import TeleopBridgeSettings
@@ -14,7 +14,7 @@ from robot_bridges.teleop.settings import TeleopBridgeSettings
 class TeleopGuardNode(QuickShell[TeleopBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("teleop_guard", TeleopBridgeSettings)
-        self._guard = guard = TeleopGuard(self.settings, self.sender(drive_topic(self.settings.output)))
+        self._guard = guard = TeleopGuard(self.settings, DriveOutput(self).send)
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, guard.on_state)
         self.listen(topics.INTERLOCK, lambda interlock: guard.on_interlock(interlock, time.monotonic()))

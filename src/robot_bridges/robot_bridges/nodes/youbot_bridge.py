@@ -1,10 +1,13 @@
 """Command, ControlState, Workpieces and JointState in; positions, the torch, Offer and Interlock out."""
 
+from typing import Any
+
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.selection_topics import OFFER, WORKPIECES
 from bci_core.nodes.shell import QuickShell, run
-from robot_bridges.nodes.joint_topics import joint_states
+from robot_bridges.nodes.controller_link import ControllerLink
+from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.refusals import refusal_reporter
 from robot_bridges.nodes.youbot_topics import arm_input, finger_input, torch_input
 from robot_bridges.youbot.bridge import TICK_S, Outputs, YoubotBridge
@@ -18,19 +21,25 @@ class YoubotBridgeNode(QuickShell[YoubotBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("youbot_bridge", YoubotBridgeSettings)
         driver = self.settings.driver
-        send_arm = self.sender(arm_input(driver))
-        send_fingers = self.sender(finger_input(driver, 0.8 * self.settings.pick.grip_s))
+        arm, fingers = arm_input(driver), finger_input(driver, 0.8 * self.settings.pick.grip_s)
+        whole = driver.interface == "trajectory"
+        send_arm: Any = self.sender(joint_trajectory(arm.name)) if whole else self.sender(arm)
+        send_fingers = self.sender(fingers)
         outputs = Outputs(
             lambda joints: send_arm(dict(zip(JOINTS, joints.tolist(), strict=True))),
             lambda travel: send_fingers(dict.fromkeys(FINGERS, travel)),
             self.sender(torch_input(driver.torch_topic)) if self.settings.work == "weld" else lambda _: None,
             refusal_reporter(self),
+            send_arm if whole else None,
         )
         self._bridge = bridge = YoubotBridge(self.settings, outputs)
         self._send_interlock = self.sender(topics.INTERLOCK)
         self._send_offer = self.sender(OFFER)
         self._offer: tuple[str, ...] | None = None
-        self.listen(joint_states(driver.joint_states_topic), lambda at: bridge.on_joints(at, self.moment()))
+        inputs = [arm.name, fingers.name, f"{driver.arm_controller}/velocity_command"]
+        self._link = ControllerLink(self, bridge, driver.joint_states_topic, inputs)
+        self.tune = bridge.tune
+        self.log.info("positions are in the frame arm_link_0")
         self.listen(WORKPIECES, lambda seen: bridge.on_workpieces(seen, self.moment()))
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
@@ -38,6 +47,7 @@ class YoubotBridgeNode(QuickShell[YoubotBridgeSettings]):
         self.every(HEARTBEAT_S, self._beat)
 
     def _beat(self) -> None:
+        self._link.look_for_rivals()
         self._send_interlock(Interlock("youbot", self._bridge.fault(self.moment())))
         if self._bridge.offer != self._offer:
             self._offer = self._bridge.offer

@@ -9,10 +9,8 @@ from std_msgs.msg import Bool
 from bci_core.nodes.topics import Topic
 from robot_bridges.joints import one_point
 from robot_bridges.nodes.joint_topics import joint_trajectory
+from robot_bridges.youbot.ramp import REACH_S
 from robot_bridges.youbot.settings import Driver
-
-# A trajectory controller goes to each position in this time, so the next is there before it arrives.
-_REACH_S = 0.06
 
 Positions = dict[str, float]
 
@@ -22,7 +20,7 @@ def torch_input(name: str) -> Topic[bool]:
 
 
 def arm_input(driver: Driver) -> Topic[Positions]:
-    return _input(driver, driver.arm_controller, "rad", _REACH_S)
+    return _input(driver, driver.arm_controller, "rad", REACH_S)
 
 
 def finger_input(driver: Driver, stroke_s: float = 1.0) -> Topic[Positions]:

@@ -16,14 +16,38 @@ ZEROS_S = 0.5
 class TeleopBridge:
     def __init__(self, settings: TeleopBridgeSettings, send: Callable[[Drive], None]) -> None:
         self._send = send
-        self._zero = settings.padded(Drive())
-        self._drives = {name: settings.padded(drive) for name, drive in settings.drives.items()}
+        self._take_over(settings)
         self.permit = Permit(settings.timeout_s, settings.pause_s)
         self._held: Command | None = None
         self._zeros_until = float("-inf")
+        self._rival = ""
+
+    @property
+    def fault(self) -> str:
+        """For the interlock."""
+        return self.permit.fault or self._rival
+
+    def tune(self, settings: TeleopBridgeSettings, now: Moment) -> None:
+        """Take over other speeds."""
+        self.permit.require_off(now)
+        self._take_over(settings)
+
+    def _take_over(self, settings: TeleopBridgeSettings) -> None:
+        self._zero = settings.padded(Drive())
+        self._drives = {name: settings.padded(drive) for name, drive in settings.drives.items()}
+
+    def on_rival(self, problem: str, now: Moment) -> None:
+        """That something else publishes on the robot's input, or "" once nothing does."""
+        self._rival = problem
+        self._guard(now)
 
     def on_state(self, status: ControlState, now: Moment) -> None:
         self.permit.on_state(status, now)
+        self._guard(now)
+
+    def _guard(self, now: Moment) -> None:
+        if self._rival:
+            self.permit.revoke(self._rival)
         if not self.permit.granted:
             self.halt(now)
 

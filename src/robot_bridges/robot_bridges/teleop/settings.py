@@ -5,19 +5,22 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bci_core.pulse import PAUSE_S
-from bci_core.settings import Settings, TopicName
+from bci_core.settings import TUNABLE, Settings, TopicName
+from robot_bridges.sharing import SharesWith
 
 
 class Drive(Settings):
     """What is sent while one command is held: the velocities as a twist, or the lists as a joystick."""
 
-    linear_x: float = Field(0.0, ge=-1, le=1, description="In m/s.")
-    linear_y: float = Field(0.0, ge=-1, le=1, description="In m/s.")
-    linear_z: float = Field(0.0, ge=-1, le=1, description="In m/s.")
-    angular_x: float = Field(0.0, ge=-2, le=2, description="In rad/s.")
-    angular_y: float = Field(0.0, ge=-2, le=2, description="In rad/s.")
-    angular_z: float = Field(0.0, ge=-2, le=2, description="In rad/s.")
-    axes: tuple[Annotated[float, Field(ge=-1, le=1)], ...] = Field((), description="A joystick's axes.")
+    linear_x: Annotated[float, TUNABLE] = Field(0.0, ge=-1, le=1, description="In m/s.")
+    linear_y: Annotated[float, TUNABLE] = Field(0.0, ge=-1, le=1, description="In m/s.")
+    linear_z: Annotated[float, TUNABLE] = Field(0.0, ge=-1, le=1, description="In m/s.")
+    angular_x: Annotated[float, TUNABLE] = Field(0.0, ge=-2, le=2, description="In rad/s.")
+    angular_y: Annotated[float, TUNABLE] = Field(0.0, ge=-2, le=2, description="In rad/s.")
+    angular_z: Annotated[float, TUNABLE] = Field(0.0, ge=-2, le=2, description="In rad/s.")
+    axes: Annotated[tuple[Annotated[float, Field(ge=-1, le=1)], ...], TUNABLE] = Field(
+        (), description="A joystick's axes."
+    )
     buttons: tuple[Annotated[int, Field(ge=0, le=1)], ...] = Field((), description="A joystick's buttons.")
 
 
@@ -27,11 +30,19 @@ class Output(Settings):
     type: Literal["twist_stamped", "twist", "joy"] = Field("twist_stamped", description="The message type.")
     topic: TopicName = Field("cmd_vel", description="The topic.")
     frame: str = Field("base_link", description="The frame_id of stamped messages.")
+    stamp: Literal["auto", "zero", "clock"] = Field(
+        "auto",
+        description="Of a twist: zero, or the robot's time. auto is zero on a cmd_vel topic.",
+    )
+    clock_topic: TopicName = Field(
+        "joint_states", description="Joint states whose stamps show the robot's clock; else ours is used."
+    )
 
 
 class TeleopBridgeSettings(Settings):
     drives: dict[str, Drive] = Field(description="What each command sends while it is held.")
     output: Output = Output()
+    shares_with: SharesWith = ()
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Silence of the state machine that stops the robot."
     )

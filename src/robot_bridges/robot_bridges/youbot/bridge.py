@@ -1,6 +1,5 @@
 """Commands to jobs, and a job to a stream of joint positions."""
 
-from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,20 +11,24 @@ from bci_core.moment import Moment
 from bci_core.workpieces import Workpieces
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.line import Refusal
-from robot_bridges.joints import JointState, Vector
+from robot_bridges.gate import LAG_RAD
+from robot_bridges.joints import ControllerState, JointState, JointTrajectory, Vector
 from robot_bridges.permit import Permit
+from robot_bridges.speed_scaling import SpeedScaling
 from robot_bridges.youbot.kinematics import JOINTS, LOWER, UPPER
 from robot_bridges.youbot.moves import Job
 from robot_bridges.youbot.picker import Picker
+from robot_bridges.youbot.ramp import Ramp
 from robot_bridges.youbot.settings import YoubotBridgeSettings
+from robot_bridges.youbot.streamer import TICK_S, PositionStreamer
 from robot_bridges.youbot.welder import Welder
 
-TICK_S = 0.02
-# After a longer stall the job is delayed, and does not leap to catch up.
-_LONGEST_STEP_S = 0.08
-# The folded arm starts 0.11 rad from the nearest position that the driver takes.
-_LAG_RAD = 0.15
-_CURRENT_S = 0.06
+__all__ = ["TICK_S", "Outputs", "YoubotBridge", "make_worker"]
+
+# How long a job waits for the arm to stand.
+_PATIENCE_S = 1.0
+# A weld and a belt have their own speeds.
+_FULL_SPEED = 0.99
 
 
 class Outputs(NamedTuple):
@@ -35,6 +38,8 @@ class Outputs(NamedTuple):
 
     torch: Callable[[bool], None]
     warn: Callable[[str], None]
+    trajectory: Callable[[JointTrajectory], None] | None = None
+    """If set, it gets the arm's positions in place of `joints`."""
 
 
 def make_worker(settings: YoubotBridgeSettings, warn: Callable[[str], None]) -> Welder | Picker:
@@ -53,16 +58,18 @@ class YoubotBridge:
     def __init__(self, settings: YoubotBridgeSettings, outputs: Outputs) -> None:
         self._settings, self._outputs = settings, outputs
         self._worker = make_worker(settings, outputs.warn)
-        self._mover = self._worker.mover
-        self._feedback = Feedback(JOINTS, settings.timeout_s, settings.pause_s)
+        self.feedback = Feedback(JOINTS, settings.timeout_s, settings.pause_s)
         self.permit = Permit(settings.timeout_s, settings.pause_s)
+        tool = self._worker.mover.position
+        self._streamer = PositionStreamer(settings, tool, self.feedback, self.permit, self._send)
+        self._ramp, self._scaling = Ramp(), SpeedScaling()
         self._job: Job | None = None
-        self._trail: deque[Vector] = deque(maxlen=round(settings.timeout_s / TICK_S) + 5)
-        self._ticked = 0.0
+        self._asked_at: float | None = None
         self._torch = False
         self._fingers: float | None = None
         self._seen_until: float | None = None
         self._offered: set[str] = set()
+        self._rival = ""
 
     @property
     def offer(self) -> tuple[str, ...]:
@@ -70,7 +77,19 @@ class YoubotBridge:
 
     def on_joints(self, state: JointState, now: Moment) -> None:
         self._guard(now)
-        self._feedback.hear(state, now.steady)
+        self.feedback.hear(state, now.steady)
+        if jump := self.feedback.take_jump():
+            self.permit.revoke(jump)
+        self._guard(now)
+
+    def on_controller(self, state: ControllerState, now: Moment) -> None:
+        self._scaling.hear(state.speed_scaling, now.steady)
+        self.feedback.compare(state, now.steady)
+
+    def on_rival(self, problem: str, now: Moment) -> None:
+        """That something else commands the arm, or "" once nothing does."""
+        self._rival = problem
+        self._guard(now)
 
     def on_workpieces(self, seen: Workpieces, now: Moment) -> None:
         self._guard(now)
@@ -88,19 +107,32 @@ class YoubotBridge:
             self._outputs.warn(f"{command.name} was dropped: {refusal}")
         elif command.name not in self._offered:
             self.permit.revoke(f'the command "{command.name}" is unknown')
-            self._guard(now)
         else:
             self._accept(command.name, now)
+        self._guard(now)
+
+    def tune(self, settings: YoubotBridgeSettings, now: Moment) -> None:
+        """Take over other speeds. The workpieces are planned anew with the next picture."""
+        self.permit.require_off(now)
+        self._worker = make_worker(settings, self._outputs.warn)
+        self._settings = self._streamer.settings = settings
 
     def tick(self, now: Moment) -> None:
         """Call every `TICK_S`."""
-        if problem := self._following_problem(now):
+        limits = self._settings.limits
+        limit_mm = limits.weld_lag_mm if self._torch else limits.lag_mm
+        if self._job and (problem := self._streamer.following_problem(limit_mm, now)):
             self.permit.revoke(problem)
         self._guard(now)
-        if self.permit.paused(now) or self._feedback.pulse.overdue(now.steady):
-            self._ticked, self._torch = now.steady, False
-        elif self._job and now.steady > self._ticked:
+        if self.permit.paused(now) or self.feedback.pulse.overdue(now.steady):
+            self._streamer.wait(now)
+            self._torch = False
+        elif self._job:
             self._advance(self._job, now)
+        elif self._asked_at is not None:
+            self._begin(self._asked_at, now)
+        else:
+            self._streamer.give_way(now)
         self._outputs.torch(self._torch)
 
     def fault(self, now: Moment) -> str:
@@ -109,8 +141,8 @@ class YoubotBridge:
 
     def halt(self) -> None:
         """A grasp stays as it is."""
-        if self._job:
-            self._job, self._torch = None, False
+        if self._job or self._asked_at is not None:
+            self._job, self._asked_at, self._torch = None, None, False
             self._outputs.torch(False)
             self._worker.forget()
 
@@ -121,59 +153,60 @@ class YoubotBridge:
             self._outputs.warn(f"{name} was refused: {refusal}")
             return
         if self._job is None:
-            self._mover.measured = self._feedback.joints
-            self._mover.begin()
-            self._trail = deque([self._feedback.joints], self._trail.maxlen)
-            self._job, self._ticked, self._fingers = self._worker.work(), now.steady, None
+            self._asked_at = now.steady
+            self._begin(now.steady, now)
+
+    def _begin(self, asked_at: float, now: Moment) -> None:
+        if (rest := self.feedback.rest) is not None:
+            self._worker.mover.measured = rest
+            self._worker.mover.begin()
+            self._streamer.begin(rest, now)
+            self._ramp.begin(rest)
+            self._job, self._asked_at, self._fingers = self._worker.work(), None, None
+        elif now.steady - asked_at > _PATIENCE_S:
+            self._outputs.warn("the job was refused: the arm does not stand still")
+            self.halt()
 
     def _advance(self, job: Job, now: Moment) -> None:
-        mover = self._mover
-        mover.measured, mover.now = self._feedback.joints, now.ros
-        mover.step_s, self._ticked = min(now.steady - self._ticked, _LONGEST_STEP_S), now.steady
+        if not (step_s := self._streamer.step_s(now)):
+            return
+        mover = self._worker.mover
+        mover.measured, mover.now, mover.step_s = self.feedback.joints, now.ros, step_s
         try:
             order = next(job, None)
         except Refusal as refusal:
             order = None
             self._outputs.warn(f"the job was refused: {refusal}")
-        if order is None:
+        if order is None or not self._streamer.send(joints := np.clip(order.joints, LOWER, UPPER), now):
             self.halt()
             return
-        mover.set_point, self._torch = np.clip(order.joints, LOWER, UPPER), order.torch
-        self._trail.append(mover.set_point)
-        self._outputs.joints(mover.set_point)
+        mover.set_point, self._torch = joints, order.torch
         if order.fingers is not None and order.fingers != self._fingers:
             self._fingers = order.fingers
             self._outputs.fingers(order.fingers)
+
+    def _send(self, joints: Vector, now: Moment) -> None:
+        if self._outputs.trajectory:
+            self._outputs.trajectory(self._ramp.to(joints, now.steady, self.feedback.clock_offset()))
+        else:
+            self._outputs.joints(joints)
 
     def _guard(self, now: Moment) -> None:
         self.permit.check(now)
         if problem := self._device_problem(now):
             self.permit.revoke(problem)
+            self._streamer.forget()
         if not self.permit.granted:
             self.halt()
 
     def _device_problem(self, now: Moment) -> str:
-        if problem := self._feedback.problem(now.steady):
+        if problem := self._rival or self.feedback.problem(now.steady) or self._scaling.problem(_FULL_SPEED):
             return problem
-        outside = np.abs(np.clip(self._feedback.joints, LOWER, UPPER) - self._feedback.joints)
-        if outside.max() > _LAG_RAD:  # the first command would be a jump into the range
+        outside = np.abs(np.clip(self.feedback.joints, LOWER, UPPER) - self.feedback.joints)
+        if outside.max() > LAG_RAD:  # the first command would be a jump into the range
             return (
                 f"{JOINTS[outside.argmax()]} is {np.degrees(outside.max()):.0f}° outside the driver's range"
             )
         if self._seen_until is None:
             return "no camera image yet"
         return "" if now.steady <= self._seen_until else "the camera's images fell silent or are stale"
-
-    def _following_problem(self, now: Moment) -> str:
-        """The driver acknowledges nothing, so only the measured joints show that it obeys."""
-        if self._job is None or self._feedback.age(now.steady) > _CURRENT_S:
-            return ""
-        joints, limits = np.array([self._feedback.joints, *self._trail]), self._settings.limits
-        positions = self._mover.position(joints)
-        off_mm = 1000 * np.linalg.norm(positions[1:] - positions[0], axis=1).min()
-        off_rad = np.abs(joints[1:] - joints[0]).max(axis=1).min()
-        if off_mm <= (limits.weld_lag_mm if self._torch else limits.lag_mm) and off_rad <= _LAG_RAD:
-            return ""
-        # Something may be in the way, and must not go on being pushed.
-        self._outputs.joints(np.clip(joints[0], LOWER, UPPER))
-        return f"it does not follow its commands ({off_mm:.0f} mm and {np.degrees(off_rad):.0f}° off)"

@@ -1,12 +1,13 @@
 """The parameters of the youBot's bridge."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from bci_core.pulse import PAUSE_S
-from bci_core.settings import Settings, TopicName
+from bci_core.settings import TUNABLE, Settings, TopicName
 from bci_core.workpieces import WeldProcedure
+from robot_bridges.sharing import SharesWith
 
 
 class Driver(Settings):
@@ -53,8 +54,10 @@ class Picking(Settings):
 
 
 class YoubotLimits(Settings):
-    speed: float = Field(0.15, ge=0.02, le=0.25, description="Of the tool, in m/s.")
-    joint_speed_share: float = Field(0.5, ge=0.05, le=1, description="Share of each joint's rated speed.")
+    speed: Annotated[float, TUNABLE] = Field(0.15, ge=0.02, le=0.25, description="Of the tool, in m/s.")
+    joint_speed_share: Annotated[float, TUNABLE] = Field(
+        0.5, ge=0.05, le=1, description="Share of each joint's rated speed."
+    )
     lag_mm: float = Field(8.0, gt=0, le=100, description="How far the tool may be from its recent path.")
     weld_lag_mm: float = Field(2.0, gt=0, le=100, description="The same while the torch is on.")
 
@@ -73,6 +76,7 @@ class YoubotBridgeSettings(Settings):
     weld: WeldProcedure = WeldProcedure()
     torch: Torch = Torch()
     pick: Picking = Picking()
+    shares_with: SharesWith = ()
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Silence of the state machine or the joints, or their delay, that stops."
     )

@@ -11,7 +11,7 @@ _STICK_SPEED, _STICK_TURN = 0.5, 1.0
 
 
 class MobileBase:
-    """Like ros2_control's differential drive, it stops when its input has been silent for `timeout_s`."""
+    """Like ros2_control's differential drive, it obeys a command until that is `timeout_s` old."""
 
     def __init__(self, settings: BaseSimulatorSettings, now: float) -> None:
         self._settings = settings
@@ -19,15 +19,18 @@ class MobileBase:
         self._velocity = (0.0, 0.0, 0.0)
         self.x = self.y = self.heading = 0.0
 
-    def receive(self, drive: Drive, now: float) -> None:
+    def receive(self, drive: Drive, now: float, age_s: float = 0.0) -> None:
+        """`age_s` is its clock less the stamp, and may be negative. A zero stamp has no age."""
         self.advance(now)
+        if age_s >= self._settings.timeout_s:
+            return
         turn, speed = (*drive.axes, 0.0, 0.0)[:2]
         self._velocity = (
             drive.linear_x + _STICK_SPEED * speed,
             drive.linear_y,
             drive.angular_z + _STICK_TURN * turn,
         )
-        self._obeys_until = now + self._settings.timeout_s
+        self._obeys_until = now - age_s + self._settings.timeout_s
 
     def advance(self, now: float) -> None:
         seconds = max(min(now, self._obeys_until) - self._time, 0.0)

@@ -1,6 +1,6 @@
 """The topic interface of ros2_control's joint trajectory controller, with its default rules."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,8 +8,18 @@ from robot_bridges.joints import JointTrajectory, Vector
 
 
 class TrajectoryController:
-    def __init__(self, names: Sequence[str], joints: Vector) -> None:
-        self._names = list(names)
+    """A trajectory whose first point is still to come starts from the measured joints, not from the command.
+
+    Its time then runs at `speed_scaling`, but is set back to the clock by each new trajectory.
+    """
+
+    def __init__(
+        self, names: Sequence[str], joints: Vector, measure: Callable[[], tuple[Vector, Vector]] | None = None
+    ) -> None:
+        """`measure` gives positions and velocities. Without it, the joints follow exactly."""
+        self._names, self._measure = list(names), measure
+        self.speed_scaling = 1.0
+        self._clock = self._played = 0.0
         self._times = np.array([0.0])
         self._positions = joints[None].copy()
         self._velocities: Vector | None = None
@@ -23,26 +33,32 @@ class TrajectoryController:
         positions = trajectory.positions[:, order]
         velocities = trajectory.velocities[:, order] if trajectory.velocities.size else None
         if times[0] > now:
-            position, velocity = self.sample(now)
+            position, velocity = self._measure() if self._measure else self.sample(now)
             times, positions = np.append(now, times), np.vstack([position, positions])
             velocities = None if velocities is None else np.vstack([velocity, velocities])
         self._times, self._positions, self._velocities = times, positions, velocities
+        self._clock = self._played = now
         return ""
+
+    def skip(self, seconds: float) -> None:
+        """The clock has jumped. A running trajectory counts cycles, and does not notice."""
+        self._clock += seconds
 
     def sample(self, now: float) -> tuple[Vector, Vector]:
         """Set positions and velocities: cubic between points that have velocities, otherwise linear."""
-        after = int(np.searchsorted(self._times, now, side="right"))
+        self._played, self._clock = self._played + (now - self._clock) * self.speed_scaling, now
+        after = int(np.searchsorted(self._times, self._played, side="right"))
         if after in (0, len(self._times)):
             return self._positions[-1 if after else 0], np.zeros(len(self._names))
         span = self._times[after] - self._times[after - 1]
-        share = (now - self._times[after - 1]) / span
+        share = (self._played - self._times[after - 1]) / span
         start, rise = self._positions[after - 1], self._positions[after] - self._positions[after - 1]
         if self._velocities is None:
-            return start + share * rise, rise / span
+            return start + share * rise, rise / span * self.speed_scaling
         first, last = self._velocities[after - 1 : after + 1] * span
         square, cube = 3 * rise - 2 * first - last, first + last - 2 * rise
         position = start + share * (first + share * (square + share * cube))
-        return position, (first + share * (2 * square + 3 * share * cube)) / span
+        return position, (first + share * (2 * square + 3 * share * cube)) / span * self.speed_scaling
 
     def _refusal(self, trajectory: JointTrajectory, now: float) -> str:
         shape = (len(trajectory.times), len(self._names))

@@ -9,6 +9,7 @@ from bci_core.plugins import load_choice
 from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
 from robot_sim.devices.serial_port import SerialPort
+from robot_sim.nodes.controller_report import controller_reporter
 from robot_sim.nodes.sim_topics import SCENE
 from robot_sim.settings import ArmSimulatorSettings
 
@@ -24,6 +25,7 @@ class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
         self._world = load_choice("robot_sim.worlds", self.settings.task, "world").build(self.settings)
         self._port = SerialPort(Path(self.settings.gripper_port))
         self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
+        self._send_controller = controller_reporter(self, arm.trajectory_topic, self.settings.servo)
         self._send_scene = self.sender(SCENE)
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(joint_trajectory(arm.trajectory_topic), self._on_trajectory)
@@ -42,6 +44,7 @@ class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
         self._world.advance(now)
         self._port.write(self._world.exchange(self._port.read()))
         self._send_joints(self._world.joint_state(now))
+        self._send_controller(self._world.controller_state(now))
 
     def _show(self) -> None:
         self._send_scene(self._world.scene())

@@ -1,6 +1,9 @@
 """Stands where the youBot's driver, the cameras, the belt and the torch's relay would."""
 
+from dataclasses import replace
 from typing import Any
+
+from rclpy.qos import QoSProfile
 
 from bci_core.messages import ControlState, Interlock, State
 from bci_core.nodes import topics
@@ -9,6 +12,7 @@ from bci_vision.nodes.images import image_topic
 from bci_vision.pictures import Frame
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
 from robot_bridges.nodes.youbot_topics import arm_input, finger_input, torch_input
+from robot_sim.nodes.controller_report import controller_reporter
 from robot_sim.nodes.sim_topics import SCENE
 from robot_sim.youbot.belt import BeltWorld
 from robot_sim.youbot.cameras import VIEWS
@@ -18,6 +22,7 @@ from robot_sim.youbot.settings import YoubotSimulatorSettings
 TICK_S = 0.02
 SCENE_S = 0.1
 HEARTBEAT_S = 0.05
+_DRIVER_QOS = QoSProfile(depth=1000)
 
 
 class YoubotSimulatorNode(QuickShell[YoubotSimulatorSettings]):
@@ -32,6 +37,9 @@ class YoubotSimulatorNode(QuickShell[YoubotSimulatorSettings]):
             name: self.sender(image_topic(f"{name}/image_raw")) for name in VIEWS[self.settings.work]
         }
         self._obey(arm_input(driver), world.arm)
+        if driver.interface == "trajectory":
+            report = controller_reporter(self, arm_input(driver).name, self.settings.servo)
+            self.every(TICK_S, lambda: report(world.controller_state(self.now())))
         self._obey(finger_input(driver), world.fingers)
         if isinstance(world, PlateWorld):
             self.listen(torch_input(driver.torch_topic), lambda on: world.switch_torch(on, self.now()))
@@ -48,7 +56,7 @@ class YoubotSimulatorNode(QuickShell[YoubotSimulatorSettings]):
                 self.log.warning(f"a command was refused: {refusal}")
 
         whole = self.settings.driver.interface == "trajectory"
-        self.listen(joint_trajectory(topic.name) if whole else topic, receive)
+        self.listen(joint_trajectory(topic.name) if whole else replace(topic, qos=_DRIVER_QOS), receive)
 
     def _on_state(self, status: ControlState) -> None:
         if status.state == State.ON:
@@ -77,7 +85,7 @@ class YoubotSimulatorNode(QuickShell[YoubotSimulatorSettings]):
     def _photograph(self) -> None:
         self._world.advance(now := self.now())
         for name, picture in self._world.pictures().items():
-            self._cameras[name](Frame(now, picture, name))
+            self._cameras[name](Frame(now - self.settings.camera_early_s, picture, name))
 
 
 def main() -> None:

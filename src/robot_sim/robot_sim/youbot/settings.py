@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from bci_core.settings import Settings
 from bci_core.workpieces import WeldProcedure
 from robot_bridges.youbot.settings import Driver, Torch
+from robot_sim.devices.servo import ServoSettings
 
 
 class BeltScene(Settings):
@@ -30,6 +31,10 @@ class YoubotSimulatorSettings(Settings):
     surface_m: float = Field(-0.05, ge=-0.3, le=0.3, description="As the bridge's.")
     park_m: tuple[float, float] = Field((0.04, 0.2), description="As the bridge's; the bin stands there.")
     driver: Driver = Driver()
+    servo: ServoSettings = Field(
+        ServoSettings(), description="Lag and scaling are of the trajectory interface."
+    )
+    camera_early_s: float = Field(0.0, ge=0, le=5, description="How early its pictures are stamped.")
     torch: Torch = Torch()
     weld: WeldProcedure = WeldProcedure()
     belt: BeltScene = BeltScene()

@@ -1,9 +1,10 @@
 """What the two finders share: Image in; Workpieces, the display's pictures, overlays and markers out."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from geometry_msgs.msg import Point, Pose, Vector3
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -13,6 +14,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from bci_core.nodes.selection_topics import WORKPIECES
 from bci_core.nodes.shell import Shell
 from bci_core.workpieces import Workpiece, Workpieces
+from bci_vision.camera_clock import CameraClock
 from bci_vision.nodes.images import image_topic
 from bci_vision.pictures import Frame, Picture
 from bci_vision.workpieces.settings import FinderSettings, View
@@ -45,13 +47,23 @@ class Finder(Shell[S]):
         topic = image_topic(f"{camera}/overlay")
         overlay = self.create_publisher(topic.message_type, topic.name, topic.qos)
 
-        def on_frame(frame: Frame) -> None:
+        images = image_topic(view.topic, reliable=not view.best_effort)
+        clock = CameraClock(view.latency_s, lambda text: self.warn(f"{camera}: {text}"))
+
+        def on_image(message: Any, info: Any) -> None:
+            frame, received_ns = images.decode(message), info["received_timestamp"]
+            # It may have waited here while another picture was worked on.
+            arrived = self.now() - (time.time() - 1e-9 * received_ns if received_ns else 0.0)
+            if (stamp := clock.taken_at(frame.stamp, arrived)) is None:
+                return
+            frame = replace(frame, stamp=stamp)
             if seen := see(frame):
                 self._publish(seen)
             if overlay.get_subscription_count():
                 overlay.publish(topic.encode(replace(frame, picture=draw(frame.picture))))
 
-        self.listen(image_topic(view.topic, reliable=not view.best_effort), on_frame)
+        with_info: Any = on_image  # rclpy's annotations know no second argument
+        self.create_subscription(images.message_type, images.name, with_info, images.qos)
 
     def _publish(self, seen: Workpieces) -> None:
         self._send(seen)

@@ -15,6 +15,12 @@ class View(Settings):
     calibration: str = Field("", description="Its file from bci vision calibrate, in the arm's frame.")
     topic: TopicName = Field("camera/image_raw", description="Its images.")
     best_effort: bool = Field(False, description="Set this for a driver that does not publish reliably.")
+    latency_s: float = Field(
+        0.05,
+        ge=0,
+        le=1,
+        description="From exposure to arrival. Stamps that say much more, or less than 0, are mended.",
+    )
 
     def calibration_file(self, camera: str) -> Path:
         """`camera` is this view's name among the node's parameters."""

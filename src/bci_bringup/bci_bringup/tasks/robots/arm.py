@@ -5,6 +5,7 @@ from pathlib import Path
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, is_real, serial_port
 from bci_bringup.tasks.task import Task
+from robot_bridges.arm.fit import check_fit
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_sim.settings import ArmSimulatorSettings
@@ -29,7 +30,7 @@ def plan(task: Task, folder: Path) -> Robot:
         own = {"sudden": routine.sudden and not is_real(task), "seed": routine.seed or task.arguments.seed}
         settings = bridge.settings.model_copy(update={"routine": routine.model_copy(update=own)})
         bridge = bridge.but(settings=settings)
-    Chain(bridge.settings.arm)  # a mistake in the description shows now, not after training
+    check_fit(Chain(bridge.settings.arm), bridge.settings)  # a mistake shows now, not after training
     arm = bridge.settings.arm.model_dump()
     simulator = NodeSpec.of(
         task, "robot_sim", "arm_simulator", ArmSimulatorSettings, task=task.name, arm=arm, gripper_port=port
