@@ -1,64 +1,83 @@
-"""A task's plan as a ROS 2 launch description."""
+"""A task's plan as a ROS 2 launch description.
+
+`ros2` may run on a Python that has none of our libraries, as apt's does. So this imports none, and has the
+plan made by `launch_plan`, which runs on the Python that built the workspace.
+"""
 
 import atexit
+import json
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    GroupAction,
+    OpaqueFunction,
+    Shutdown,
+    UnsetLaunchConfiguration,
+)
 from launch_ros.actions import Node
+from launch_ros.substitutions import ExecutableInPackage
 
-from bci_bringup.cli.output import log_to_stderr
-from bci_bringup.tasks.arguments import Arguments
-from bci_bringup.tasks.node_spec import ENVIRONMENT
-from bci_bringup.tasks.plan import make_plan
-from bci_bringup.tasks.task import load_task
+from bci_core.errors import BciError
 
 
 def describe(task: str) -> LaunchDescription:
     """Every argument defaults to empty, which leaves it to the config file or the task."""
-    defaults = load_task(task, {}).arguments
-    arguments = []
-    for name, field in Arguments.model_fields.items():
-        default = getattr(defaults, name)
-        usual = "" if default in ("", ()) else f" If empty: {str(default).lower()}."
-        arguments.append(
-            DeclareLaunchArgument(name, default_value="", description=f"{field.description}{usual}")
-        )
-    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes, args=[task])])
+    described = _ask({"task": task})["arguments"]
+    arguments = [
+        DeclareLaunchArgument(name, default_value="", description=described[name]) for name in described
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes, args=[task, list(described)])])
 
 
-def _nodes(context: LaunchContext, task: str) -> list[Any]:
-    log_to_stderr()
-    # An including launch file has names of its own. One that is nearly ours is passed on, to be refused.
-    assignments = {
-        name: value
-        for name, value in context.launch_configurations.items()
-        if value != "" and ("." in name or get_close_matches(name, Arguments.model_fields, cutoff=0.8))
-    }
-    folder = Path(tempfile.mkdtemp(prefix="bci-"))
+def _nodes(context: LaunchContext, task: str, arguments: list[str]) -> list[Any]:
+    given = context.launch_configurations
+    folder = tempfile.mkdtemp(prefix="bci-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    plan = make_plan(load_task(task, assignments), folder)
-    environment = {name: value for name, value in ENVIRONMENT.items() if name not in os.environ}
-    environment |= plan.environment
-    viewers = [
-        ExecuteProcess(cmd=viewer.command(plan.namespace), additional_env=environment, output="screen")
-        for viewer in plan.viewers
+    plan = _ask(
+        {
+            "task": task,
+            "folder": folder,
+            "configurations": {name: value for name, value in given.items() if isinstance(value, str)},
+            "parameters": given.get("global_params", []),
+            "included": not _named_on_the_command_line(task),
+        }
+    )
+    shared = {"additional_env": plan["environment"], "output": "screen"}
+    viewers = [ExecuteProcess(cmd=command, **shared) for command in plan["viewers"]]
+    nodes = [
+        Node(**node, on_exit=Shutdown(reason=f"{name} ended"), **shared)
+        for name, node in plan["nodes"].items()
     ]
-    return viewers + [
-        Node(
-            package=node.package,
-            executable=node.executable or node.name,
-            name=node.name if node.executable else None,
-            namespace=plan.namespace if plan.namespace != "/" else None,
-            parameters=[node.write_parameters(folder)],
-            additional_env=environment,
-            output="screen",
-            on_exit=Shutdown(reason=f"{node.name} ended"),
-        )
-        for node in plan.nodes
+    return [
+        # Or a launch file that declares one of these names after ours would get our empty default.
+        *(UnsetLaunchConfiguration(name) for name in arguments if given.get(name) == ""),
+        # What is ours of the global parameters is in the plan, checked.
+        GroupAction([UnsetLaunchConfiguration("global_params"), *viewers, *nodes]),
     ]
+
+
+def _named_on_the_command_line(task: str) -> bool:
+    name = f"{task}.launch.py"
+    paths = [Path(word) for word in sys.argv if Path(word).name == name]
+    return bool(paths) and ("bci_bringup" in sys.argv or __name__ in paths[0].read_text(errors="replace"))
+
+
+def _ask(request: dict[str, Any]) -> dict[str, Any]:
+    planner = ExecutableInPackage("launch_plan", "bci_bringup").perform(LaunchContext())
+    asked = json.dumps(request, default=os.fspath)
+    result = subprocess.run([planner], input=asked, stdout=subprocess.PIPE, text=True)
+    if result.returncode:
+        raise BciError(f"{planner} failed; see above")
+    answer: dict[str, Any] = json.loads(result.stdout.splitlines()[-1])
+    if "error" in answer:
+        raise BciError(answer["error"])
+    return answer

@@ -1,6 +1,7 @@
 """The fear monitor, which `fear:=MODEL` adds to any task."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def with_fear_model(task: Task, folder: Path) -> Task:
     else:
         path = str(folder / "fear.bci")
         save_model(_synthetic_model(task), Path(path))
-    return Task(task.name, task.file, arguments.model_copy(update={"fear": path}))
+    return replace(task, arguments=arguments.model_copy(update={"fear": path}))
 
 
 def fear_nodes(task: Task, model: Model, machine: StateMachineSettings, robot: Robot) -> list[NodeSpec[Any]]:

@@ -8,7 +8,7 @@ import yaml
 
 from bci_bringup.tasks.task import Task, merge
 from bci_core.errors import BciError
-from bci_core.settings import Settings, flatten
+from bci_core.settings import GUARD, Settings, flatten, nest
 
 S = TypeVar("S", bound=Settings)
 
@@ -37,7 +37,12 @@ class NodeSpec(Generic[S]):
     @classmethod
     def of(cls, task: Task, package: str, name: str, settings_type: type[S], /, **wiring: Any) -> Self:
         """The task's parameters for this node, and the `wiring` that follows from its arguments."""
-        given = task.file.parameters.get(name, {})
+        given = _with_global_parameters(task, name, settings_type, wiring)
+        for key, field in settings_type.model_fields.items():
+            if GUARD in field.metadata and key in given and given[key] in (None, "", {}):
+                raise BciError(
+                    f"{name}.{key} is empty, which does not lift the limit; give a value, or leave it out"
+                )
         wired = flatten(wiring)
         for key, value in flatten(given).items():
             if wired.get(key, "") not in ("", value):
@@ -57,6 +62,27 @@ class NodeSpec(Generic[S]):
         path = folder / f"{self.name}.yaml"
         write_ros_parameters(path, values)
         return path
+
+
+def _with_global_parameters(
+    task: Task, name: str, settings_type: type[Settings], wiring: dict[str, Any]
+) -> dict[str, Any]:
+    given = task.file.parameters.get(name, {})
+
+    def objection(key: str, value: Any) -> str:
+        if key in wiring:
+            return f"{name}.{key} follows from the task's arguments"
+        try:
+            settings_type.parse(merge(wiring, given) | {key: value}, name)
+        except BciError as error:
+            return str(error)
+        return ""
+
+    if outer := task.global_parameters.for_node(name, settings_type, objection):
+        given = merge(merge(given, nest(outer)), task.assigned.get(name, {}))
+        for key in outer:
+            task.global_parameters.note(name, key, flatten(given).get(key, "replaced by an argument"))
+    return given
 
 
 def write_ros_parameters(path: Path, values: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """A task as the user wants it: its YAML, under the user's config file, under the command line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import yaml
 from pydantic import Field
 
 from bci_bringup.tasks.arguments import Arguments
+from bci_bringup.tasks.global_parameters import GlobalParameters
 from bci_core.errors import BciError
 from bci_core.settings import Settings, nest
 from bci_core.text import read_yaml, refuse_newer
@@ -38,6 +39,11 @@ class Task:
     name: str
     file: TaskFile
     arguments: Arguments
+    assigned: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The nodes' parameters that the command line gave. They are in `file` too."""
+
+    global_parameters: GlobalParameters = field(default_factory=GlobalParameters, compare=False)
+    """Those of an including launch file. They go over `file`, and under `assigned`."""
 
 
 def task_names() -> list[str]:
@@ -58,15 +64,21 @@ def without_task(assignments: Mapping[str, Any]) -> Task:
 
 def _configured(name: str, content: dict[str, Any], assignments: Mapping[str, Any]) -> Task:
     if config := assignments.get("config"):
-        content = merge(content, _read(Path(config).expanduser()))
+        content = _over(content, _read(Path(config).expanduser()))
     dotted = nest({key: _typed(key, value) for key, value in assignments.items() if "." in key})
     given = {
         "arguments": {key: value for key, value in assignments.items() if "." not in key},
         "gestures": dotted.pop("gestures", {}),
         "parameters": dotted,
     }
-    file = TaskFile.parse(merge(content, given), "arguments")
-    return Task(name, file, Arguments.parse(file.arguments, "arguments"))
+    file = TaskFile.parse(_over(content, given), "arguments")
+    return Task(name, file, Arguments.parse(file.arguments, "arguments"), dotted)
+
+
+def _over(content: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    if content.get("arguments", {}).get("fear") and changes.get("arguments", {}).get("fear") == "":
+        raise BciError("fear is empty; give a model, or fear:=none to do without the monitor")
+    return merge(content, changes)
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class GripperAction(StrEnum):
 
 @app.command()
 def stop(namespace: Namespace = "", peer: Peer = "") -> None:
-    """Stop the running task until it is re-armed. This is no emergency stop."""
+    """Stop every running task, or that in --namespace, until it is re-armed. This is no emergency stop."""
     _call("stop", namespace, peer)
 
 
@@ -42,8 +42,14 @@ def gripper(action: GripperAction, namespace: Namespace = "", peer: Peer = "") -
 
 def _call(service: str, namespace: str, peer: str) -> None:
     require_ros(outdated_will_do=service == "stop")  # a stop must not wait for a build
-    from bci_bringup.nodes.trigger import trigger
+    from bci_bringup.nodes.trigger import stop_all, trigger, trigger_the_task
 
     if peer:
         os.environ.update(with_peer(peer))
-    print(trigger(service, Arguments.parse({"namespace": namespace}, "options").ros_namespace))
+    if service == "stop" and not namespace:
+        for answer in stop_all():
+            print(answer)
+    elif service == "rearm" and not namespace:
+        print(trigger_the_task(service))
+    else:  # fingers move only where the user has said
+        print(trigger(service, Arguments.parse({"namespace": namespace}, "options").ros_namespace))
