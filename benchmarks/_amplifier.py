@@ -1,4 +1,4 @@
-"""A synthetic person behind an amplifier that can fail: 30 channels at 1 kHz, through a real LSL outlet."""
+"""A synthetic person behind an amplifier that can fail, through a real LSL outlet."""
 
 import time
 from collections import deque
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bci_core.network import keep_lsl_local
 from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.outlet import open_outlet
+from robot_sim.signals.performer import Performer
 
 CHUNK_S = 0.01
 # Without it, windows would meet the nodes' timers at one phase all through a run, a lucky one or not.
@@ -20,10 +21,12 @@ Samples = NDArray[np.float32]
 
 
 class Amplifier:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, person: Performer | None = None) -> None:
         keep_lsl_local()
         self.name = name
-        self.person = SyntheticFace(1)
+        self.person = person or SyntheticFace(1)
+        self._size = round(CHUNK_S * self.person.info.rate)
+        self._chunk_s = self._size / self.person.info.rate
         self.stalled = False
         """Samples then pile up, and come all at once afterwards."""
         self.clock_error_s = 0.0
@@ -45,10 +48,9 @@ class Amplifier:
 
     def push(self) -> None:
         """Send the chunks that have come due."""
-        size = round(CHUNK_S * self.person.info.rate)
         while not self.stalled and not self.until_due_s:
-            self._stamp, self._delay_s = self._stamp + CHUNK_S, self._random.uniform(0, _JITTER_S)
-            chunk = np.ascontiguousarray(self.person.read(size).T)
+            self._stamp, self._delay_s = self._stamp + self._chunk_s, self._random.uniform(0, _JITTER_S)
+            chunk = np.ascontiguousarray(self.person.read(self._size).T)
             self.last_chunk = self.distort(chunk) if self.distort else chunk
             if self._outlet:
                 self.pushes.append((self._stamp, time.monotonic()))
@@ -56,4 +58,8 @@ class Amplifier:
 
     @property
     def until_due_s(self) -> float:
-        return CHUNK_S if self.stalled else max(self._stamp + CHUNK_S + self._delay_s - time.monotonic(), 0.0)
+        return (
+            CHUNK_S
+            if self.stalled
+            else max(self._stamp + self._chunk_s + self._delay_s - time.monotonic(), 0.0)
+        )

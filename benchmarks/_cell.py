@@ -38,11 +38,14 @@ class Cell:
         self._early_s = settings.camera_early_s
         self._clock = CameraClock(views[0].latency_s, lambda _: None)
 
-    def step(self) -> None:
+    def step(self, driver_cycles: bool = True) -> None:
         time = self.now.steady + TICK_S
         self.now = Moment(time, time)
         self.world.advance(time)
-        self.bridge.on_joints(self.world.joint_state(time), self.now)
+        if driver_cycles:
+            self.bridge.on_joints(self.world.joint_state(time), self.now)
+        if self._trajectories:
+            self.bridge.on_controller(self.world.controller_state(time), self.now)
         if time >= self._frame_due:
             self._frame_due = time + self.world.frame_s - TICK_S / 2
             if (stamp := self._clock.taken_at(time - self._early_s, time)) is not None:

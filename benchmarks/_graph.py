@@ -29,6 +29,7 @@ from bci_decoding.model import save_model
 from bci_decoding.training import train
 from bci_intent_fsm.settings import SWITCH
 from benchmarks._amplifier import Amplifier
+from robot_sim.signals.performer import Performer
 from robot_sim.signals.synthetic import synthetic_calibration
 
 T = TypeVar("T")
@@ -40,24 +41,33 @@ _RELAX_S = 0.65
 
 @contextmanager
 def face_model() -> Iterator[Path]:
+    with synthetic_model("face", "face") as path:
+        yield path
+
+
+@contextmanager
+def synthetic_model(person: str, decoder: str) -> Iterator[Path]:
     with TemporaryDirectory(prefix="bci-") as folder:
-        path = Path(folder, "face.bci")
-        save_model(train([synthetic_calibration("face", 0)], "face"), path)
+        path = Path(folder, f"{decoder}.bci")
+        save_model(train([synthetic_calibration(person, 0)], decoder), path)
         yield path
 
 
 class Graph(ExitStack):
     """A context manager. The amplifier sends, and topics are heard, only during `until` and `wait`."""
 
-    def __init__(self, task: str, model: Path, changes: Mapping[str, Any]) -> None:
+    def __init__(
+        self, task: str, model: Path, changes: Mapping[str, Any], person: Performer | None = None
+    ) -> None:
         super().__init__()
+        self._repeated: list[Callable[[], None]] = []
         try:
-            self._open(task, model, changes)
+            self._open(task, model, changes, person)
         except BaseException:
             self.close()
             raise
 
-    def _open(self, task: str, model: Path, changes: Mapping[str, Any]) -> None:
+    def _open(self, task: str, model: Path, changes: Mapping[str, Any], person: Performer | None) -> None:
         keep_dds_local()
         if not os.environ.get("ROS_DOMAIN_ID"):
             os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(50, 60)))
@@ -67,7 +77,7 @@ class Graph(ExitStack):
         self.plan = make_plan(load_task(task, {**wiring, **changes}), self.folder)
         self.nodes = {node.name: node for node in self.plan.nodes}
         self.processes: dict[str, Process] = {}
-        self.amplifier = Amplifier(name)
+        self.amplifier = Amplifier(name, person)
         self.wrap: Wrap = lambda node: [node.module]
         self._log = self.enter_context((self.folder / "log").open("ab"))
         context = rclpy.Context()
@@ -99,12 +109,32 @@ class Graph(ExitStack):
             topic.message_type, topic.name, lambda message: callback(topic.decode(message)), topic.qos
         )
 
+    def sender(self, topic: Topic[T]) -> Callable[[T], None]:
+        publisher = self.probe.create_publisher(topic.message_type, topic.name, topic.qos)
+        return lambda value: publisher.publish(topic.encode(value))
+
+    @contextmanager
+    def every(self, seconds: float, action: Callable[[], None]) -> Iterator[None]:
+        due = 0.0
+
+        def when_due() -> None:
+            nonlocal due
+            if time.monotonic() >= due:
+                due = time.monotonic() + seconds
+                action()
+
+        self._repeated.append(when_due)
+        yield
+        self._repeated.remove(when_due)
+
     def came_true(self, condition: Callable[[], object], within_s: float) -> bool:
         deadline = time.monotonic() + within_s
         while not condition():
             if time.monotonic() > deadline:
                 return False
             self.amplifier.push()
+            for action in self._repeated:
+                action()
             self._executor.spin_once(timeout_sec=self.amplifier.until_due_s)
         return True
 
@@ -121,6 +151,12 @@ class Graph(ExitStack):
         """Begin the gesture for a command, or to rest."""
         self.amplifier.person.begin(REST if command == REST else self.plan.gestures[command])
 
+    def switch(self) -> None:
+        self.gesture(SWITCH)
+        self.came_true(lambda: self.status.state != State.OFF, 2.0)
+        self.gesture(REST)
+        self.wait(_RELAX_S)
+
     def switch_on(self) -> None:
         """As a person and their operator would, from any state."""
         self.gesture(REST)
@@ -130,10 +166,7 @@ class Graph(ExitStack):
                 self.came_true(self._rearm.call_async(Trigger.Request()).done, 1.0)
             self.wait(_RELAX_S)
             if self.status.state == State.OFF:
-                self.gesture(SWITCH)
-                self.came_true(lambda: self.status.state != State.OFF, 2.0)
-                self.gesture(REST)
-                self.wait(_RELAX_S)
+                self.switch()
             if self.status.state == State.ON:
                 return
         self.until(lambda: False, "control to stay on", 0.0)

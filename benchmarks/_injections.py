@@ -16,6 +16,10 @@ from bci_intent_fsm.watchdogs import SILENT
 from benchmarks._amplifier import Samples
 from benchmarks._graph import Graph
 from benchmarks._instruments import Knob, knobs
+from benchmarks._strangers import Strangers
+from robot_bridges.nodes.drive_topics import drive_topic
+from robot_bridges.nodes.joint_topics import joint_trajectory
+from robot_bridges.nodes.youbot_topics import arm_input
 
 _STALL_S = _JUMP_S = 5.0
 _RAIL_UV = 187_500.0
@@ -32,9 +36,24 @@ class Fault(NamedTuple):
     lasts_s: float = 0.0
     """At the least. It also lasts until the stop has latched."""
 
+    grace_s: float = 0.0
+    """For how long the robot is meant to go on, as it does between a camera's pictures."""
+
+    while_welding: bool = False
+
 
 def faults_of(graph: Graph) -> list[Fault]:
-    return [*_of_nodes(graph), *_of_the_stream(graph), *_of_time(graph), *_of_devices(graph), *_forged(graph)]
+    kinds = (_of_nodes, _of_the_stream, _of_time, _of_joints, _of_ports, _of_strangers, _forged)
+    return [fault for kind in kinds for fault in kind(graph)]
+
+
+def _driver(graph: Graph) -> tuple[str, Topic[Any]] | None:
+    """The topic of an arm's joint states, and its input."""
+    if bridge := graph.nodes.get("arm_bridge"):
+        return bridge.settings.arm.joint_states_topic, joint_trajectory(bridge.settings.arm.trajectory_topic)
+    if bridge := graph.nodes.get("youbot_bridge"):
+        return bridge.settings.driver.joint_states_topic, arm_input(bridge.settings.driver)
+    return None
 
 
 def _of_nodes(graph: Graph) -> Iterator[Fault]:
@@ -43,7 +62,11 @@ def _of_nodes(graph: Graph) -> Iterator[Fault]:
     for how, inject in (("SIGKILL", _killed), ("SIGSTOP", _suspended)):
         for name in (name for name in graph.nodes if not name.endswith("_simulator")):
             silent = f"{name.removesuffix('_bridge').replace('_', ' ')} fell silent"
-            yield Fault(f"{how} {name}", partial(inject, graph, name), reasons.get(name, silent))
+            fault = Fault(f"{how} {name}", partial(inject, graph, name), reasons.get(name, silent))
+            if name.endswith("_finder"):
+                blind_s = graph.nodes["youbot_bridge"].settings.camera_timeout_s
+                fault = fault._replace(reason="camera", lasts_s=blind_s + 1, grace_s=blind_s)
+            yield fault
 
 
 def _of_the_stream(graph: Graph) -> Iterator[Fault]:
@@ -67,24 +90,49 @@ def _of_time(graph: Graph) -> Iterator[Fault]:
         )
         jump = partial(_clock_jump, graph, Knob.CLOCK_ERROR_S, seconds)
         yield Fault(f"system time jumps {way}", jump, "this computer's clock jumped")
-        if "arm_bridge" in graph.nodes:
+        if _driver(graph):
             jump = partial(_clock_jump, graph, Knob.DRIVER_CLOCK_ERROR_S, seconds)
             yield Fault(f"driver time jumps {way}", jump, "the driver's clock jumped")
 
 
-def _of_devices(graph: Graph) -> Iterator[Fault]:
-    if "arm_bridge" in graph.nodes:
-        for how, flaw in {
-            "silent": "silent",
-            "frozen": "frozen",
-            "stuck": "frozen",
-            "NaN": "numbers",
-        }.items():
-            inject = partial(_turned, graph, Knob[f"JOINTS_{how.upper()}"])
-            yield Fault(f"joint states {how}", inject, f"the joint states .*{flaw}")
-    if "teleop_bridge" not in graph.nodes:
+def _of_joints(graph: Graph) -> Iterator[Fault]:
+    if not _driver(graph):
+        return
+    flaws = {"silent": "silent", "frozen": "frozen", "stuck": "frozen", "NaN": "numbers"}
+    for how, flaw in flaws.items():
+        inject = partial(_turned, graph, Knob[f"JOINTS_{how.upper()}"])
+        yield Fault(f"joint states {how}", inject, f"the joint states .*{flaw}")
+    zero = partial(_turned, graph, Knob.JOINTS_ZERO)
+    yield Fault("one sample of zeros", zero, "the joint states jump")
+    yield Fault("one sample 0.05 rad aside", partial(_turned, graph, Knob.JOINTS_ASIDE), "states jump|follow")
+    yield Fault("driver returns with zeros", partial(_returning, graph), "the joint states fell silent", 2.0)
+    if "youbot_bridge" in graph.nodes:
+        yield Fault("zeros in mid-weld", zero, "the joint states jump", while_welding=True)
+    else:
+        yield Fault("speed slider at zero", partial(_turned, graph, Knob.SLIDER_AT_ZERO), "scaling is 0 %")
+
+
+def _of_ports(graph: Graph) -> Iterator[Fault]:
+    if {"arm_bridge", "hand_bridge"} & graph.nodes.keys():
         yield Fault("serial port vanishes", partial(_turned, graph, Knob.PORT_GONE), "port|gripper")
         yield Fault("serial line silent", partial(_turned, graph, Knob.PORT_SILENT), "does not answer")
+    if "teleop_bridge" in graph.nodes:
+        yield Fault("link cut, robot's clock behind", partial(_cut, graph), "teleop.* fell silent")
+
+
+def _of_strangers(graph: Graph) -> Iterator[Fault]:
+    strangers, named = Strangers(graph), "other_commander also publishes"
+    if bridge := graph.nodes.get("teleop_bridge"):
+        yield Fault(
+            "second commander", partial(strangers.publisher, drive_topic(bridge.settings.output)), named
+        )
+    if driver := _driver(graph):
+        joint_topic, commands = driver
+        strangers.watch(joint_topic)
+        yield Fault("joint_state_publisher", partial(strangers.zeros, joint_topic), "/joint_state_publisher")
+        yield Fault("second commander", partial(strangers.publisher, commands), named)
+        action = f"{commands.name.rpartition('/')[0]}/follow_joint_trajectory"
+        yield Fault("another program's goal", partial(strangers.goal, action), "has a goal running")
 
 
 def _forged(graph: Graph) -> Iterator[Fault]:
@@ -145,18 +193,32 @@ def _turned(graph: Graph, knob: Knob) -> Iterator[None]:
     knobs(graph.folder)[knob] = 0
 
 
+@contextmanager
+def _returning(graph: Graph) -> Iterator[None]:
+    """Silent until well after the stop, and then with one false reading."""
+    with _turned(graph, Knob.JOINTS_SILENT):
+        yield
+        knobs(graph.folder)[Knob.JOINTS_ZERO] = 1
+    graph.wait(0.1)
+
+
+@contextmanager
+def _cut(graph: Graph) -> Iterator[None]:
+    """Nothing more reaches the base, which is left to its own timeout."""
+    with _suspended(graph, "teleop_guard"), _suspended(graph, "teleop_bridge"):
+        yield
+
+
 class _Forger:
     """Sends what only a broken node would, made from the last that the real one sent."""
 
     def __init__(self, graph: Graph) -> None:
         self._last: dict[str, Any] = {}
-        self._publishers = {}
+        self._send = {}
         topics: list[Topic[Any]] = [COMMAND, INTENT]
         for topic in topics:
             graph.listen(topic, partial(self._last.__setitem__, topic.name))
-            self._publishers[topic.name] = graph.probe.create_publisher(
-                topic.message_type, topic.name, topic.qos
-            )
+            self._send[topic.name] = graph.sender(topic)
 
     @contextmanager
     def command(self, how: str) -> Iterator[None]:
@@ -168,12 +230,12 @@ class _Forger:
             "unknown": replace(following, name="somersault"),
             "non-finite": replace(following, expires=_LAST_SECOND),
         }
-        self._publishers[COMMAND.name].publish(COMMAND.encode(forged[how]))
+        self._send[COMMAND.name](forged[how])
         yield
 
     @contextmanager
     def intent(self) -> Iterator[None]:
         last: Intent = self._last[INTENT.name]
         forged = replace(last, stamp=last.stamp + 0.1, accepted=True, confidence=math.nan)
-        self._publishers[INTENT.name].publish(INTENT.encode(forged))
+        self._send[INTENT.name](forged)
         yield

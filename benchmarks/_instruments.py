@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from enum import IntEnum
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ import numpy as np
 from bci_core.nodes.shell import Shell, run
 
 _SAMPLE_S = 0.005
+_ASIDE_RAD = 0.05
 LEVER_MM = 500.0
 """An angle counts as the way of a point this far from its axis."""
 
@@ -32,11 +34,19 @@ class Knob(IntEnum):
     PORT_GONE = 5
     PORT_SILENT = 6
     DRIVER_CLOCK_ERROR_S = 7
+    JOINTS_ZERO = 8
+    JOINTS_ASIDE = 9
+    """These two spoil one reading, and turn themselves off."""
+    SLIDER_AT_ZERO = 10
 
 
 class Reading(NamedTuple):
     pose_mm: Any
     holding: bool
+    """Its object; for the youBot, the arc."""
+
+    command_mm: Any
+    """The pose that its servos are told. Where there are none, the pose itself."""
 
 
 def knobs(folder: Path) -> np.memmap[Any, Any]:
@@ -46,7 +56,7 @@ def knobs(folder: Path) -> np.memmap[Any, Any]:
 
 
 class Trace:
-    """Rows of steady time, whether the object is held, and the pose."""
+    """Rows of steady time, whether the object is held, the pose, and the commanded pose."""
 
     def __init__(self, folder: Path) -> None:
         self._path, self._offset = folder / "trace", 0
@@ -64,24 +74,62 @@ class Trace:
         return np.array(self._rows[max(first - 1, 0) :])
 
 
-def _arm(node: Any, settings: Any) -> Callable[[], Reading]:
-    world, send = node._world, node._send_joints
+def _spoil_joints(node: Any, settings: Any) -> None:
+    send = node._send_joints
     last: list[Any] = []
 
     def send_joints(state: Any) -> None:
+        if settings[Knob.JOINTS_SILENT]:
+            return
         if settings[Knob.JOINTS_NAN]:
             send(replace(state, positions=dict.fromkeys(state.positions, math.nan)))
-        elif not settings[Knob.JOINTS_SILENT]:
+        elif settings[Knob.JOINTS_ZERO] or settings[Knob.JOINTS_ASIDE]:
+            kept = 1 - settings[Knob.JOINTS_ZERO]
+            send(
+                replace(
+                    state, positions={name: kept * (at + _ASIDE_RAD) for name, at in state.positions.items()}
+                )
+            )
+            settings[Knob.JOINTS_ZERO] = settings[Knob.JOINTS_ASIDE] = 0
+        else:
             last[:] = last if settings[Knob.JOINTS_FROZEN] or settings[Knob.JOINTS_STUCK] else [state]
             send(replace(last[0], stamp=state.stamp) if settings[Knob.JOINTS_STUCK] else last[0])
 
+    node._send_joints = send_joints
+    node._rival = lambda: ""  # a real robot does not look out for one, so the bridge must
+
+
+def _arm(node: Any, settings: Any) -> Callable[[], Reading]:
+    world = node._world
+    _spoil_joints(node, settings)
+
     def read() -> Reading:
         world.advance(node.now())
-        finger, block = (world._data.geom(name).xpos for name in ("left_finger", "block"))
-        joints = np.array([*world.joint_state(0.0).positions.values()])
-        return Reading(LEVER_MM * joints, math.dist(finger, block) < 0.03 and block[2] > 0.03)
+        world.controller.speed_scaling = 1 - settings[Knob.SLIDER_AT_ZERO]
+        if node.settings.task == "arm_movements":
+            hand, holding = [LEVER_MM * world._wrist, 1000 * world._opening], world._gripping
+        else:
+            finger, block = (world._data.geom(name).xpos for name in ("left_finger", "block"))
+            hand, holding = [], math.dist(finger, block) < 0.03 and block[2] > 0.03
+        return Reading([*LEVER_MM * world.joints, *hand], holding, [*LEVER_MM * world.command, *hand])
 
-    node._send_joints = send_joints
+    return read
+
+
+def _youbot(node: Any, settings: Any) -> Callable[[], Reading]:
+    """The torch counts as an axis that moves while it is lit. The driver misses one cycle in ten."""
+    world, cycle, cycles, lit_mm = node._world, node._world.joint_state, count(), 0.0
+    _spoil_joints(node, settings)
+    send = node._send_joints
+    world.joint_state = lambda stamp: cycle(stamp) if next(cycles) % 10 else None
+    node._send_joints = lambda state: state and send(state)
+
+    def read() -> Reading:
+        nonlocal lit_mm
+        world.advance(now := node.now())
+        lit_mm += (lit := now < world._lit_until)
+        return Reading([*LEVER_MM * world.joints, lit_mm], lit, [*LEVER_MM * world.arm._goal, lit_mm])
+
     return read
 
 
@@ -89,7 +137,8 @@ def _hand(node: Any, _: Any) -> Callable[[], Reading]:
     def read() -> Reading:
         world = node._world
         world.advance(time.monotonic())
-        return Reading((LEVER_MM * world._wrist, 1000 * world._opening), world._gripping())
+        pose_mm = LEVER_MM * world._wrist, 1000 * world._opening
+        return Reading(pose_mm, world._gripping(), pose_mm)
 
     return read
 
@@ -98,7 +147,8 @@ def _base(node: Any, _: Any) -> Callable[[], Reading]:
     def read() -> Reading:
         base = node._base
         base.advance(time.monotonic())
-        return Reading((1000 * base.x, 1000 * base.y, LEVER_MM * base.heading), False)
+        pose_mm = 1000 * base.x, 1000 * base.y, LEVER_MM * base.heading
+        return Reading(pose_mm, False, pose_mm)
 
     return read
 
@@ -139,7 +189,9 @@ def main(folder: Path, module: str) -> None:
     setattr(Shell, now.__name__, now)
     loaded = importlib.import_module(module)
     kind = module.rpartition(".")[2].removesuffix("_simulator")
-    if not (reader := {"arm": _arm, "hand": _hand, "base": _base}.get(kind)):
+    if not module.endswith("_simulator") or not (
+        reader := {"arm": _arm, "youbot": _youbot, "hand": _hand, "base": _base}.get(kind)
+    ):
         loaded.main()
         return
 
@@ -151,7 +203,14 @@ def main(folder: Path, module: str) -> None:
 
         def note() -> None:
             reading = read()
-            print(time.monotonic(), int(reading.holding), *reading.pose_mm, file=trace, flush=True)
+            print(
+                time.monotonic(),
+                int(reading.holding),
+                *reading.pose_mm,
+                *reading.command_mm,
+                file=trace,
+                flush=True,
+            )
 
         node.every(_SAMPLE_S, note)
         return node

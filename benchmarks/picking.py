@@ -24,12 +24,16 @@ FIRST_SEED = 2000
 """Apart from the seeds of the tests, the demos and development."""
 
 
-def pick_all(seed: int, parts: int, speed_mm_s: float) -> tuple[dict[str, float], list[str]]:
+def pick_all(
+    seed: int, parts: int, speed_mm_s: float, more: dict[str, Any] | None = None
+) -> tuple[dict[str, float], list[str]]:
     """Marks every part on one belt. The judge's figures, and the bridge's refusals."""
     belt = {"parts": parts, "defective": parts, "speed_mm_s": speed_mm_s, "every_s": EVERY_S}
     changes = {f"youbot_simulator.belt.{key}": value for key, value in belt.items()} | {"seed": seed}
     with TemporaryDirectory(prefix="bci-") as folder:
-        cell = Cell(plan_robot(load_task("pick_parts", changes), Path(folder), use_sim_time=False))
+        cell = Cell(
+            plan_robot(load_task("pick_parts", changes | (more or {})), Path(folder), use_sim_time=False)
+        )
     assert isinstance(cell.world, BeltWorld)
     judge, marked = SortingJudge(), set[str]()
     cell.step()

@@ -160,9 +160,10 @@ def test_a_jump_of_the_drivers_clock_stops_the_arm(seconds):
     rig = Rig(**LONG)
     rig.command("right")
     rig.run(0.4)
-    rig.driver_error_s = seconds
+    rig.set_driver_clock(seconds)
     assert rig.seconds_to_rest() <= 0.1
     assert rig.bridge.fault(rig.now) == "the driver's clock jumped"
+    assert np.diff(rig.commanded_mm()[:, 0]).min() > -0.01
 
 
 def test_a_stuck_reading_with_fresh_stamps_stops_the_arm_and_does_not_pull_it_back():

@@ -100,12 +100,13 @@ def test_a_command_that_never_expires_still_needs_its_repeats():
     assert rig.seconds_to_rest() <= 0.4
 
 
-def test_a_brake_that_is_delivered_late_is_still_obeyed():
+def test_a_brake_that_comes_after_its_end_does_not_pull_the_arm_back():
+    """The arm then stands where its last trajectory ends, which is no fault."""
     rig = elfin()
     hold(rig, "up", 1)
     rig.obeying = False
     rig.command(RELEASE)
     rig.run(0.06)
-    assert rig.controller.receive(rig.trajectories[-1], rig.driver_time) == ""
-    rig.run(1)
-    assert rig.bridge.fault(rig.now) == ""
+    assert rig.controller.receive(rig.trajectories[-1], rig.driver_time) == "it has already ended"
+    assert rig.seconds_to_rest() <= 0.11
+    assert rig.bridge.fault(rig.now) == "" and np.diff(rig.commanded_mm()[:, 2]).min() > -1e-3

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from bci_core.messages import Command, ControlState, State
 from bci_decoding.model import load_model
 from robot_bridges.youbot.kinematics import DRIVER_RANGE, JOINTS
 from robot_sim.devices.position_commands import PositionCommands
@@ -11,7 +12,7 @@ from support.youbot import attempt, cell_of, pick_all
 
 @pytest.mark.parametrize(("seed", "interface"), [(1, "youbot"), (2, "trajectory")])
 def test_the_wanted_bead_is_welded(tmp_path, flicker_model, seed, interface):
-    changes = {"seed": seed, "youbot_bridge.driver.interface": interface}
+    changes = {"seed": seed, "youbot_bridge.driver.interface": interface, "youbot_simulator.servo.lag_s": 0.1}
     result = attempt("weld", tmp_path, load_model(flicker_model), changes)
     assert result["success"] and result["max_path_error_mm"] <= 0.5
     assert result["speed_mm_s"] == pytest.approx(5.93, abs=0.02)
@@ -24,6 +25,49 @@ def test_the_wanted_bead_is_welded(tmp_path, flicker_model, seed, interface):
 def test_the_defective_parts_are_picked(tmp_path, flicker_model):
     result = attempt("pick_parts", tmp_path, load_model(flicker_model), {"youbot_simulator.belt.parts": 4})
     assert [result[key] for key in ("picked_defective", "picked_good", "missed", "dropped")] == [2, 0, 0, 0]
+
+
+def test_parts_are_picked_though_the_cameras_stamp_their_pictures_early(tmp_path):
+    figures, refusals = pick_all(3, 1, 20, {"youbot_simulator.camera_early_s": 0.9})
+    assert (figures["picked_defective"], refusals) == (1, [])
+
+
+def welding_cell(folder, changes):
+    cell = cell_of("weld", folder, changes)
+    for state in [State.OFF] * 10 + [State.ON] * 100:
+        cell.bridge.on_state(ControlState(cell.now.ros, state), cell.now)
+        cell.step()
+    cell.bridge.on_command(Command(cell.now.ros, cell.bridge.offer[0], cell.now.ros, 1), cell.now)
+    return cell
+
+
+def test_cycles_that_the_driver_misses_leave_no_backlog_to_play_on_after_a_stop(tmp_path):
+    cell, waiting = welding_cell(tmp_path, {}), []
+    for tick in range(200):
+        cell.bridge.on_state(ControlState(cell.now.ros, State.ON), cell.now)
+        cell.step(driver_cycles=tick % 10 < 7)
+        waiting.append(len(cell.world.arm.queue))
+    assert max(waiting) == 1 and cell.world.joints[0] > 1 and cell.bridge.fault(cell.now) == ""
+
+
+@pytest.mark.parametrize("lag_s", [0.035, 0.1])
+def test_the_trajectory_interface_never_steps_its_command_back(tmp_path, lag_s):
+    changes = {"youbot_bridge.driver.interface": "trajectory", "youbot_simulator.servo.lag_s": lag_s}
+    cell, commands = welding_cell(tmp_path, changes), []
+    for state in [State.ON] * 100 + [State.STOPPED] * 30:
+        cell.bridge.on_state(ControlState(cell.now.ros, state), cell.now)
+        cell.step()
+        commands.append(cell.world.arm.sample(cell.now.steady)[0][0])
+    steps = np.diff(commands)
+    assert steps.min() > -1e-9 and steps[95] > 0.005 and not steps[105:].any()
+    assert cell.bridge.fault(cell.now) == ""
+
+
+def test_the_youbot_does_not_work_at_a_scaled_speed(tmp_path):
+    changes = {"youbot_bridge.driver.interface": "trajectory", "youbot_simulator.servo.speed_scaling": 0.5}
+    cell = cell_of("weld", tmp_path, changes)
+    cell.step()
+    assert cell.bridge.fault(cell.now) == "the controller's speed scaling is 50 %, and this task needs 100 %"
 
 
 def test_the_benchmarks_belt():

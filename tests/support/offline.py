@@ -57,6 +57,7 @@ class ArmPlant:
         self._now = now
         self.world.advance(now.steady)
         self.bridge.on_joints(self.world.joint_state(now.steady), now)
+        self.bridge.on_controller(self.world.controller_state(now.steady), now)
         self.bridge.on_interlock(Interlock("simulator"), now)
         self.bridge.tick(now)
         return self.bridge.fault(now)

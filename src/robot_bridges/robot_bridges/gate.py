@@ -49,7 +49,9 @@ class Gate:
         self._feedback, self._permit = feedback, permit
         self._times: Vector = np.array([-np.inf])
         self._path: Vector = np.zeros((1, len(lower)))
-        self._low = self._high = self._origin = self._path[0]
+        self._origin: Vector = self._path[0]
+        self._covered: Vector = self._path
+        """Each joint's lowest and highest position in the permitted motion."""
         self._permitted_at = float("-inf")
 
     def objection(self, times: Vector, path: Vector, bounds: Bounds, now: Moment) -> str:
@@ -69,10 +71,12 @@ class Gate:
         if not (joined or (permitted and self._from_rest(times[0], path[0]))):
             return "begins neither where the last one leads nor where the arm stands"
         origin = self._origin if joined else path[0]
-        if objection := self._beyond_limits(times, path, origin, bounds) or self._astray(
-            path[:1] if permitted else path, bounds, now
-        ):
+        if objection := self._beyond_limits(times, path, origin, bounds):
             return objection
+        # To hold back a stop that only cuts the running trajectory short would lengthen the motion.
+        shortens = not permitted and times[0] < self._times[-1] and _within(path, self._path, _JOINED)
+        if not (shortens or self._near(path[:1] if permitted else path, bounds, now)):
+            return "is far from where the arm is"
         if permitted:
             self._cover(path, anew=not joined)
             self._permitted_at = now.steady
@@ -88,7 +92,7 @@ class Gate:
         if rest is None or feedback.may_be_stuck or feedback.problem(now.steady):
             return None
         rest = np.clip(rest, *self._range(self._origin))
-        if not self._covered(rest, _DEFLECTED):
+        if not _within(rest, self._covered, _DEFLECTED):
             return None
         self._cover(rest[None], anew=False)
         path = np.array([self._commanded(time), rest])
@@ -101,7 +105,7 @@ class Gate:
 
     def _winds_up(self, times: Vector, path: Vector, now: Moment) -> bool:
         recent = times[0] < self._times[-1] or now.steady < self._permitted_at + _WINDING_UP_S
-        return recent and self._covered(path, _JOINED)
+        return recent and _within(path, self._covered, _JOINED)
 
     def _from_rest(self, time: float, joints: Vector) -> bool:
         if (rest := self._feedback.rest) is None or time < self._times[-1]:
@@ -117,13 +121,13 @@ class Gate:
             return "is too fast"
         return ""
 
-    def _astray(self, path: Vector, bounds: Bounds, now: Moment) -> str:
+    def _near(self, path: Vector, bounds: Bounds, now: Moment) -> bool:
         trusted, seconds = self._feedback.joints, bounds.lag_s + self._feedback.age(now.steady)
         tools = self._tool(np.vstack([trusted, path]))
         near = (np.abs(path - trusted) <= LAG_RAD + seconds * bounds.joint_speeds).all() and (
             np.linalg.norm(tools[1:] - tools[0], axis=1) <= bounds.lag_m + seconds * bounds.tool_speed
         ).all()
-        return "" if near else "is far from where the arm is"
+        return bool(near)
 
     def _range(self, origin: Vector) -> tuple[Vector, Vector]:
         """A joint that began outside its range may go no farther out."""
@@ -133,11 +137,13 @@ class Gate:
         return np.array([np.interp(time, self._times, joint) for joint in self._path.T])
 
     def _cover(self, path: Vector, anew: bool) -> None:
-        known = path if anew else np.vstack([self._low, self._high, path])
-        self._low, self._high = known.min(axis=0), known.max(axis=0)
+        known = path if anew else np.vstack([self._covered, path])
+        self._covered = np.array([known.min(axis=0), known.max(axis=0)])
 
-    def _covered(self, joints: Vector, slack: float) -> bool:
-        return bool(((self._low - slack <= joints) & (joints <= self._high + slack)).all())
+
+def _within(joints: Vector, path: Vector, slack: float) -> bool:
+    """Whether each joint keeps to the range that it has along `path`."""
+    return bool(((path.min(axis=0) - slack <= joints) & (joints <= path.max(axis=0) + slack)).all())
 
 
 def _least_seconds(path: Vector, tools: Vector, bounds: Bounds) -> Vector:

@@ -62,6 +62,10 @@ class Motion:
         """Whether the last trajectory is still running."""
         return bool(now < self._began + self._lead_s + self._brake.duration)
 
+    def braking(self, now: float) -> bool:
+        """A renewal must then wait: so hard a braking cannot be eased off before the arm would reverse."""
+        return self.in_motion(now) and now >= self._began + self._lead_s
+
     def renew(self, now: float, pace: float = 1.0, scale: float = 1.0) -> Points:
         """Times from `now`, positions and velocities, at the share `pace` of the line's speed.
 

@@ -73,7 +73,7 @@ class Streamer:
             self._motion = None
 
     def renew(self, now: Moment) -> None:
-        if self._motion and not self._motion.complete:
+        if self._motion and not (self._motion.complete or self._motion.braking(self._time(now))):
             self._hand_over(self._motion.renew(self._time(now), self._permit.pace, self.scale), now)
 
     def pause(self, now: Moment) -> None:

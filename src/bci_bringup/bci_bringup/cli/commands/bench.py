@@ -20,7 +20,7 @@ def bench(
     only: Annotated[str, typer.Option(help="For faults: a pattern for their names, such as SIGKILL.")] = "",
     as_json: AsJson = False,
 ) -> None:
-    """Run a benchmark."""
+    """Run a benchmark. One that judges its results exits with 1 on any failure."""
     folder = checkout() / "benchmarks"
     names = sorted(path.stem for path in folder.glob("[!_]*.py"))
     if name not in names:
@@ -29,4 +29,6 @@ def bench(
     benchmark = importlib.import_module(f"benchmarks.{name}")
     if only and "only" not in inspect.signature(benchmark.run).parameters:
         raise BciError(f"the benchmark {name} has no parts to choose with --only")
-    (print_json if as_json else benchmark.show)(benchmark.run(only=only) if only else benchmark.run())
+    result = benchmark.run(only=only) if only else benchmark.run()
+    (print_json if as_json else benchmark.show)(result)
+    raise typer.Exit(0 if result.get("passed", True) else 1)

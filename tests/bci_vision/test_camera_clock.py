@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from bci_vision.camera_clock import CameraClock
+
+
+def dated(early_s):
+    """The error of each picture's time, for a camera whose pictures take 50 ms or more."""
+    warnings, taken = [], 100 + 0.1 * np.arange(50)
+    arrived = taken + 0.05 + np.random.default_rng(0).exponential(0.02, len(taken))
+    clock = CameraClock(0.05, warnings.append)
+    times = [clock.taken_at(*pair) for pair in zip(taken - early_s, arrived, strict=True)]
+    return np.array(times, float) - taken, warnings
+
+
+def test_right_stamps_are_kept():
+    errors, warnings = dated(0.0)
+    assert not errors.any() and warnings == []
+
+
+@pytest.mark.parametrize("early_s", [0.2, 1.0, -0.5])
+def test_stamps_that_are_off_are_mended_and_named_once(early_s):
+    errors, warnings = dated(early_s)
+    assert np.abs(errors[5:]).max() < 0.005
+    assert len(warnings) == 1 and "dated by their arrival" in warnings[0]
+
+
+def test_pictures_that_may_really_be_old_are_not_used():
+    errors, warnings = dated(2.5)
+    assert np.isnan(errors).all() and "not used" in warnings[0]
+
+
+def test_a_backlog_is_not_taken_for_a_wrong_clock():
+    clock = CameraClock(0.05, pytest.fail)
+    assert [clock.taken_at(stamp, 10.05) for stamp in (10.0, 9.2)] == [10.0, 9.2]
