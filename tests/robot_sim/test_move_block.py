@@ -24,6 +24,13 @@ def test_the_operator_places_the_block(tmp_path):
     assert result["commands"] > result["gestures"]  # some were held
 
 
+def test_the_block_is_placed_by_a_slow_noisy_arm_with_its_slider_at_a_quarter(tmp_path):
+    servo = {"lag_s": 0.1, "noise_rad": 2e-4, "speed_scaling": 0.25}
+    changes = {f"arm_simulator.servo.{key}": value for key, value in servo.items()}
+    result = attempt("move_block", tmp_path, ArmPlant, changes=changes)
+    assert result["success"] and result["iou"] > 0.9 and result["refusals"] == []
+
+
 def test_a_wrong_open_drops_the_block_and_fails(tmp_path):
     decode = perfect(lambda label: GESTURES["open"] if label == GESTURES["forward"] else label)
     result = attempt("move_block", tmp_path, ArmPlant, decode)

@@ -48,6 +48,12 @@ class Welder:
         assert seam
         yield from mover.travel(seam.down[0])
         yield from mover.glide(seam.down)
+        run_up, start = (mover.position(along(seam.knots, share)) for share in (0.0, seam.run_on))
+        reached = False
         for share in mover.pace(seam.seconds):
-            yield Order(along(seam.knots, share), torch=seam.run_on <= share <= 1 - seam.run_on)
+            # By the measured joints: the servos lag, and the torch would light short of the bead.
+            reached |= (
+                share >= seam.run_on and (mover.position(mover.measured) - start) @ (start - run_up) >= 0
+            )
+            yield Order(along(seam.knots, share), torch=reached and share <= 1 - seam.run_on)
         yield from mover.travel(self._park)
