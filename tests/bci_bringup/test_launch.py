@@ -86,8 +86,9 @@ def test_global_parameters_go_over_a_config_file_and_under_an_argument(tmp_path)
     assert bridge_of(tmp_path, **given, **{"arm_bridge.limits.speed": "0.02"}).limits.speed == 0.02
 
 
-def test_the_simulator_gets_the_arm_that_a_parameter_file_gives_the_bridge(tmp_path):
-    task = launched(tmp_path, "arm_bridge: {ros__parameters: {arm.tool_mm: 150.0}}")
+@pytest.mark.parametrize("node", ["arm_bridge", "/**"])
+def test_the_simulator_gets_the_arm_that_a_parameter_file_gives_the_bridge(tmp_path, node):
+    task = launched(tmp_path, node + ": {ros__parameters: {arm.tool_mm: 150.0}}")
     assert plan_robot(task, tmp_path, use_sim_time=False).simulator.settings.arm.tool_mm == 150
 
 

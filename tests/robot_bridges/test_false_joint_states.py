@@ -97,6 +97,15 @@ def test_the_arm_can_turn_up_elsewhere_only_after_a_silence_and_never_at_zero(si
     assert (rig.bridge.fault(rig.now) == "") == believed
 
 
+def test_an_endless_joint_that_is_reported_a_turn_lower_has_not_jumped():
+    rig = in_mid_step()
+    rig.reporting = False
+    for _ in range(200):
+        rig.run(STEP)
+        rig.report(rig.joints - np.array([0, 0, 0, 0, 0, 2 * np.pi]))
+    assert rig.tool_mm[0] == pytest.approx(150, abs=0.2) and rig.bridge.fault(rig.now) == ""
+
+
 def test_joint_states_that_the_controller_contradicts_start_no_step():
     rig = Rig(plant=Plant(reports_controller=False))
     elsewhere = dict(zip(rig.chain.names, rig.joints + 0.3, strict=True))

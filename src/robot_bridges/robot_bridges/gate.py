@@ -7,7 +7,7 @@ import numpy as np
 
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
-from robot_bridges.joints import Vector
+from robot_bridges.joints import Vector, apart
 from robot_bridges.permit import Permit
 
 LAG_RAD = 0.15
@@ -124,7 +124,7 @@ class Gate:
     def _near(self, path: Vector, bounds: Bounds, now: Moment) -> bool:
         trusted, seconds = self._feedback.joints, bounds.lag_s + self._feedback.age(now.steady)
         tools = self._tool(np.vstack([trusted, path]))
-        near = (np.abs(path - trusted) <= LAG_RAD + seconds * bounds.joint_speeds).all() and (
+        near = (apart(path, trusted) <= LAG_RAD + seconds * bounds.joint_speeds).all() and (
             np.linalg.norm(tools[1:] - tools[0], axis=1) <= bounds.lag_m + seconds * bounds.tool_speed
         ).all()
         return bool(near)

@@ -40,6 +40,11 @@ class JointTrajectory:
     velocities: Vector
 
 
+def apart(joints: Vector, others: Vector) -> Vector:
+    """By joint, less whole turns: some drivers report an endless joint within ±π."""
+    return np.abs((joints - others + np.pi) % (2 * np.pi) - np.pi)
+
+
 def one_point(positions: dict[str, float], seconds: float) -> JointTrajectory:
     """With no stamp and no velocities, a controller goes there evenly from the joints that it measures."""
     point = np.array([list(positions.values())])

@@ -6,7 +6,6 @@ plan made by `launch_plan`, which runs on the Python that built the workspace.
 
 import atexit
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -73,7 +72,7 @@ def _named_on_the_command_line(task: str) -> bool:
 
 def _ask(request: dict[str, Any]) -> dict[str, Any]:
     planner = ExecutableInPackage("launch_plan", "bci_bringup").perform(LaunchContext())
-    asked = json.dumps(request, default=os.fspath)
+    asked = json.dumps(request, default=str)
     result = subprocess.run([planner], input=asked, stdout=subprocess.PIPE, text=True)
     if result.returncode:
         raise BciError(f"{planner} failed; see above")

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,16 +47,19 @@ class GlobalParameters:
         self._used: set[str] = set()
 
     def for_node(
-        self, name: str, settings: type[Settings], objection: Callable[[str, Any], str]
+        self, name: str, settings: type[Settings], wired: Container[str], objection: Callable[[str, Any], str]
     ) -> dict[str, Any]:
-        """Dotted keys and their values. `objection` says why the node cannot take one, if it cannot."""
+        """Dotted keys and their values.
+
+        The `wired` keys follow from the task. `objection` says why the node cannot take a value, or "".
+        """
         values = {}
         for rule in (rule for rule in self._rules if not rule.key.startswith(_ROS_OWN)):
             key = rule.key
             if not self._reaches(rule, name):
                 if rule.name == name:
                     self._say(logging.WARNING, f"{rule.nodes}: {key} is not for {self._namespace}/{name}")
-            elif not (rule.name or settings.field_of(key)):
+            elif not rule.name and (key in wired or not settings.field_of(key)):
                 if settings.misspelt(key) and "." in key:
                     self._say(logging.WARNING, f"{key} is nearly a parameter of {name}, and is IGNORED")
             # A single word such as `port` may well be another's. One of our dotted names is not.

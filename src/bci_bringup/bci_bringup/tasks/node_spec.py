@@ -70,15 +70,13 @@ def _with_global_parameters(
     given = task.file.parameters.get(name, {})
 
     def objection(key: str, value: Any) -> str:
-        if key in wiring:
-            return f"{name}.{key} follows from the task's arguments"
         try:
             settings_type.parse(merge(wiring, given) | {key: value}, name)
         except BciError as error:
             return str(error)
         return ""
 
-    if outer := task.global_parameters.for_node(name, settings_type, objection):
+    if outer := task.global_parameters.for_node(name, settings_type, {*wiring, *flatten(wiring)}, objection):
         given = merge(merge(given, nest(outer)), task.assigned.get(name, {}))
         for key in outer:
             task.global_parameters.note(name, key, flatten(given).get(key, "replaced by an argument"))

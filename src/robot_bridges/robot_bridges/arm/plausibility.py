@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot_bridges.joints import Vector
+from robot_bridges.joints import Vector, apart
 
 SILENCE_S = 0.3
 """After so long a gap nothing is known of where the arm has got to."""
@@ -67,7 +67,7 @@ class Plausibility:
 
     def _follows(self, earlier: Reading, reading: Reading) -> bool:
         possible = self._speeds * _between(earlier, reading) * reading.joints.any()
-        return bool((np.abs(reading.joints - earlier.joints) <= _SLACK + possible).all())
+        return bool((apart(reading.joints, earlier.joints) <= _SLACK + possible).all())
 
     def _look_for_spike(self, reading: Reading) -> None:
         """Two sources that differ by less than a jump show as a joint that leaps out and back."""
@@ -78,9 +78,9 @@ class Plausibility:
             if beyond.max() > _SPIKE + _SHARPEST * _between(before, middle) * _between(middle, reading) / 2:
                 self._raise_doubt(beyond, reading.heard)
 
-    def _raise_doubt(self, apart: Vector, now: float) -> None:
+    def _raise_doubt(self, jump: Vector, now: float) -> None:
         if not self.doubt(now):
-            self._doubt = f"jump by {apart.max():.2g} rad in {self._names[int(apart.argmax())]}"
+            self._doubt = f"jump by {jump.max():.2g} rad in {self._names[int(jump.argmax())]}"
         self._doubted = now
 
 

@@ -10,7 +10,7 @@ from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.motion import Motion, Points
 from robot_bridges.arm.settings import Limits
 from robot_bridges.gate import LAG_RAD, Bounds, Gate
-from robot_bridges.joints import JointTrajectory, Vector
+from robot_bridges.joints import JointTrajectory, Vector, apart
 from robot_bridges.permit import Permit
 from robot_bridges.speed_scaling import SpeedScaling
 
@@ -77,7 +77,7 @@ class Streamer:
             self._hand_over(self._motion.renew(self._time(now), self._permit.pace, self.scale), now)
 
     def pause(self, now: Moment) -> None:
-        if self._motion and self._under_way(now):
+        if self._motion and self._motion.in_motion(self._time(now)):
             self._hand_over(self._motion.pause(self._time(now), self.scale), now)
 
     def brake(self, now: Moment) -> None:
@@ -110,7 +110,7 @@ class Streamer:
             self._motion, self._goal, limit_mm = None, set_point, self._limits.miss_mm
             # The controller refuses a stop that has ended by the time it arrives, and runs on to its own.
             wanted = _nearest(wanted, farthest, tool)
-        off_mm, off_rad = 1000 * np.linalg.norm(wanted - tool), np.abs(set_point - joints).max()
+        off_mm, off_rad = 1000 * np.linalg.norm(wanted - tool), apart(set_point, joints).max()
         if off_mm <= limit_mm and off_rad <= LAG_RAD + limit_mm / 100:
             return ""
         self._goal = None

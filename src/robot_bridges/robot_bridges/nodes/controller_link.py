@@ -20,13 +20,14 @@ class ControllerLink:
         bridge: ArmBridge | YoubotBridge,
         joint_states_topic: str,
         inputs: Sequence[str],
+        trajectories: bool = True,
     ) -> None:
         self._node, self._bridge = node, bridge
         bridge.feedback.sources = partial(publishers, node, joint_states_topic)
         node.listen(joint_states(joint_states_topic), lambda state: bridge.on_joints(state, node.moment()))
         if state := controller_state(beside(node, inputs[0], "controller_state")):
             node.listen(state, lambda heard: bridge.on_controller(heard, node.moment()))
-        else:
+        elif trajectories:
             node.warn("without ros-jazzy-control-msgs, a pendant's speed slider is NOT obeyed; install it")
         action = beside(node, inputs[0], "follow_joint_trajectory")
         self._commanders = Commanders(node, inputs, node.settings.shares_with, action)

@@ -37,7 +37,7 @@ class YoubotBridgeNode(QuickShell[YoubotBridgeSettings]):
         self._send_offer = self.sender(OFFER)
         self._offer: tuple[str, ...] | None = None
         inputs = [arm.name, fingers.name, f"{driver.arm_controller}/velocity_command"]
-        self._link = ControllerLink(self, bridge, driver.joint_states_topic, inputs)
+        self._link = ControllerLink(self, bridge, driver.joint_states_topic, inputs, trajectories=whole)
         self.tune = bridge.tune
         self.log.info("positions are in the frame arm_link_0")
         self.listen(WORKPIECES, lambda seen: bridge.on_workpieces(seen, self.moment()))

@@ -52,8 +52,7 @@ class Welder:
         reached = False
         for share in mover.pace(seam.seconds):
             # By the measured joints: the servos lag, and the torch would light short of the bead.
-            reached |= (
-                share >= seam.run_on and (mover.position(mover.measured) - start) @ (start - run_up) >= 0
-            )
+            ahead = float((mover.position(mover.measured) - start) @ (start - run_up))
+            reached |= share >= seam.run_on and ahead >= 0
             yield Order(along(seam.knots, share), torch=reached and share <= 1 - seam.run_on)
         yield from mover.travel(self._park)
