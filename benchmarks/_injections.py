@@ -40,6 +40,8 @@ class Fault(NamedTuple):
     """For how long the robot is meant to go on, as it does between a camera's pictures."""
 
     while_welding: bool = False
+    steps_back: bool = False
+    """Whether the command may drop back by the servos' lag before the fault can be known."""
 
 
 def faults_of(graph: Graph) -> list[Fault]:
@@ -92,7 +94,7 @@ def _of_time(graph: Graph) -> Iterator[Fault]:
         yield Fault(f"system time jumps {way}", jump, "this computer's clock jumped")
         if _driver(graph):
             jump = partial(_clock_jump, graph, Knob.DRIVER_CLOCK_ERROR_S, seconds)
-            yield Fault(f"driver time jumps {way}", jump, "the driver's clock jumped")
+            yield Fault(f"driver time jumps {way}", jump, "the driver's clock jumped", steps_back=seconds < 0)
 
 
 def _of_joints(graph: Graph) -> Iterator[Fault]:

@@ -88,6 +88,7 @@ class Trials:
             "stop_ms": _moved_for_ms(during, _poses, began + fault.grace_s),
             "command_ms": _moved_for_ms(during, _commands, began + fault.grace_s),
             "lag_ms": self._robot.lag_ms,
+            "may_step_back": fault.steps_back,
             "back_mm": _back_mm(self._trace.since(began - 0.05), lifted) if arm else None,
             "moved_after": bool(_way_mm(before_command) > _MOVED_MM),
             "latched": status.state == State.STOPPED and bool(re.search(fault.reason, status.reason)),

@@ -112,7 +112,8 @@ def _chosen(name: str, patterns: str) -> bool:
 
 
 def _passed(row: dict[str, Any]) -> bool:
-    jumped = max(row["resume_jump_mm"] or 0, row["back_mm"] or 0) > _JUMP_MM
+    lag_mm = row["may_step_back"] * row["speed_mm_s"] * row["lag_ms"] / 1000
+    jumped = max(row["resume_jump_mm"] or 0, (row["back_mm"] or 0) - lag_mm) > _JUMP_MM
     harm = row["moved_after"] or row["dropped"] or not row["latched"] or jumped
     return row["command_ms"] <= LIMIT_MS and row["stop_ms"] <= LIMIT_MS + row["lag_ms"] and not harm
 

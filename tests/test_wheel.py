@@ -72,8 +72,9 @@ def test_it_holds_every_file_of_every_package_and_serves_any_python(wheel):
     wanted = files(checkout() / "config", "bci_bringup/config")
     for package in checkout().glob("src/*/*/__init__.py"):
         wanted |= files(package.parent, package.parent.name)
-    for messages in checkout().glob("src/*/msg"):
-        wanted |= files(messages.parent, f"bci_bringup/interfaces/{messages.parent.name}")
+    for messages in checkout().glob("src/**/msg"):
+        place = messages.parent.relative_to(checkout() / "src")
+        wanted |= files(messages.parent, f"bci_bringup/interfaces/{place}")
     with zipfile.ZipFile(wheel) as archive:
         assert {name for name in archive.namelist() if ".dist-info/" not in name} == wanted
     assert wheel.name.endswith("-py3-none-any.whl")

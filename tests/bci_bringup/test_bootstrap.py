@@ -53,7 +53,7 @@ def test_colcon_installed_every_launch_file_and_node():
     nodes = [
         path
         for path in checkout().glob("src/*/*/nodes/*.py")
-        if re.search(r"Shell\[\w+Settings]", path.read_text())
+        if re.search(r"\(\w*Shell\[\w+Settings]\):", path.read_text())
     ]
     assert nodes
     assert [path for path in nodes if not (prefix / "lib" / path.parts[-3] / path.stem).is_file()] == []

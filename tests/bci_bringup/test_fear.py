@@ -63,8 +63,10 @@ def test_mistakes_are_named(plan, fear_model, synthetic_model, tmp_path):
         ({"fear": "missing.bci"}, "no such model file"),
         ({"fear": str(tmp_path / "slow.bci")}, "the fear model is of 256 Hz and the task's of 1000 Hz"),
         ({"fear": "sim", "source": "lsl"}, "need a fear model of the same person"),
-        ({"fear": "", "fear_monitor.action": "slow"}, "does not run without fear:="),
+        ({"fear": ""}, "fear is empty"),
         ({"model": fear_model}, "fear gives no commands"),
     ]:
         with pytest.raises(BciError, match=problem):
             plan("fear_stop", **assignments)
+    with pytest.raises(BciError, match="does not run without fear:="):
+        plan("move_block", **{"fear": "", "fear_monitor.action": "slow"})

@@ -8,6 +8,7 @@ import pytest
 
 from bci_core.messages import State
 from bci_core.nodes import topics
+from robot_bridges.arm.motion import LEAD_S
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
 from support.command import BCI, bci, patient
 
@@ -67,7 +68,7 @@ def test_stop_and_rearm_then_ctrl_c(run):
     graph.until(run.moving, "the operator to switch on and go on")
     run.process.send_signal(signal.SIGINT)
     run.ends_with(0)
-    assert len(run.trajectories[-1].times) == 1  # the point to brake to
+    assert run.trajectories[-1].times[-1] < LEAD_S  # it holds the braking alone
     assert not run.moving()
 
 

@@ -52,11 +52,6 @@ def test_an_empty_key_does_not_let_a_tilted_hand_open(tmp_path, task):
         planned(tmp_path, task, "hand_bridge", "open_within_deg:")
 
 
-def test_an_empty_argument_does_not_remove_the_fear_monitor():
-    with pytest.raises(BciError, match="fear is empty"):
-        load_task("fear_stop", {"fear": ""})
-
-
 def test_a_side_that_is_left_open_is_named_at_the_start(tmp_path):
     settings = planned(
         tmp_path, "move_block", "arm_bridge", "workspace: {high_m: [0.25, 0.68, 2.5]}"

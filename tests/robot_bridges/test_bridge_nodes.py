@@ -12,14 +12,15 @@ from geometry_msgs.msg import TwistStamped
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_action_status_default
+from std_msgs.msg import Float64
 from trajectory_msgs.msg import JointTrajectory
 
 from bci_core.errors import BciError
 from bci_core.messages import Command, ControlState, State
 from bci_core.nodes import topics
-from robot_bridges.joints import JointState
+from robot_bridges.joints import ControllerState, JointState
 from robot_bridges.nodes.commanders import Commanders
-from robot_bridges.nodes.joint_topics import joint_states
+from robot_bridges.nodes.joint_topics import controller_state, joint_states
 from robot_bridges.teleop.settings import Drive, Output
 from robot_bridges.teleop.stamps import Stamps
 from robot_sim.devices.mobile_base import MobileBase
@@ -64,6 +65,27 @@ def test_another_publisher_or_a_running_goal_is_a_second_commander(graph):
     status.publish(GoalStatusArray(status_list=goals))
     graph.until(lambda: not strict.problem())
     other.destroy_node()
+
+
+@pytest.mark.parametrize("controller", ["joint_trajectory_controller", "scaled_joint_trajectory_controller"])
+def test_the_arm_bridge_hears_the_slider_from_its_controller_or_from_urs_broadcaster(graph, controller):
+    interlocks, rig = graph.collect(topics.INTERLOCK), arm.Rig()
+    settings = {"arm": {"trajectory_topic": f"{controller}/joint_trajectory"}, "timeout_s": 5.0}
+    graph.start("robot_bridges.nodes.arm_bridge", workspace=arm.PAPER["workspace"], **settings)
+    send_joints = graph.sender(joint_states("joint_states", reliable=True))
+    send_state = graph.sender(controller_state(f"{controller}/controller_state", reliable=True))
+    slider = graph.probe.create_publisher(Float64, "speed_scaling_state_broadcaster/speed_scaling", 1)
+    expected = "130 %" if controller.startswith("scaled") else "120 %"
+
+    def reported():
+        send_joints(JointState(time.time(), dict(zip(rig.chain.names, rig.joints, strict=True)), {}))
+        send_state(ControllerState(time.time(), {}, 1.2))
+        slider.publish(Float64(data=130.0))
+        return interlocks and f"speed scaling is {expected}" in interlocks[-1].fault
+
+    graph.until(reported)
+    graph.wait(0.3)
+    assert reported()
 
 
 def test_teleop_takes_a_speed_while_off_stamps_zero_and_does_not_go_past_a_mux(graph):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bci_core.messages import RELEASE, State
+from bci_core.messages import RELEASE, ControlState, State
 from robot_bridges.joints import ControllerState, JointTrajectory
 from robot_sim.devices.trajectory_controller import TrajectoryController
 from support.arm import STEP, Plant, Rig
@@ -71,6 +71,19 @@ def test_a_pause_that_ends_while_the_arm_is_braking_does_not_reverse_it(after_s,
     for rig.paused, seconds in ((False, after_s), (True, pause_s), (False, 2)):
         rig.run(seconds)
     assert np.diff(rig.commanded_mm()[:, 0]).min() > -0.01 and rig.tool_mm[0] == pytest.approx(150, abs=0.01)
+
+
+@pytest.mark.parametrize("shared", [True, False], ids=["our clock too", "the driver's alone"])
+def test_a_stop_that_a_clock_set_back_has_dated_ahead_does_not_let_the_arm_drift(shared):
+    rig = Rig(plant=PLANTS["35 ms"], **LONG)
+    rig.command("right")
+    rig.run(0.5)
+    rig.set_driver_clock(-5)
+    rig.own_error_s, rig.state = -5 * shared, State.STOPPED
+    rig.bridge.on_state(ControlState(rig.now.ros, rig.state), rig.now)
+    assert rig.seconds_to_rest() <= 0.12
+    path = rig.commanded_mm()[:, 0]
+    assert path[-1] == pytest.approx(path.max(), abs=0.01) and np.diff(path).min() > (-0.1 if shared else -5)
 
 
 def test_the_slider_acts_in_mid_step():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bci_core.messages import Command, ControlState, State
+from bci_core.moment import Moment
 from bci_decoding.model import load_model
 from robot_bridges.youbot.kinematics import DRIVER_RANGE, JOINTS
 from robot_sim.devices.position_commands import PositionCommands
@@ -61,6 +62,19 @@ def test_the_trajectory_interface_never_steps_its_command_back(tmp_path, lag_s):
     steps = np.diff(commands)
     assert steps.min() > -1e-9 and steps[95] > 0.005 and not steps[105:].any()
     assert cell.bridge.fault(cell.now) == ""
+
+
+def test_a_jump_of_the_drivers_clock_stops_the_youbot_with_a_trajectory_that_has_no_stamp(tmp_path):
+    cell = welding_cell(tmp_path, {"youbot_bridge.driver.interface": "trajectory"})
+    for _ in range(3):
+        cell.step()
+    stamps, receive = [], cell.world.arm.receive
+    cell.world.arm.receive = lambda trajectory, now: (
+        stamps.append(trajectory.stamp) or receive(trajectory, now)
+    )
+    later = Moment(cell.now.ros + 0.01, cell.now.steady + 0.01)
+    cell.bridge.on_joints(cell.world.joint_state(cell.now.steady - 1), later)
+    assert (stamps, cell.bridge.fault(later)) == ([0.0], "the driver's clock jumped")
 
 
 def test_the_youbot_does_not_work_at_a_scaled_speed(tmp_path):

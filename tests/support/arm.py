@@ -65,7 +65,7 @@ class Rig:
         self.gripper = NotingGripper()
         self.warnings, self.trajectories, self.path = [], [], [self.joints]
         self.bridge = ArmBridge(self.settings, self.gripper, self._receive, self.warnings.append)
-        self.steps = self.sequence = self.driver_error_s = 0
+        self.steps = self.sequence = self.driver_error_s = self.own_error_s = 0
         self.blocked, self.paused, self.slowdown = False, False, 0.0
         self.alive = self.reporting = self.obeying = True
         self.state = State.OFF
@@ -75,7 +75,7 @@ class Rig:
 
     @property
     def now(self):
-        return Moment(5000 + self.steps * STEP, self.steps * STEP)
+        return Moment(5000 + self.own_error_s + self.steps * STEP, self.steps * STEP)
 
     @property
     def driver_time(self):

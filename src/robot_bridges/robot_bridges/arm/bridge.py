@@ -57,8 +57,8 @@ class ArmBridge:
         self._guard(now)
         self.feedback.hear(state, now.steady)
         if jump := self.feedback.take_jump():
-            self._streamer.distrust_clock()
             self.permit.revoke(jump)
+            self._streamer.on_clock_jump(now)
         self._guard(now)
 
     def on_controller(self, state: ControllerState, now: Moment) -> None:

@@ -26,6 +26,7 @@ _REACTION_S = 0.15
 _AT_GOAL = 0.002
 # What a trajectory usually takes to reach the controller, or a little more.
 _DELIVERY_S = 0.005
+_JUMP_S = 0.2
 
 
 class Streamer:
@@ -44,7 +45,7 @@ class Streamer:
         self._motion: Motion | None = None
         self._limits = Limits()
         self._clock_offset: float | None = None
-        self._lead_s = self._under_way_at = 0.0
+        self._lead_s = self._under_way_at = self._own_offset = 0.0
         self._goal: Vector | None = None
 
     @property
@@ -69,25 +70,41 @@ class Streamer:
     def follow(self, motion: Motion, limits: Limits, now: Moment) -> None:
         self._motion, self._limits, self._under_way_at = motion, limits, now.steady
         self._clock_offset, self._lead_s = self._feedback.clock_offset(), 0.0
+        self._own_offset = now.ros - now.steady
         if not self._hand_over(motion.begin(self._time(now), self._permit.pace, self.scale), now):
             self._motion = None
 
     def renew(self, now: Moment) -> None:
+        self._watch_own_clock(now)
         if self._motion and not (self._motion.complete or self._motion.braking(self._time(now))):
             self._hand_over(self._motion.renew(self._time(now), self._permit.pace, self.scale), now)
 
     def pause(self, now: Moment) -> None:
+        self._watch_own_clock(now)
         if self._motion and self._motion.in_motion(self._time(now)):
             self._hand_over(self._motion.pause(self._time(now), self.scale), now)
 
     def brake(self, now: Moment) -> None:
+        self._watch_own_clock(now)
         if self._motion and self._under_way(now):
             stood = not self._motion.in_motion(self._time(now))
             self._motion.brake(self._time(now), self.scale)
             if not stood:
                 self._hand_over(self._motion.points, now)
 
-    def distrust_clock(self) -> None:
+    def on_clock_jump(self, now: Moment) -> None:
+        """Brakes, even once more: what was last sent may now be dated far ahead, and be drifted towards."""
+        self._drop_stamps()
+        if self._motion and now.steady - self._under_way_at < _REACTION_S:
+            self._motion.brake(self._time(now), self.scale)
+            self._hand_over(self._motion.points, now)
+
+    def _watch_own_clock(self, now: Moment) -> None:
+        """A driver on this computer shares it, and a jump shows here before it does in the joint states."""
+        if abs(now.ros - now.steady - self._own_offset) > _JUMP_S:
+            self._drop_stamps()
+
+    def _drop_stamps(self) -> None:
         """The rest of this motion goes unstamped, and so begins where the set point will be on arrival."""
         if self._clock_offset is not None:
             self._clock_offset, self._lead_s = None, _DELIVERY_S * self.scale

@@ -1,14 +1,22 @@
 """What the bridges of arms hear of the driver: joints, the controller's state, and other commanders."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Float64
+
 from bci_core.nodes.shell import Shell
 from robot_bridges.arm.bridge import ArmBridge
+from robot_bridges.joints import ControllerState
 from robot_bridges.nodes.commanders import Commanders, beside, publishers
 from robot_bridges.nodes.joint_topics import controller_state, joint_states
 from robot_bridges.youbot.bridge import YoubotBridge
+
+# UR's scaled controller keeps a factor of its own, and its controller_state may show its base class's 1.0.
+_UR_SLIDER = "speed_scaling_state_broadcaster/speed_scaling"
 
 
 class ControllerLink:
@@ -26,11 +34,25 @@ class ControllerLink:
         bridge.feedback.sources = partial(publishers, node, joint_states_topic)
         node.listen(joint_states(joint_states_topic), lambda state: bridge.on_joints(state, node.moment()))
         if state := controller_state(beside(node, inputs[0], "controller_state")):
-            node.listen(state, lambda heard: bridge.on_controller(heard, node.moment()))
+            node.listen(state, self._on_controller)
         elif trajectories:
             node.warn("without ros-jazzy-control-msgs, a pendant's speed slider is NOT obeyed; install it")
+        *namespace, controller, _ = node.resolve_topic_name(inputs[0]).split("/")
+        self._slider: float | None = None
+        if controller.startswith("scaled_"):
+            topic = "/".join([*namespace, _UR_SLIDER])
+            node.create_subscription(Float64, topic, self._on_slider, qos_profile_sensor_data)
         action = beside(node, inputs[0], "follow_joint_trajectory")
         self._commanders = Commanders(node, inputs, node.settings.shares_with, action)
+
+    def _on_slider(self, percent: Any) -> None:
+        self._slider = percent.data / 100
+        self._on_controller(ControllerState(0.0, {}))
+
+    def _on_controller(self, state: ControllerState) -> None:
+        if self._slider is not None:
+            state = replace(state, speed_scaling=self._slider)
+        self._bridge.on_controller(state, self._node.moment())
 
     def look_for_rivals(self) -> None:
         """Call with every tick."""

@@ -63,6 +63,7 @@ class YoubotBridge:
         tool = self._worker.mover.position
         self._streamer = PositionStreamer(settings, tool, self.feedback, self.permit, self._send)
         self._ramp, self._scaling = Ramp(), SpeedScaling()
+        self._clock_offset: float | None = None
         self._job: Job | None = None
         self._asked_at: float | None = None
         self._torch = False
@@ -80,6 +81,10 @@ class YoubotBridge:
         self.feedback.hear(state, now.steady)
         if jump := self.feedback.take_jump():
             self.permit.revoke(jump)
+            self._clock_offset = None
+            self._streamer.repeat(now)  # or it would be drifted towards, if it is now dated far ahead
+        elif self.permit.granted:
+            self._clock_offset = self.feedback.clock_offset()
         self._guard(now)
 
     def on_controller(self, state: ControllerState, now: Moment) -> None:
@@ -187,7 +192,7 @@ class YoubotBridge:
 
     def _send(self, joints: Vector, now: Moment) -> None:
         if self._outputs.trajectory:
-            self._outputs.trajectory(self._ramp.to(joints, now.steady, self.feedback.clock_offset()))
+            self._outputs.trajectory(self._ramp.to(joints, now.steady, self._clock_offset))
         else:
             self._outputs.joints(joints)
 

@@ -72,6 +72,11 @@ class PositionStreamer:
         self._send(joints, now)
         return True
 
+    def repeat(self, now: Moment) -> None:
+        """The last position once more, if it has only just been sent."""
+        if self._trail and 0 < now.steady - self._trail[-1][0] < _LONGEST_STEP_S and self.step_s(now):
+            self.send(self._trail[-1][1], now)
+
     def following_problem(self, limit_mm: float, now: Moment) -> str:
         """The driver acknowledges nothing, so only the measured joints show that it obeys."""
         if self._feedback.age(now.steady) > CURRENT_S:

@@ -8,6 +8,9 @@ from pydantic import Field
 from bci_core.settings import Settings
 from robot_bridges.joints import Vector
 
+# Drives smooth the velocity that they report, as if over this time.
+_SMOOTHING_S = 0.2
+
 
 class ServoSettings(Settings):
     lag_s: float = Field(0.035, ge=0, le=0.5, description="How long after its command a joint moves.")
@@ -21,9 +24,6 @@ class ServoSettings(Settings):
 
 
 class Servo:
-    # Drivers take the velocity from two readings that are this far apart.
-    _CYCLE_S = 0.005
-
     def __init__(self, settings: ServoSettings) -> None:
         self._settings = settings
         self._commands: deque[tuple[Vector, Vector]] = deque()
@@ -38,4 +38,4 @@ class Servo:
 
     def read(self, position: Vector, velocity: Vector) -> tuple[Vector, Vector]:
         noise = self._random.normal(0, self._settings.noise_rad, (2, len(position)))
-        return position + noise[0], velocity + noise[1] / self._CYCLE_S
+        return position + noise[0], velocity + noise[1] / _SMOOTHING_S
