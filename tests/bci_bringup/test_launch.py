@@ -92,11 +92,25 @@ def test_the_simulator_gets_the_arm_that_a_parameter_file_gives_the_bridge(tmp_p
     assert plan_robot(task, tmp_path, use_sim_time=False).simulator.settings.arm.tool_mm == 150
 
 
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"text": "/**/arm_brige: {ros__parameters: {limits.speed: 0.03}}"},
+        {"text": "/other/arm_bridge: {ros__parameters: {limits.speed: 0.03}}"},
+        {"limits.speed": "0.03"},
+    ],
+)
+def test_a_limit_that_does_not_reach_the_bridge_is_warned_of(tmp_path, caplog, given):
+    with caplog.at_level(logging.WARNING, "bci"):
+        assert bridge_of(tmp_path, **given).limits.speed == 0.1
+    assert "limits.speed" in caplog.text
+
+
 def test_keys_for_other_nodes_do_not_end_ours(tmp_path, caplog):
     others = {
         "wheel_radius": 0.1,
         "limits.max_torque": 3,
-        "timeout_s": 60,
+        "timeout_s": 5,
         "arm": "left",
         "gestures": ["wave"],
         "limits.sped": 1,
@@ -136,6 +150,7 @@ def test_a_slip_in_what_is_meant_for_us_is_refused(tmp_path, text, problem):
 def test_simulated_time_is_refused_unless_it_is_set_back_for_us(tmp_path, given):
     with pytest.raises(BciError, match="use_sim_time is true"):
         launched(tmp_path, **given)
+    assert launched(tmp_path, **given | {"use_sim_time": "false"})
     assert launched(tmp_path, **given | {"pairs": [*given.get("pairs", ()), ["use_sim_time", False]]})
 
 

@@ -32,6 +32,7 @@ def planned(folder, task, node, text):
         ("move_block", "steps: {up: {z_mm: 0.03}}", "steps.up: the step is 0.03 mm"),
         ("move_block", "steps: {down: {z_mm: -10, fine_z_mm: -0.003}}", "the fine step is 0.003 mm"),
         ("move_block", "steps: {down: {z_mm: -10, fine_z_mm: -3, fine_below_mm: 0.021}}", "fine_below_mm is"),
+        ("move_block", "steps: {down: {z_mm: -10, fine_z_mm: , fine_below_mm: 21}}", "fine_z_mm is empty"),
         ("move_block", "arm: {tool_mm: 0.2}", "tool_mm: 0.2 mm"),
         ("arm_drink", "gripper_zone:", "gripper_zone is empty"),
         ("arm_drink", "gripper_zone: null", "gripper_zone is empty"),

@@ -147,6 +147,14 @@ def test_which_twists_carry_a_time(output, readers, stamp):
     assert stamps.stamp(steady=1.0, system=50.0) == stamp
 
 
+def test_of_two_clocks_on_the_joint_states_a_twist_gets_the_one_behind():
+    stamps = Stamps(Output(stamp="clock"), 0.3)
+    for now in (1.0, 1.1, 1.2):
+        stamps.hear(JointState(now + 46, {"elbow": 0.0}, {}), now)
+        stamps.hear(JointState(now + 49, {"finger": 0.0}, {}), now)
+    assert stamps.stamp(steady=2.0, system=51.0) == pytest.approx(48)
+
+
 @pytest.mark.parametrize(("age_s", "driven_s"), [(0, 0.5), (-3, 3.5), (0.2, 0.3), (0.6, 0)])
 def test_the_simulated_base_judges_a_twist_by_its_stamp(age_s, driven_s):
     base = MobileBase(BaseSimulatorSettings(), 0.0)

@@ -27,7 +27,7 @@ def test_the_workspace_and_the_steps_are_in_base_link_wherever_that_stands(tmp_p
         rig.step("down")
         rig.run(0.3)
     np.testing.assert_allclose(rig.tool_mm, [*start[:2], 100], atol=0.01)
-    assert "in the frame base_link" in describe_frame(rig.chain, rig.settings)
+    assert "in the frame base_link, NOT world" in describe_frame(rig.chain, rig.settings)
     assert "world" not in str(skeleton_of(arm["description"]))
 
 

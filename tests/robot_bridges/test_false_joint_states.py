@@ -13,6 +13,7 @@ from robot_bridges.youbot.bridge import TICK_S
 from robot_bridges.youbot.kinematics import RATED_SPEED, forward
 from support import youbot_rig
 from support.arm import STEP, Plant, Rig
+from support.descriptions import rig_of, write_urdf
 
 LONG = {"steps": {"right": {"x_mm": 150}}}
 REAL = Plant(delay_s=0.04, noise_rad=5e-5, reports_controller=False)
@@ -97,13 +98,19 @@ def test_the_arm_can_turn_up_elsewhere_only_after_a_silence_and_never_at_zero(si
     assert (rig.bridge.fault(rig.now) == "") == believed
 
 
-def test_an_endless_joint_that_is_reported_a_turn_lower_has_not_jumped():
-    rig = in_mid_step()
+@pytest.mark.parametrize("endless", [True, False])
+def test_a_reading_a_turn_lower_is_a_jump_unless_the_joint_is_endless(tmp_path, endless):
+    arm = write_urdf(tmp_path, kind="continuous" if endless else "revolute")
+    rig = rig_of(arm, plant=REAL, steps={"in": {"x_mm": -100}})
+    start = rig.tool_mm
+    rig.command("in")
+    rig.run(0.3)
     rig.reporting = False
     for _ in range(200):
         rig.run(STEP)
         rig.report(rig.joints - np.array([0, 0, 0, 0, 0, 2 * np.pi]))
-    assert rig.tool_mm[0] == pytest.approx(150, abs=0.2) and rig.bridge.fault(rig.now) == ""
+    assert (rig.tool_mm[0] == pytest.approx(start[0] - 100, abs=0.2)) == endless
+    assert rig.bridge.fault(rig.now)[:29] == ("" if endless else "the joint states jump by 6.3 ")
 
 
 def test_joint_states_that_the_controller_contradicts_start_no_step():
@@ -133,6 +140,28 @@ def test_a_blocked_arm_with_lag_and_noise_is_let_off():
     rig.run(1.5)
     assert "does not follow" in rig.bridge.fault(rig.now)
     np.testing.assert_allclose(rig.commanded_mm()[-1], rig.tool_mm, atol=0.3)
+
+
+@pytest.mark.parametrize("confirmed", [True, False])
+def test_an_arm_that_is_pushed_aside_is_followed_there_only_if_the_controller_measures_it_too(confirmed):
+    rig = in_mid_step(REAL._replace(reports_controller=confirmed))
+    rig.blocked, blocked_at = True, rig.tool_mm
+    for _ in range(10):
+        rig.joints = rig.joints + np.array([0, 0, 0, 0, 0.003, 0])
+        rig.run(STEP)
+    rig.run(1.5)
+    assert "does not follow" in rig.bridge.fault(rig.now)
+    np.testing.assert_allclose(rig.commanded_mm()[-1], rig.tool_mm if confirmed else blocked_at, atol=0.5)
+
+
+def test_a_reading_that_sticks_while_the_arm_is_jogged_starts_no_step():
+    rig = Rig()
+    rig.reporting, rig.blocked, speeds = False, True, np.full(6, 0.1)
+    for turn in range(100):
+        rig.joints = rig.joints + speeds * STEP * (turn < 30)
+        rig.run(STEP)
+        rig.report(rig.joints, speeds)
+    assert rig.bridge.fault(rig.now) == "the joint states are frozen"
 
 
 def test_the_youbot_is_not_folded_by_a_zero_sample_in_mid_weld():

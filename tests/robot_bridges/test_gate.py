@@ -66,9 +66,10 @@ def test_commands_cannot_run_away_from_an_arm_that_stays_behind():
     assert said[:3] == ["", "", "is far from where the arm is"]
 
 
-@pytest.mark.parametrize(("aside", "allowed"), [(0.0, True), (0.03, False)])
-def test_the_way_back_leads_only_to_where_the_arm_was_sent(aside, allowed):
+@pytest.mark.parametrize(("aside", "end"), [(0.002, 0.002), (0.03, 0.0)])
+def test_the_way_back_leads_only_to_where_the_arm_was_sent(aside, end):
     bench = Bench()
     bench.objection((0, 0, 0), (0.02, 0, 0))
     bench.wait(0.4, State.STOPPED, HERE + np.array([0.005, aside, 0]))
-    assert (bench.gate.way_back(bench.time, BOUNDS, Moment(bench.time, bench.time)) is not None) == allowed
+    _, path = bench.gate.way_back(bench.time, BOUNDS, Moment(bench.time, bench.time))
+    np.testing.assert_allclose(path - HERE, [(0.02, 0, 0), (0.005, end, 0)], atol=1e-9)

@@ -124,6 +124,31 @@ def test_a_biased_velocity_does_not_keep_the_arm_busy(noise_rad):
     assert (rig.warnings, rig.bridge.fault(rig.now)) == ([], "")
 
 
+@pytest.mark.parametrize("bias", [0.0, 0.05])
+@pytest.mark.parametrize(
+    ("cycles", "phase"), [(cycles, phase) for cycles in (2, 4, 5) for phase in range(cycles)]
+)
+def test_noiseless_readings_at_a_low_rate_are_not_taken_for_frozen(cycles, phase, bias):
+    rig = Rig(plant=Plant(delay_s=0.04, reports_controller=False))
+    rig.reporting = False
+    for turn in range(250):
+        if turn in (10, 40):
+            rig.command("right" if turn == 10 else "up")
+        rig.run(STEP)
+        if turn % cycles == phase:
+            rig.report(rig.joints.round(5), rig.speeds + bias * (turn > 30))
+    np.testing.assert_allclose(rig.tool_mm, (30, 500, 50), atol=0.02)
+    assert rig.bridge.fault(rig.now) == ""
+
+
+def test_a_short_step_that_the_arm_has_not_begun_is_not_taken_back_by_the_next():
+    rig = Rig(plant=Plant(delay_s=0.2))
+    rig.command("left")
+    rig.command("left")
+    rig.run(1.5)
+    assert rig.tool_mm[0] == pytest.approx(-4, abs=0.01) and np.diff(rig.commanded_mm()[:, 0]).max() < 0.01
+
+
 def test_an_arm_that_is_being_jogged_is_busy_though_it_reports_no_speed():
     rig = Rig()
     rig.reporting, rig.blocked = False, True

@@ -1,5 +1,6 @@
 """The last check on every trajectory and position that goes to an arm, stops and yields included."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,14 +8,15 @@ import numpy as np
 
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
-from robot_bridges.joints import Vector, apart
+from robot_bridges.arm.stillness import STILL
+from robot_bridges.joints import Vector, nearest_on
 from robot_bridges.permit import Permit
 
 LAG_RAD = 0.15
 """How far any joint may be from its recent commands. The folded youBot is 0.11 from the nearest it takes."""
 
-# Radians: from the last command, from the arm at rest, and by which an obstacle may push it off its path.
-_JOINED, _AT_REST, _DEFLECTED = 0.002, 0.005, 0.02
+# Radians: from the last command, and from the arm at rest.
+_JOINED, _AT_REST = 0.002, 0.005
 # Room for rounding, and for the curve between two points.
 _SPEED_MARGIN = 1.1
 # For so long the last command is taken to be where the controller is, and a motion may be wound up.
@@ -52,6 +54,7 @@ class Gate:
         self._origin: Vector = self._path[0]
         self._covered: Vector = self._path
         """Each joint's lowest and highest position in the permitted motion."""
+        self._trail: deque[Vector] = deque(maxlen=500)
         self._permitted_at = float("-inf")
 
     def objection(self, times: Vector, path: Vector, bounds: Bounds, now: Moment) -> str:
@@ -77,23 +80,30 @@ class Gate:
         shortens = not permitted and times[0] < self._times[-1] and _within(path, self._path, _JOINED)
         if not (shortens or self._near(path[:1] if permitted else path, bounds, now)):
             return "is far from where the arm is"
+        if not joined:
+            self._trail.clear()
+        self._trail.append(path[0])
         if permitted:
             self._cover(path, anew=not joined)
             self._permitted_at = now.steady
+            if np.abs(path[-1] - path[0]).max() > STILL * (times[-1] - times[0]):
+                self._feedback.expect_motion(now.steady)
         self._times, self._path, self._origin = times, path, origin
         return ""
 
     def way_back(self, time: float, bounds: Bounds, now: Moment) -> tuple[float, Vector] | None:
         """For a blocked arm: the seconds and the path (2, joints) from its command back to where it stands.
 
-        None unless that place is certain, and lies on the way that the arm was sent.
+        None unless it certainly stands. Unless the controller confirms the place, the path leads only to the
+        nearest point of the way that the arm was sent, so that a false reading takes it nowhere new.
         """
         feedback, rest = self._feedback, self._feedback.rest
-        if rest is None or feedback.may_be_stuck or feedback.problem(now.steady):
+        if rest is None or feedback.may_be_stuck or feedback.problem(now.steady) or not self._trail:
             return None
         rest = np.clip(rest, *self._range(self._origin))
-        if not _within(rest, self._covered, _DEFLECTED):
-            return None
+        on_the_way = nearest_on(np.vstack([*self._trail, self._path]), rest)
+        if not (feedback.confirmed(now.steady) or np.abs(rest - on_the_way).max() <= _AT_REST):
+            rest = on_the_way
         self._cover(rest[None], anew=False)
         path = np.array([self._commanded(time), rest])
         return _SPEED_MARGIN * float(_least_seconds(path, self._tool(path), bounds)[0]), path
@@ -124,7 +134,7 @@ class Gate:
     def _near(self, path: Vector, bounds: Bounds, now: Moment) -> bool:
         trusted, seconds = self._feedback.joints, bounds.lag_s + self._feedback.age(now.steady)
         tools = self._tool(np.vstack([trusted, path]))
-        near = (apart(path, trusted) <= LAG_RAD + seconds * bounds.joint_speeds).all() and (
+        near = (self._feedback.apart(path, trusted) <= LAG_RAD + seconds * bounds.joint_speeds).all() and (
             np.linalg.norm(tools[1:] - tools[0], axis=1) <= bounds.lag_m + seconds * bounds.tool_speed
         ).all()
         return bool(near)

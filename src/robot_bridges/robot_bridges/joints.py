@@ -40,9 +40,18 @@ class JointTrajectory:
     velocities: Vector
 
 
-def apart(joints: Vector, others: Vector) -> Vector:
-    """By joint, less whole turns: some drivers report an endless joint within ±π."""
-    return np.abs((joints - others + np.pi) % (2 * np.pi) - np.pi)
+def apart(joints: Vector, others: Vector, endless: NDArray[np.bool_] | bool = False) -> Vector:
+    """By joint. Some drivers report an `endless` one within ±π, so its whole turns do not count."""
+    difference = joints - others
+    return np.abs(np.where(endless, (difference + np.pi) % (2 * np.pi) - np.pi, difference))
+
+
+def nearest_on(way: Vector, point: Vector) -> Vector:
+    """On the straight pieces between the points of `way`, of which there are two or more."""
+    starts, pieces = way[:-1], np.diff(way, axis=0)
+    shares = ((point - starts) * pieces).sum(axis=1) / np.maximum((pieces**2).sum(axis=1), 1e-18)
+    feet = starts + np.clip(shares, 0, 1)[:, None] * pieces
+    return np.asarray(feet[np.linalg.norm(feet - point, axis=1).argmin()])
 
 
 def one_point(positions: dict[str, float], seconds: float) -> JointTrajectory:

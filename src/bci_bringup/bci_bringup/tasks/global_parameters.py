@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ log = logging.getLogger("bci.tasks")
 
 SIM_TIME = "use_sim_time"
 _ROS_OWN = (SIM_TIME, "start_type_description_service", "qos_overrides")
+_WATCHDOGS = ("timeout_s", "pause_s", "command_lifetime_s")
 _SECTION = "ros__parameters"
 
 
@@ -57,11 +59,17 @@ class GlobalParameters:
         for rule in (rule for rule in self._rules if not rule.key.startswith(_ROS_OWN)):
             key = rule.key
             if not self._reaches(rule, name):
-                if rule.name == name:
-                    self._say(logging.WARNING, f"{rule.nodes}: {key} is not for {self._namespace}/{name}")
+                if get_close_matches(rule.name, [name], cutoff=0.8) and (
+                    rule.name == name or settings.field_of(key)
+                ):
+                    self._say(logging.WARNING, f"{rule.nodes}: {key} does NOT reach {self._namespace}/{name}")
             elif not rule.name and (key in wired or not settings.field_of(key)):
                 if settings.misspelt(key) and "." in key:
                     self._say(logging.WARNING, f"{key} is nearly a parameter of {name}, and is IGNORED")
+            elif not rule.name and key.endswith(_WATCHDOGS):
+                self._say(
+                    logging.WARNING, f"{key} is left to other nodes; to set a watchdog of ours, name its node"
+                )
             # A single word such as `port` may well be another's. One of our dotted names is not.
             elif not (rule.name or "." in key) and (problem := objection(key, rule.value)):
                 self._say(logging.WARNING, f"{key} is taken to be another node's, since {problem}")
@@ -76,7 +84,7 @@ class GlobalParameters:
 
     def asks_for_sim_time(self, name: str) -> bool:
         values = [rule.value for rule in self._rules if rule.key == SIM_TIME and self._reaches(rule, name)]
-        return bool(values) and str(values[-1]).lower() in ("true", "1", "yes", "y", "on")
+        return bool(values) and is_true(values[-1])
 
     def report(self) -> None:
         keys = {rule.key for rule in self._rules if not (rule.name or rule.key.startswith(_ROS_OWN))}
@@ -96,6 +104,10 @@ class GlobalParameters:
         if text not in self._said:
             self._said.add(text)
             log.log(level, "Launch parameters: %s", text)
+
+
+def is_true(value: Any) -> bool:
+    return str(value).lower() in ("true", "1", "yes", "y", "on")
 
 
 def _read(path: Path) -> Iterator[Rule]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from bci_bringup.reference import GROUPS
 from bci_bringup.tasks.arguments import Arguments
-from bci_bringup.tasks.global_parameters import SIM_TIME, GlobalParameters
+from bci_bringup.tasks.global_parameters import SIM_TIME, GlobalParameters, is_true
 from bci_bringup.tasks.node_spec import ENVIRONMENT
 from bci_bringup.tasks.task import Task, load_task
 from bci_core.errors import BciError
@@ -69,12 +69,14 @@ def load_launched(
     namespace = _within(configurations.get(_PUSHED, ""), task.arguments.namespace)
     arguments = Arguments.parse(task.arguments.model_dump() | {"namespace": namespace}, "arguments")
     clock = [(SIM_TIME, configurations[SIM_TIME])] if configurations.get(SIM_TIME) else []
-    outer = GlobalParameters([*clock, *parameters], arguments.ros_namespace)
+    # Whichever way it is given, a false goes over a true.
+    ordered = [*clock, *parameters] if is_true(configurations.get(SIM_TIME)) else [*parameters, *clock]
+    outer = GlobalParameters(ordered, arguments.ros_namespace)
     task = replace(task, arguments=arguments, global_parameters=outer)
     if any(map(outer.asks_for_sim_time, _NODES)) and not replays_bag(task):
         raise BciError(
             f"{SIM_TIME} is true, but a person's signal and the watchdogs run on the system's clock; "
-            f"include the task in a group with SetParameter('{SIM_TIME}', False)"
+            f"include the task in a group, with the launch argument {SIM_TIME}:=false"
         )
     return task
 
@@ -92,8 +94,12 @@ def _is_ours(name: str, included: bool) -> bool:
         return bool(near)
     if included and node in _NODES and not (node.endswith("_bridge") or node == "state_machine"):
         settings = resolve_name(_NODES[node])
-        return bool(settings.field_of(key) or settings.misspelt(key))
-    return not included or bool(get_close_matches(node, [*_NODES, "gestures"], cutoff=0.85))
+        ours = bool(settings.field_of(key) or settings.misspelt(key))
+    else:
+        ours = not included or bool(get_close_matches(node, [*_NODES, "gestures"], cutoff=0.85))
+    if not ours:
+        log.warning('"%s" is left to the including launch file; the task takes NODE.PARAMETER', name)
+    return ours
 
 
 def _within(pushed: str, own: str) -> str:

@@ -14,7 +14,7 @@ from bci_bringup.tasks.task import Task
 from bci_console.settings import VisualsSettings
 from bci_console.task_view import TaskView
 from bci_core.errors import BciError
-from robot_bridges.descriptions import find_urdf
+from robot_bridges.descriptions import find_urdf, root_link
 
 FRAME = "base_link"
 _DESCRIPTION = "view/robot_description"
@@ -82,11 +82,10 @@ def _rooted(description: str) -> str:
     robot = ElementTree.parse(find_urdf(description)).getroot()
     links = [link.get("name", "") for link in robot.findall("link")]
     if FRAME not in links:
-        children = {child.get("link") for child in robot.findall("joint/child")}
         ElementTree.SubElement(robot, "link", name=FRAME)
         joint = ElementTree.SubElement(robot, "joint", name=f"{FRAME}_joint", type="fixed")
         ElementTree.SubElement(joint, "parent", link=FRAME)
-        ElementTree.SubElement(joint, "child", link=next(name for name in links if name not in children))
+        ElementTree.SubElement(joint, "child", link=root_link(description))
     return ElementTree.tostring(robot, encoding="unicode")
 
 

@@ -36,7 +36,9 @@ class ArmBridge:
         self.chain = chain = Chain(settings.arm)
         check_fit(chain, settings)
         self._plans = Plans(chain, settings)
-        self.feedback = Feedback(chain.names, settings.timeout_s, settings.pause_s, chain.rated_speeds)
+        self.feedback = Feedback(
+            chain.names, settings.timeout_s, settings.pause_s, chain.rated_speeds, chain.endless
+        )
         self.permit = Permit(settings.timeout_s, settings.pause_s)
         self._streamer = Streamer(chain, self.feedback, self.permit, send)
         self._rival = ""

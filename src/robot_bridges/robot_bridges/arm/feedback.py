@@ -1,7 +1,7 @@
 """The arm's measured joints, as far as they can be trusted."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from bci_core.pulse import PAUSE_S, Pulse
 from robot_bridges.arm.plausibility import Plausibility, Reading
 from robot_bridges.arm.stillness import STILL, Stillness
 from robot_bridges.driver_clock import DriverClock
-from robot_bridges.joints import ControllerState, JointState, Vector
+from robot_bridges.joints import ControllerState, JointState, Vector, apart
 
 CURRENT_S = 0.06
 """Joints older than this are no longer where the arm is."""
@@ -22,21 +22,29 @@ _AGREED, _CONTRADICTION_S = 0.01, 0.3
 
 class Feedback:
     def __init__(
-        self, names: Sequence[str], timeout_s: float, pause_s: float = PAUSE_S, speeds: Vector | None = None
+        self,
+        names: Sequence[str],
+        timeout_s: float,
+        pause_s: float = PAUSE_S,
+        speeds: Vector | None = None,
+        endless: Container[str] = (),
     ) -> None:
         """`speeds` are the joints' rated ones."""
         self._names = names
         self._timeout_s = timeout_s
+        self._endless = np.array([name in endless for name in names])
         self.pulse = Pulse(pause_s)
         self._clock = DriverClock(timeout_s)
         self._plausibility = Plausibility(
-            names, np.full(len(names), _ASSUMED_SPEED) if speeds is None else speeds
+            names, np.full(len(names), _ASSUMED_SPEED) if speeds is None else speeds, self.apart
         )
         self._stillness = Stillness(len(names))
         self._flaw = ""
         self._last: tuple[list[float], list[float]] = [], []
         self._lacking: list[str] = []
         self._contradicted: tuple[float, float] | None = None
+        self._frozen = False
+        self._driven = self._confirmed = float("-inf")
         self.joints: Vector = np.zeros(len(names))
         """The last that were trusted."""
         self.sources: Callable[[], Sequence[str]] = tuple
@@ -55,6 +63,16 @@ class Feedback:
     def may_be_stuck(self) -> bool:
         return self._stillness.repeating
 
+    def apart(self, joints: Vector, others: Vector) -> Vector:
+        return apart(joints, others, self._endless)
+
+    def confirmed(self, now: float) -> bool:
+        """Whether the controller has just measured the arm at its `rest` too."""
+        return now - self._confirmed <= CURRENT_S
+
+    def expect_motion(self, now: float) -> None:
+        self._driven = now
+
     def hear(self, state: JointState, now: float) -> None:
         """Joints are read by name. Other devices share the topic, so a message without ours is skipped."""
         self._lacking = [name for name in self._names if name not in state.positions]
@@ -65,11 +83,11 @@ class Feedback:
         self._flaw = "fell silent"
         if not all(abs(joint) < 1e6 for joint in joints):
             self._flaw = "are not numbers"
-        elif (state.stamp and state.stamp == self._clock.stamp) or self._stuck(joints, speeds):
+        elif (state.stamp and state.stamp == self._clock.stamp) or self._stuck(joints, speeds, now):
             self._flaw = "are frozen"
         elif self._plausibility.admits(reading := Reading(now, state.stamp, np.array(joints))):
             self._clock.hear(state.stamp, now)
-            self._stillness.hear(reading.joints, np.array(speeds), now)
+            self._stillness.hear(reading.joints, now)
             self.joints, self._last = reading.joints, (joints, speeds)
             self.pulse.beat(now)
 
@@ -77,17 +95,25 @@ class Feedback:
         """The controller measures the joints too, and it is there that a trajectory must begin."""
         if not all(name in state.positions for name in self._names):
             return
-        apart = np.abs([state.positions[name] for name in self._names] - self._stillness.rest).max()
+        measured = np.array([state.positions[name] for name in self._names])
+        agreed = self.apart(measured, self._stillness.rest).max() <= _AGREED
         since = self._contradicted[0] if self._contradicted else now
-        self._contradicted = (since, now) if self._stillness.standing and apart > _AGREED else None
+        self._contradicted = (since, now) if self._stillness.standing and not agreed else None
+        self._confirmed = now if agreed else float("-inf")
 
-    def _stuck(self, joints: list[float], speeds: list[float]) -> bool:
-        """A driver whose link to the arm is stuck goes on stamping its last reading, speeds and all."""
-        if not self.moving or (joints, speeds) != self._last:
-            return False
-        return any(
-            abs(a - b) > STILL for a, b in zip(speeds, self._stillness.idle_speeds.tolist(), strict=True)
-        )
+    def _stuck(self, joints: list[float], speeds: list[float], now: float) -> bool:
+        """A driver whose link to the arm is stuck goes on stamping its last reading, speeds and all.
+
+        So does one whose arm stands and whose speeds are biased. But that arm is not being driven, and its
+        positions did not change at those speeds.
+        """
+        if not (self.moving and (joints, speeds) == self._last and max(map(abs, speeds)) > STILL):
+            self._frozen = False
+        elif not self._frozen:
+            true = self._stillness.velocity
+            borne_out = np.linalg.norm(speeds - true) < np.linalg.norm(true) / 2
+            self._frozen = bool(borne_out or now - self._driven <= CURRENT_S)
+        return self._frozen
 
     def take_jump(self) -> str:
         """Once, if the driver's clock has jumped: the trajectory that it runs is then dated wrongly."""

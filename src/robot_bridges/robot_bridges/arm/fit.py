@@ -5,6 +5,7 @@ import numpy as np
 from bci_core.errors import BciError
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import ArmBridgeSettings, Box
+from robot_bridges.descriptions import root_link
 
 # A wall may lie out of reach to leave one side open, but so many reaches away it is in another unit.
 _FARTHEST = 3.0
@@ -30,7 +31,11 @@ def check_fit(chain: Chain, settings: ArmBridgeSettings) -> None:
 
 
 def describe_frame(chain: Chain, settings: ArmBridgeSettings) -> str:
-    text = f"steps and the workspace are in the frame {chain.base}, at up to {settings.limits.speed:g} m/s"
+    root = root_link(settings.arm.description)
+    frame = (
+        chain.base if settings.arm.base or root == chain.base else f"{chain.base}, NOT {root} (see arm.base)"
+    )
+    text = f"steps and the workspace are in the frame {frame}, at up to {settings.limits.speed:g} m/s"
     sides = _open_sides(chain, settings.workspace)
     return text + (f"; NO WALL is within reach towards {', '.join(sides)}" if sides else "")
 

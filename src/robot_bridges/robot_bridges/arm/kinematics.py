@@ -6,7 +6,7 @@ import numpy as np
 
 from bci_core.errors import BciError
 from robot_bridges.arm.settings import Arm
-from robot_bridges.descriptions import read_skeleton
+from robot_bridges.descriptions import endless_joints, read_skeleton
 from robot_bridges.descriptions.joint_rules import JointRules
 from robot_bridges.joints import Vector
 from robot_bridges.pip_pinocchio import pin
@@ -60,6 +60,7 @@ class Chain:
             raise BciError(f"{name}: every joint up to {arm.flange} needs a velocity limit above 0")
         if (empty := self.lower > self.upper).any():
             raise BciError(f"{name}: the limits of {self.names[empty.argmax()]} leave it no range")
+        self.endless = tuple(joint for joint in endless_joints(name) if joint in self.names)
         self.reach = _reach(model, tool)
         """Metres from the base's origin, beyond which the tool cannot be."""
 

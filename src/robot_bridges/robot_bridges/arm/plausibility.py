@@ -1,11 +1,11 @@
 """Which joint states can be the arm's own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from robot_bridges.joints import Vector, apart
+from robot_bridges.joints import Vector
 
 SILENCE_S = 0.3
 """After so long a gap nothing is known of where the arm has got to."""
@@ -34,8 +34,10 @@ class Plausibility:
     turns up at exactly zero in every joint, which is what programs send that know nothing.
     """
 
-    def __init__(self, names: Sequence[str], speeds: Vector) -> None:
-        self._names, self._speeds = names, _HASTE * speeds
+    def __init__(
+        self, names: Sequence[str], speeds: Vector, apart: Callable[[Vector, Vector], Vector]
+    ) -> None:
+        self._names, self._speeds, self._apart = names, _HASTE * speeds, apart
         self._trusted: list[Reading] = []
         self._other: Reading | None = None
         self._other_since = self._heard = self._unsure_until = self._doubted = float("-inf")
@@ -67,7 +69,7 @@ class Plausibility:
 
     def _follows(self, earlier: Reading, reading: Reading) -> bool:
         possible = self._speeds * _between(earlier, reading) * reading.joints.any()
-        return bool((apart(reading.joints, earlier.joints) <= _SLACK + possible).all())
+        return bool((self._apart(reading.joints, earlier.joints) <= _SLACK + possible).all())
 
     def _look_for_spike(self, reading: Reading) -> None:
         """Two sources that differ by less than a jump show as a joint that leaps out and back."""

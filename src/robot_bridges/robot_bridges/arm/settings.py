@@ -38,6 +38,10 @@ class Step(Settings):
             raise ValueError("a step needs either a move (x_mm, y_mm, z_mm) or an opening")
         if self.while_held and not any((self.x_mm, self.y_mm, self.z_mm)):
             raise ValueError("while_held needs a direction (x_mm, y_mm, z_mm)")
+        if self.fine_below_mm and self.fine_z_mm is None and "fine_z_mm" in self.model_fields_set:
+            raise ValueError(
+                "fine_z_mm is empty, so the step would not be fine near the floor; give it a value"
+            )
         lengths = {"fine_below_mm": self.fine_below_mm}
         if not self.while_held:
             lengths["the step"] = math.hypot(self.x_mm, self.y_mm, self.z_mm)

@@ -19,29 +19,34 @@ class Stillness:
     """Neither is true until there are readings enough, so that no single one is ever acted on."""
 
     def __init__(self, joints: int) -> None:
-        self._window: deque[tuple[float, Vector, Vector]] = deque()
-        self._noisy = False
+        self._window: deque[tuple[float, Vector]] = deque()
+        self._noisy_lead = 0
+        """How many more times it stood with noise on every reading than with noise on only some."""
         self.moving = self.standing = False
         self.rest: Vector = np.zeros(joints)
         """Where it stands, or last stood."""
-        self.idle_speeds: Vector = np.zeros(joints)
-        """What the driver reported then."""
         self.repeating = False
         """Encoders that have noise now show none, so the reading may be stuck."""
 
-    def hear(self, joints: Vector, speeds: Vector, now: float) -> None:
+    @property
+    def velocity(self) -> Vector:
+        """Over the last two steps from reading to reading, of an arm that is `moving`."""
+        (before, start), (now, end) = self._window[-_FEWEST], self._window[-1]
+        return (end - start) / (now - before)
+
+    def hear(self, joints: Vector, now: float) -> None:
         window = self._window
         if window and now - window[-1][0] > SILENCE_S:
             window.clear()
         if window and now - window[-1][0] < _SPACING_S:
             self.standing &= bool(np.abs(joints - self.rest).max() <= 2 * STILL * _WINDOW_S)
             return
-        window.append((now, joints, speeds))
+        window.append((now, joints))
         while len(window) > _FEWEST and now - window[1][0] >= _WINDOW_S:
             window.popleft()
         self.moving = self.standing = False
         if len(window) >= _FEWEST and now - window[0][0] >= 0.75 * _WINDOW_S:
-            self._judge(np.array([joints for _, joints, _ in window]))
+            self._judge(np.array([joints for _, joints in window]))
 
     def _judge(self, path: Vector) -> None:
         half, middle = len(path) // 2, path.mean(axis=0)
@@ -49,8 +54,8 @@ class Stillness:
         self.moving = bool(drift > STILL * _WINDOW_S / 2 or np.abs(path - middle).max() > STILL * _WINDOW_S)
         self.standing = not self.moving
         if self.standing:
-            self.idle_speeds, steps = self._window[0][2], path[1:] - path[:-1]
-            self._noisy = self._noisy or bool(steps.any(axis=1).all() and (steps[1:] * steps[:-1] < 0).any())
-            self.repeating = self._noisy and not steps.any()
+            changed = (path[1:] != path[:-1]).any(axis=1)
+            self._noisy_lead += 1 if changed.all() else -int(changed.any())
+            self.repeating = self._noisy_lead > 0 and not changed.any()
             if np.abs(middle - self.rest).max() > _SAME:
                 self.rest = np.median(path, axis=0)

@@ -10,7 +10,7 @@ from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.motion import Motion, Points
 from robot_bridges.arm.settings import Limits
 from robot_bridges.gate import LAG_RAD, Bounds, Gate
-from robot_bridges.joints import JointTrajectory, Vector, apart
+from robot_bridges.joints import JointTrajectory, Vector, nearest_on
 from robot_bridges.permit import Permit
 from robot_bridges.speed_scaling import SpeedScaling
 
@@ -19,6 +19,7 @@ SLOWEST = 0.01
 
 # How long after its trajectory's end the arm has to be at the goal.
 _ARRIVAL_S = 0.5
+_LONGEST_LAG_S = 0.3
 _YIELD_S = 0.2
 # From the arm's lag passing its limit to the end of the braking.
 _REACTION_S = 0.15
@@ -45,7 +46,8 @@ class Streamer:
         self._motion: Motion | None = None
         self._limits = Limits()
         self._clock_offset: float | None = None
-        self._lead_s = self._under_way_at = self._own_offset = 0.0
+        self._lead_s = self._own_offset = 0.0
+        self._under_way_at = float("-inf")
         self._goal: Vector | None = None
 
     @property
@@ -58,7 +60,10 @@ class Streamer:
             return None
         goal = self._motion.end if self._motion else self._goal
         at_goal = goal is not None and np.abs(goal - self._feedback.joints).max() < _AT_GOAL
-        return goal if at_goal and (self._motion or self._feedback.rest is not None) else self._feedback.rest
+        if at_goal and (self._motion or self._feedback.rest is not None):
+            return goal
+        # After a short step, a lagging arm may not even have set off.
+        return self._feedback.rest if now.steady - self._under_way_at > _LONGEST_LAG_S else None
 
     def next_start(self, now: Moment) -> Vector | None:
         """Where the next move will probably begin; None while that is open."""
@@ -126,8 +131,8 @@ class Streamer:
         if now.steady - self._under_way_at > _ARRIVAL_S:
             self._motion, self._goal, limit_mm = None, set_point, self._limits.miss_mm
             # The controller refuses a stop that has ended by the time it arrives, and runs on to its own.
-            wanted = _nearest(wanted, farthest, tool)
-        off_mm, off_rad = 1000 * np.linalg.norm(wanted - tool), apart(set_point, joints).max()
+            wanted = nearest_on(np.array([wanted, farthest]), tool)
+        off_mm, off_rad = 1000 * np.linalg.norm(wanted - tool), self._feedback.apart(set_point, joints).max()
         if off_mm <= limit_mm and off_rad <= LAG_RAD + limit_mm / 100:
             return ""
         self._goal = None
@@ -172,9 +177,3 @@ class Streamer:
 
     def _under_way(self, now: Moment) -> bool:
         return bool(self._motion and self._motion.under_way(self._time(now)))
-
-
-def _nearest(start: Vector, end: Vector, point: Vector) -> Vector:
-    """On the segment."""
-    along = end - start
-    return start + along * np.clip((point - start) @ along / max(float(along @ along), 1e-12), 0, 1)

@@ -22,8 +22,17 @@ def find_urdf(description: str) -> Path:
     return path
 
 
-def read_description(description: str, base: str = "") -> ElementTree.Element:
-    """The URDF from the link `base` on: by default `base_link` where there is one, and else its root."""
+def root_link(description: str) -> str:
+    robot = _parse(description)
+    children = {child.get("link") for child in robot.findall("joint/child")}
+    return next(name for link in robot.findall("link") if (name := link.get("name", "")) not in children)
+
+
+def endless_joints(description: str) -> list[str]:
+    return [joint.get("name", "") for joint in _parse(description).findall("joint[@type='continuous']")]
+
+
+def _parse(description: str) -> ElementTree.Element:
     path = find_urdf(description)
     try:
         robot = ElementTree.parse(path).getroot()
@@ -31,6 +40,12 @@ def read_description(description: str, base: str = "") -> ElementTree.Element:
         raise BciError(f"{path} is not a valid URDF file: {error}") from None
     if any("xacro}" in element.tag for element in robot.iter()):
         raise BciError(f"{path} is a xacro file; expand it first: xacro {path.name} > robot.urdf")
+    return robot
+
+
+def read_description(description: str, base: str = "") -> ElementTree.Element:
+    """The URDF from the link `base` on: by default `base_link` where there is one, and else its root."""
+    robot = _parse(description)
     links = [link.get("name", "") for link in robot.findall("link")]
     if base and base not in links:
         raise BciError(f'{description} has no link "{base}"; set arm.base to one of {", ".join(links)}')

@@ -31,10 +31,10 @@ class DriveOutput:
                 self._node.listen(joint_states(self._output.clock_topic), self._on_joints)
 
     def _on_joints(self, state: JointState) -> None:
-        self._stamps.robot_clock.hear(state.stamp, time.monotonic())
+        self._stamps.hear(state, time.monotonic())
 
     def _stamp(self) -> float:
-        if self._stamps.timed and self._stamps.robot_clock.offset() is None and not self._warned:
+        if self._stamps.timed and self._stamps.offset() is None and not self._warned:
             self._warned = True
             self._node.warn(
                 f"{self._output.clock_topic} does not show the robot's clock, so twists carry this "
