@@ -13,9 +13,10 @@ def dated(early_s):
     return np.array(times, float) - taken, warnings
 
 
-def test_right_stamps_are_kept():
-    errors, warnings = dated(0.0)
-    assert not errors.any() and warnings == []
+@pytest.mark.parametrize("early_s", [0.0, -0.06])
+def test_stamps_that_are_about_right_are_kept(early_s):
+    errors, warnings = dated(early_s)
+    assert errors == pytest.approx(-early_s) and warnings == []
 
 
 @pytest.mark.parametrize("early_s", [0.2, 1.0, -0.5])

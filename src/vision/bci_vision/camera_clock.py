@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-# Seconds by which the quickest picture may be slower than stated, before its stamp is doubted.
+# Seconds by which the quickest picture may be slower than stated, or come before its stamp, unremarked.
 _DOUBTED_S = 0.05
 # Beyond this, pictures that are really old cannot be told from a clock that is wrong.
 _MENDED_S = 1.2
@@ -21,7 +21,7 @@ class CameraClock:
         """None for a picture whose time cannot be known."""
         self._ages.append(arrived - stamp)
         age_s = min(self._ages)
-        if 0 <= age_s <= self._latency_s + _DOUBTED_S:
+        if -_DOUBTED_S <= age_s <= self._latency_s + _DOUBTED_S:
             return stamp
         mended = abs(age_s) <= _MENDED_S + self._latency_s
         if mended not in self._warned:
