@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from enum import IntEnum
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -123,6 +124,12 @@ def _youbot(node: Any, settings: Any) -> Callable[[], Reading]:
     send = node._send_joints
     world.joint_state = lambda stamp: cycle(stamp) if next(cycles) % 10 else None
     node._send_joints = lambda state: state and send(state)
+
+    def show(publish: Callable[[Any], None], frame: Any) -> None:
+        """The cameras do not share the driver's clock."""
+        publish(replace(frame, stamp=frame.stamp - settings[Knob.DRIVER_CLOCK_ERROR_S]))
+
+    node._cameras = {name: partial(show, publish) for name, publish in node._cameras.items()}
 
     def read() -> Reading:
         nonlocal lit_mm

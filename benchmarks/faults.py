@@ -64,7 +64,7 @@ ROBOTS = {
         _ARM_AND_HAND,
         ("right", "left"),
         "close",
-        only="_bridge,joint states,zeros,second,serial",
+        only="_bridge,states silent,states frozen,states NaN,zeros,second,serial",
     ),
     # Its simulated motor controllers settle from the highest speed in this time.
     "youbot": Robot("weld", {}, ("first", "last"), lag_ms=260),
