@@ -37,6 +37,10 @@ NumberPair = Annotated[tuple[float, float], BeforeValidator(_two_parts)]
 """It may also be given as the text LOW,HIGH."""
 
 
+ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
+"""What the names of the parameters begin with that ROS gives every node. They are no settings of ours."""
+
+
 class Mark(Enum):
     """For a field's `Annotated`."""
 

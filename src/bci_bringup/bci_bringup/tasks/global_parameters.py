@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import yaml
 
 from bci_core.errors import BciError
-from bci_core.settings import Settings
+from bci_core.settings import ROS_OWN, Settings
 from bci_core.text import open_text
 
 log = logging.getLogger("bci.tasks")
 
 SIM_TIME = "use_sim_time"
-_ROS_OWN = (SIM_TIME, "start_type_description_service", "qos_overrides")
 _WATCHDOGS = ("timeout_s", "pause_s", "command_lifetime_s")
 _SECTION = "ros__parameters"
 
@@ -56,7 +55,7 @@ class GlobalParameters:
         The `wired` keys follow from the task. `objection` says why the node cannot take a value, or "".
         """
         values = {}
-        for rule in (rule for rule in self._rules if not rule.key.startswith(_ROS_OWN)):
+        for rule in (rule for rule in self._rules if not rule.key.startswith(ROS_OWN)):
             key = rule.key
             if not self._reaches(rule, name):
                 if get_close_matches(rule.name, [name], cutoff=0.8) and (
@@ -87,7 +86,7 @@ class GlobalParameters:
         return bool(values) and is_true(values[-1])
 
     def report(self) -> None:
-        keys = {rule.key for rule in self._rules if not (rule.name or rule.key.startswith(_ROS_OWN))}
+        keys = {rule.key for rule in self._rules if not (rule.name or rule.key.startswith(ROS_OWN))}
         if others := sorted(keys - self._used):
             log.info("Global parameters that are left to other nodes: %s", ", ".join(others))
 

@@ -10,11 +10,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from bci_core.errors import BciError
-from bci_core.settings import TUNABLE, Settings, flatten, nest
+from bci_core.settings import ROS_OWN, TUNABLE, Settings, flatten, nest
 
 S = TypeVar("S", bound=Settings)
-
-_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
 def declare(node: Node, settings_type: type[S]) -> S:
@@ -23,7 +21,7 @@ def declare(node: Node, settings_type: type[S]) -> S:
     A launch file may give all its nodes the same parameters, so one that is nothing like ours is passed over.
     """
     # rclpy offers the overrides only through this attribute until they are declared.
-    given = {name: p.value for name, p in node._parameter_overrides.items() if not name.startswith(_ROS_OWN)}
+    given = {name: p.value for name, p in node._parameter_overrides.items() if not name.startswith(ROS_OWN)}
     ours = {
         name: given[name] for name in given if settings_type.field_of(name) or settings_type.misspelt(name)
     }

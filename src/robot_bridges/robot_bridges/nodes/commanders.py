@@ -69,7 +69,7 @@ class Commanders:
         return ""
 
     def _others(self, topic: str) -> list[str]:
-        names = publishers(self._node, topic)
+        names = _names(self._node.get_publishers_info_by_topic(topic))
         return [name for name in names if not {name, name.rpartition("/")[2]} & self._allowed]
 
 
