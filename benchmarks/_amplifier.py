@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from bci_core.network import keep_lsl_local
 from robot_sim.signals.face import SyntheticFace
+from robot_sim.signals.generator import SignalGenerator
 from robot_sim.signals.outlet import open_outlet
-from robot_sim.signals.performer import Performer
 
 CHUNK_S = 0.01
 # Without it, windows would meet the nodes' timers at one phase all through a run, a lucky one or not.
@@ -21,7 +21,7 @@ Samples = NDArray[np.float32]
 
 
 class Amplifier:
-    def __init__(self, name: str, person: Performer | None = None) -> None:
+    def __init__(self, name: str, person: SignalGenerator | None = None) -> None:
         keep_lsl_local()
         self.name = name
         self.person = person or SyntheticFace(1)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import butter
 
-from bci_acquisition.recording import Recording
-from bci_decoding.scoring import Summary, Track, outcomes_of, summarise
-from bci_decoding.trials import trials_of, windows_of
-from bci_decoding.windows import Floats, Frontend
-from bci_intent_fsm.validity import ValiditySettings
+from bci_core.recording import Recording
+from bci_core.validity import ValiditySettings
+from bci_decoding.evaluation.scoring import ScoredWindows, Summary, outcomes_of, summarise
+from bci_decoding.preprocessing.trials import trials_of, windows_of
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
 
 HOP_S = 0.05
 
@@ -37,7 +37,7 @@ class Baseline:
         pipeline.fit(np.concatenate(examples), labels)
         times, restarts, covariances = self._windows(test)
         sure, familiar = np.ones(len(times)), np.zeros(len(times))
-        track = Track(HOP_S, times, restarts, pipeline.predict(covariances), sure, familiar)
+        track = ScoredWindows(HOP_S, times, restarts, pipeline.predict(covariances), sure, familiar)
         decisions = track.decide(ValiditySettings(rule="vote", threshold_s=self.vote_s))
         return summarise(outcomes_of(decisions, trials_of(test), skip_s))
 
@@ -47,9 +47,9 @@ class Baseline:
 
         rate = recording.info.rate
         filters = tuple(butter(4, band, "bandpass", fs=rate, output="sos") for band in self.bands_hz)
-        frontend = Frontend(filters, round(self.window_s * rate), round(HOP_S * rate))
-        whole = [windows for windows in windows_of(recording, frontend) if windows.ends]
+        preprocessor = Preprocessor(filters, round(self.window_s * rate), round(HOP_S * rate))
+        whole = [windows for windows in windows_of(recording, preprocessor) if windows.ends]
         ends = np.concatenate([windows.ends for windows in whole])
-        stacked = (w.filtered.reshape(len(w.ends), -1, frontend.window) for w in whole)
+        stacked = (w.filtered.reshape(len(w.ends), -1, preprocessor.window) for w in whole)
         covariances = np.concatenate([Covariances("oas").transform(batch) for batch in stacked])
-        return ends / rate, np.diff(ends, prepend=-1) != frontend.hop, covariances
+        return ends / rate, np.diff(ends, prepend=-1) != preprocessor.hop, covariances

@@ -26,10 +26,10 @@ from bci_core.network import claim_domain, keep_dds_local
 from bci_core.nodes.spinning import QuickExecutor
 from bci_core.nodes.topics import CONTROL_STATE, Topic
 from bci_decoding.model import save_model
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from bci_intent_fsm.settings import SWITCH
 from benchmarks._amplifier import Amplifier
-from robot_sim.signals.performer import Performer
+from robot_sim.signals.generator import SignalGenerator
 from robot_sim.signals.synthetic import synthetic_calibration
 
 T = TypeVar("T")
@@ -57,7 +57,7 @@ class Graph(ExitStack):
     """A context manager. The amplifier sends, and topics are heard, only during `until` and `wait`."""
 
     def __init__(
-        self, task: str, model: Path, changes: Mapping[str, Any], person: Performer | None = None
+        self, task: str, model: Path, changes: Mapping[str, Any], person: SignalGenerator | None = None
     ) -> None:
         super().__init__()
         self._repeated: list[Callable[[], None]] = []
@@ -67,7 +67,9 @@ class Graph(ExitStack):
             self.close()
             raise
 
-    def _open(self, task: str, model: Path, changes: Mapping[str, Any], person: Performer | None) -> None:
+    def _open(
+        self, task: str, model: Path, changes: Mapping[str, Any], person: SignalGenerator | None
+    ) -> None:
         keep_dds_local()
         if not os.environ.get("ROS_DOMAIN_ID"):
             os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(50, 60)))

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 
 _SAMPLE_S = 0.005
 _ASIDE_RAD = 0.05
@@ -186,14 +186,14 @@ class _Plug:
 
 
 def main(folder: Path, module: str) -> None:
-    settings, true_now = knobs(folder), Shell.now
+    settings, true_now = knobs(folder), BaseNode.now
     errors = [Knob.CLOCK_ERROR_S, *[Knob.DRIVER_CLOCK_ERROR_S] * module.endswith("_simulator")]
 
-    def now(node: Shell[Any]) -> float:
+    def now(node: BaseNode[Any]) -> float:
         return true_now(node) + sum(float(settings[error]) for error in errors)
 
     # The real clock is the whole machine's, so the jump is made where every node reads it.
-    setattr(Shell, now.__name__, now)
+    setattr(BaseNode, now.__name__, now)
     loaded = importlib.import_module(module)
     kind = module.rpartition(".")[2].removesuffix("_simulator")
     if not module.endswith("_simulator") or not (
@@ -202,7 +202,7 @@ def main(folder: Path, module: str) -> None:
         loaded.main()
         return
 
-    def make() -> Shell[Any]:
+    def make() -> BaseNode[Any]:
         node = getattr(loaded, f"{kind.title()}SimulatorNode")()
         if hasattr(node, "_port"):
             node._port = _Plug(node._port, settings)

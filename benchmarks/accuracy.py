@@ -12,14 +12,14 @@ from rich.console import Console
 from rich.table import Table
 
 from bci_acquisition.files import read_recording
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
-from bci_decoding.evaluation import Evaluation, evaluate
+from bci_core.recording import Recording
+from bci_decoding.evaluation.held_out import Evaluation, evaluate
+from bci_decoding.evaluation.scoring import Summary, outcomes_of, summarise
+from bci_decoding.evaluation.text import figure
 from bci_decoding.model import Model
-from bci_decoding.scoring import Summary, outcomes_of, summarise
-from bci_decoding.stream import track_of
-from bci_decoding.training import train
-from bci_decoding.wording import figure
+from bci_decoding.online.stream import scored_windows
+from bci_decoding.training.trainer import train
 from benchmarks._baseline import Baseline
 
 log = logging.getLogger("bci.bench")
@@ -71,7 +71,7 @@ def left_out(training: Recording, test: Recording) -> dict[str, float]:
     for label in sorted({event.label for event in training.events} - {"rest"}):
         model = train([_without(training, label)], "face", advise=False)
         trials = [event for event in test.events if event.label == label]
-        decisions = track_of(model, test, [test.span(trial) for trial in trials]).decide(model.validity)
+        decisions = scored_windows(model, test, [test.span(trial) for trial in trials]).decide(model.validity)
         shares[label] = float(np.mean([o.command is not None for o in outcomes_of(decisions, trials, 0)]))
     return shares
 
@@ -79,7 +79,7 @@ def left_out(training: Recording, test: Recording) -> dict[str, float]:
 def with_faults(model: Model, test: Recording, flat: int, large: int) -> Summary:
     microvolts = test.microvolts.copy()
     microvolts[flat], microvolts[large] = 0, 5 * microvolts[large]
-    decisions = track_of(model, replace(test, microvolts=microvolts)).decide(model.validity)
+    decisions = scored_windows(model, replace(test, microvolts=microvolts)).decide(model.validity)
     return summarise(outcomes_of(decisions, test.events, SETS["face-eeg"].skip_s))
 
 

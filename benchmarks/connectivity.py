@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.signal import lfilter
 
-from bci_acquisition.recording import Recording
 from bci_core.messages import REST, Event, SignalInfo
+from bci_core.recording import Recording
 from bci_decoding.analyses import connectivity
 from bci_decoding.analyses.settings import GopdcSettings
 from bci_decoding.analyses.study import study_of
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 RATE = 128.0
 # Baccalá and Sameshima 2001, example 3, as (to, from, lag): weight.

@@ -8,14 +8,14 @@ import numpy as np
 
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST
+from bci_core.recording import Recording
 from bci_decoding.decoders.erd_cmc.comparison import compare
 from bci_decoding.decoders.erd_cmc.options import ErdCmcOptions
 from bci_decoding.model import Model
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.online.stream import decode
+from bci_decoding.training.trainer import train
 
 RUNS = ("S001R03.edf", "S001R07.edf", "S001R11.edf")
 
@@ -27,7 +27,7 @@ def _hits(model: Model, recording: Recording) -> list[bool]:
     odds = np.log([i.probabilities["right"] / i.probabilities["left"] for i in intents])
     spans = ((trial.label, recording.span(trial)) for trial in recording.events if trial.label != REST)
     return [
-        (odds[(span.start + model.frontend.window <= ends) & (ends <= span.stop)].sum() > 0)
+        (odds[(span.start + model.preprocessor.window <= ends) & (ends <= span.stop)].sum() > 0)
         == (label == "right")
         for label, span in spans
     ]

@@ -22,10 +22,10 @@ from numpy.typing import NDArray
 
 from bci_acquisition.bags.reader import Bag
 from bci_acquisition.bags.recordings import read_bag, write_bag
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, Signal, SignalInfo
 from bci_core.network import keep_lsl_local
+from bci_core.recording import Recording
 from benchmarks._usage import usage
 
 log = logging.getLogger("bci.bench")

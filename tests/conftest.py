@@ -52,8 +52,8 @@ def data():
 def flicker_model(tmp_path_factory):
     """A `cca` model of the synthetic person who looks at flicker."""
     from bci_decoding.model import save_model
-    from bci_decoding.training import train
-    from robot_sim.signals.performer import calibrate
+    from bci_decoding.training.trainer import train
+    from robot_sim.signals.generator import calibrate
     from robot_sim.signals.ssvep import SyntheticSsvep
 
     path = tmp_path_factory.mktemp("model") / "cca.bci"

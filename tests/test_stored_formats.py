@@ -18,14 +18,14 @@ from bci_bringup.checkout import checkout
 from bci_bringup.tasks import task
 from bci_bringup.tasks.plan import make_plan
 from bci_bringup.tasks.robots import plan_robot
-from bci_console import protocols
-from bci_console.profiles import CALIBRATION, MODEL, RUN, Profile, profile_names
+from bci_console.calibrate import protocols
+from bci_console.calibrate.verdict import verdict_of
+from bci_console.people.profiles import CALIBRATION, MODEL, RUN, Profile, profile_names
 from bci_console.review import review_of
-from bci_console.verdict import verdict_of
 from bci_core.errors import BciError
 from bci_core.messages import Event, Intent, Signal, SignalInfo
 from bci_decoding import model
-from bci_decoding.stream import open_decoder
+from bci_decoding.online.stream import open_decoder
 from bci_vision import calibration
 from bci_vision.beads import segmenter
 

@@ -18,7 +18,7 @@ RUNS_ALONE = """
 import json
 from bci_bringup.bootstrap.messages import shipped_sources
 from bci_bringup.tasks.task import CONFIG, load_task, task_names
-from bci_console.protocols import read_protocol
+from bci_console.calibrate.protocols import read_protocol
 print(json.dumps({
     "tasks": [load_task(name, {}).name for name in task_names()],
     "protocols": len([read_protocol(path) for path in CONFIG.glob("protocols/*")]),

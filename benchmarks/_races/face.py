@@ -11,7 +11,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 from benchmarks._races import Race
 from benchmarks._races.paced import paced_race, trained
 
@@ -34,7 +34,7 @@ def race(quick: bool) -> Iterator[Race]:
     parts.coef_ = centres @ arrays["whitener"].T
     parts.intercept_ = arrays["log_shares"] - np.square(centres).sum(axis=1) / 2
     firsts = np.searchsorted(arrays["owners"], np.arange(len(model.labels)))
-    edges = np.linspace(0, model.frontend.window, steps + 1).astype(int)
+    edges = np.linspace(0, model.preprocessor.window, steps + 1).astype(int)
     widths = np.diff(edges)
 
     def logits(window: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import sklearn
 
 from bci_decoding.decoders import fci
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 from benchmarks._races import Race
 from benchmarks._races.paced import paced_race, trained
 

@@ -14,8 +14,8 @@ import numpy as np
 from pysdkit import MEMD
 
 from bci_decoding.decoders.fe_bci import DIRECTIONS, MOST_SIFTS, RATE
-from bci_decoding.memd import hammersley_directions, na_memd
-from bci_decoding.windows import Floats
+from bci_decoding.features.memd import hammersley_directions, na_memd
+from bci_decoding.preprocessing.windows import Floats
 from benchmarks._races import Agreement, Heat, Race
 
 _CHANNELS, _NOISE_CHANNELS, _NOISE_LEVEL = 4, 4, 0.2

@@ -7,9 +7,9 @@ from unittest.mock import patch
 import numpy as np
 import torch
 
-from bci_decoding.networks import fitting
-from bci_decoding.resampling import resampled
-from bci_decoding.windows import Floats
+from bci_core.networks import fitting
+from bci_decoding.preprocessing.resampling import resampled
+from bci_decoding.preprocessing.windows import Floats
 from benchmarks._races import Race
 from benchmarks._races.paced import paced_race, trained
 
@@ -20,7 +20,7 @@ def race(quick: bool) -> Iterator[Race]:
     with patch.object(fitting, "export_network", wraps=fitting.export_network) as exported:
         model = trained("sfe", "face", quick, {"steps": 2 if quick else 80, "switch": "raise_brow"})
     network, whitener = exported.call_args.args[0].eval(), model.arrays["whitener"]
-    resampling = resampled(np.eye(model.frontend.window), int(model.arrays["samples"]))
+    resampling = resampled(np.eye(model.preprocessor.window), int(model.arrays["samples"]))
 
     def logits(window: Floats) -> Floats:
         inputs = whitener @ (window[:1] @ resampling)

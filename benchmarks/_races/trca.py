@@ -8,13 +8,13 @@ from unittest.mock import patch
 import numpy as np
 from meegkit import trca
 
-from bci_acquisition.recording import Recording
 from bci_core.messages import Event, Intent, Signal, SignalInfo
-from bci_decoding.decoders.trca import Trca
-from bci_decoding.flicker.correlation import centred
-from bci_decoding.locked.stream import LockedDecoder
-from bci_decoding.training import train
-from bci_decoding.windows import Floats
+from bci_core.recording import Recording
+from bci_decoding.decoders.ssvep.correlation import centred
+from bci_decoding.decoders.ssvep.trca import Trca
+from bci_decoding.online.locked import LockedDecoder
+from bci_decoding.preprocessing.windows import Floats
+from bci_decoding.training.trainer import train
 from benchmarks._races import Agreement, Heat, Race
 from benchmarks._races.paced import SciPyFilters
 
@@ -28,10 +28,13 @@ _NOISE = 12.0
 def race(quick: bool) -> Iterator[Race]:
     targets = 4 if quick else 40
     model = train([_speller(targets, 5, 0)], "trca", options={"bands": 5, "levelled": False}, advise=False)
-    session, bands = _speller(targets, 2, 1), len(model.frontend.filters)
+    session, bands = _speller(targets, 2, 1), len(model.preprocessor.filters)
     chunks = [Signal(s.stamp, s.index, s.microvolts.copy("F")) for s in session.chunks(_TRIAL)]
-    decoder, method = LockedDecoder(model, _INFO), Trca(model.arrays)
-    filters, beforehand = SciPyFilters(model.frontend, chunks[0]), SciPyFilters(model.frontend, chunks[0])
+    decoder, classifier = LockedDecoder(model, _INFO), Trca(model.arrays)
+    filters, beforehand = (
+        SciPyFilters(model.preprocessor, chunks[0]),
+        SciPyFilters(model.preprocessor, chunks[0]),
+    )
     peer = trca.TRCA(_INFO.rate, [(band, None) for band in range(bands)], ensemble=True)
     peer.coef_, peer.classes = model.arrays["filters"], np.arange(targets)
     peer.trains = centred(model.arrays["templates"]).transpose(1, 0, 3, 2).copy()
@@ -60,7 +63,7 @@ def race(quick: bool) -> Iterator[Race]:
     )
     windows = [beforehand(chunk) for chunk in chunks]
     alone = Heat(
-        windows, lambda window: int(method.scores(window[None]).logits.argmax()) - 1, predict, compare
+        windows, lambda window: int(classifier.scores(window[None]).logits.argmax()) - 1, predict, compare
     )
     shape = {"bands": bands, "channels": len(_INFO.names), "samples": _TRIAL - _LATENCY}
     # Its own filters look ahead, and are designed anew for each trial. It gets the causal ones instead.

@@ -8,11 +8,4 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/bci_acquisition"]),
         ("share/bci_acquisition", ["package.xml"]),
     ],
-    entry_points={
-        "console_scripts": [
-            "acquisition = bci_acquisition.nodes.acquisition:main",
-            "player = bci_acquisition.nodes.player:main",
-            "recorder = bci_acquisition.nodes.recorder:main",
-        ]
-    },
 )

@@ -20,7 +20,4 @@ setup(
         ("share/bci_bringup/config/tasks", files("bci_bringup/config/tasks", "*.yaml")),
         ("share/bci_bringup/config/rqt", files("bci_bringup/config/rqt", "*.perspective")),
     ],
-    entry_points={
-        "console_scripts": ["bci = bci_bringup.cli.main:main", "launch_plan = bci_bringup.launch_plan:main"]
-    },
 )

@@ -9,11 +9,4 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/bci_console"]),
         ("share/bci_console", ["package.xml"]),
     ],
-    entry_points={
-        "console_scripts": [
-            "console = bci_console.nodes.console:main",
-            "speech = bci_console.nodes.speech:main",
-            "visuals = bci_console.nodes.visuals:main",
-        ]
-    },
 )

@@ -8,10 +8,4 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/bci_decoding"]),
         ("share/bci_decoding", ["package.xml"]),
     ],
-    entry_points={
-        "console_scripts": [
-            "decoder = bci_decoding.nodes.decoder:main",
-            "fear_monitor = bci_decoding.nodes.fear_monitor:main",
-        ]
-    },
 )

@@ -8,10 +8,4 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/bci_intent_fsm"]),
         ("share/bci_intent_fsm", ["package.xml"]),
     ],
-    entry_points={
-        "console_scripts": [
-            "host_echo = bci_intent_fsm.nodes.host_echo:main",
-            "state_machine = bci_intent_fsm.nodes.state_machine:main",
-        ]
-    },
 )

@@ -9,13 +9,4 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/robot_bridges"]),
         ("share/robot_bridges", ["package.xml"]),
     ],
-    entry_points={
-        "console_scripts": [
-            "arm_bridge = robot_bridges.nodes.arm_bridge:main",
-            "hand_bridge = robot_bridges.nodes.hand_bridge:main",
-            "teleop_bridge = robot_bridges.nodes.teleop_bridge:main",
-            "teleop_guard = robot_bridges.nodes.teleop_guard:main",
-            "youbot_bridge = robot_bridges.nodes.youbot_bridge:main",
-        ]
-    },
 )

@@ -7,7 +7,6 @@
   <license>Apache-2.0</license>
 
   <exec_depend>bci_core</exec_depend>
-  <exec_depend>bci_decoding</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>

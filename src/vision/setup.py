@@ -8,11 +8,4 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/bci_vision"]),
         ("share/bci_vision", ["package.xml"]),
     ],
-    entry_points={
-        "console_scripts": [
-            "bead_finder = bci_vision.nodes.bead_finder:main",
-            "camera = bci_vision.nodes.camera:main",
-            "part_finder = bci_vision.nodes.part_finder:main",
-        ]
-    },
 )

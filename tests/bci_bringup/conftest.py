@@ -1,9 +1,9 @@
 import pytest
 
 from bci_decoding.model import save_model
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from robot_sim.signals.face import SyntheticFace
-from robot_sim.signals.performer import calibrate
+from robot_sim.signals.generator import calibrate
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from bci_bringup.bootstrap import system
-from bci_bringup.bootstrap.steps import SetupError, Step
+from bci_bringup.bootstrap.steps import SetupError, SetupStage
 from bci_bringup.bootstrap.workspace import installed_ros
 from bci_bringup.checkout import checkout
 from bci_bringup.tasks.task import task_names
@@ -19,11 +19,11 @@ def test_a_step_runs_once_and_again_after_a_change_or_an_interruption(tmp_path):
         raise KeyboardInterrupt
 
     for inputs in ("a", "a", "b"):
-        Step(tmp_path / "stamp", inputs).ensure("working", lambda inputs=inputs: runs.append(inputs))
+        SetupStage(tmp_path / "stamp", inputs).ensure("working", lambda inputs=inputs: runs.append(inputs))
     with pytest.raises(KeyboardInterrupt):
-        Step(tmp_path / "stamp", "c").ensure("working", interrupted)
-    assert Step(tmp_path / "stamp", "b").interrupted
-    Step(tmp_path / "stamp", "b").ensure("working", lambda: runs.append("b"))
+        SetupStage(tmp_path / "stamp", "c").ensure("working", interrupted)
+    assert SetupStage(tmp_path / "stamp", "b").interrupted
+    SetupStage(tmp_path / "stamp", "b").ensure("working", lambda: runs.append("b"))
     assert runs == ["a", "b", "b"]
 
 
@@ -53,7 +53,7 @@ def test_colcon_installed_every_launch_file_and_node():
     nodes = [
         path
         for path in checkout().glob("src/*/*/nodes/*.py")
-        if re.search(r"\(\w*Shell\[\w+Settings]\):", path.read_text())
+        if re.search(r"\(\w*Node\[\w+Settings]\):", path.read_text())
     ]
     assert nodes
     assert [path for path in nodes if not (prefix / "lib" / path.parts[-3] / path.stem).is_file()] == []

@@ -6,7 +6,7 @@ from bci_bringup.tasks.plan import make_plan
 from bci_bringup.tasks.task import load_task, task_names
 from bci_core.errors import BciError
 from bci_decoding.model import save_model
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.fright import fright_session
 from support.fear import frights

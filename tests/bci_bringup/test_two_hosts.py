@@ -11,12 +11,12 @@ from support.command import BCI, patient, wrong_clock
 
 ADDRESSES = {"person": "192.0.2.1", "robot": "192.0.2.2"}  # reserved for documentation
 WATCH = """
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 from bci_core.settings import Settings
 from robot_sim.nodes.sim_topics import SCENE
 
 def watcher():
-    node = Shell("watcher", Settings)
+    node = BaseNode("watcher", Settings)
     node.listen(SCENE, lambda scene: print(scene["nose"].position, flush=True))
     return node
 

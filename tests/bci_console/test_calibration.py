@@ -11,13 +11,13 @@ from bci_acquisition.bags.recordings import SignalBag
 from bci_acquisition.files import read_recording
 from bci_bringup.tasks.console import console_node
 from bci_bringup.tasks.task import CONFIG, load_task, without_task
-from bci_console.calibration import Calibration
-from bci_console.protocols import Protocol, read_protocol
-from bci_console.sitting import DISCARDED, Sitting
+from bci_console.calibrate.protocols import Protocol, read_protocol
+from bci_console.calibrate.recorder import CalibrationRecorder
+from bci_console.calibrate.session import DISCARDED, CalibrationSession
 from bci_core.errors import BciError
 from bci_core.messages import REST, Signal, SignalInfo
-from bci_decoding.calibration import with_trials
 from bci_decoding.decoders import DECODERS
+from bci_decoding.training.calibration import with_trials
 
 SMALL = {
     "version": 1,
@@ -86,14 +86,14 @@ def test_a_newer_protocol_is_refused(tmp_path):
 )
 def test_however_it_is_interrupted_every_trial_is_kept_once_and_whole(actions):
     events, now = [], 0.0
-    sitting = Sitting(PROTOCOL.trials("ab", Random(0)), 3, events.append, now)
+    session = CalibrationSession(PROTOCOL.trials("ab", Random(0)), 3, events.append, now)
     for action, ticks in actions:
         for _ in range(ticks):
-            sitting.tick(now := now + 0.125)
-        getattr(sitting, action)(*{"pause": ["paused"], "redo": [["a"], now]}.get(action, [now]))
-    while not sitting.done:
-        sitting.resume(now)
-        sitting.tick(now := now + 0.125)
+            session.tick(now := now + 0.125)
+        getattr(session, action)(*{"pause": ["paused"], "redo": [["a"], now]}.get(action, [now]))
+    while not session.done:
+        session.resume(now)
+        session.tick(now := now + 0.125)
     bad = [event for event in events if event.label == DISCARDED]
     kept = [
         e
@@ -113,12 +113,14 @@ class Stage:
 
     def __init__(self, folder):
         self.now, self.index = 1000.0, 0
-        self.calibration = Calibration(PROTOCOL, "ab", INFO, SignalBag(folder, {}), lambda _: None, self.now)
-        self.sitting = self.calibration.sitting
+        self.calibration = CalibrationRecorder(
+            PROTOCOL, "ab", INFO, SignalBag(folder, {}), lambda _: None, self.now
+        )
+        self.session = self.calibration.session
 
     def play(self, seconds, signal=True, watched=True):
         for _ in range(round(10 * seconds)):
-            level = {"a": 1, "b": 2}.get(self.sitting.view().get("step", {}).get("label"), 0)
+            level = {"a": 1, "b": 2}.get(self.session.view().get("step", {}).get("label"), 0)
             if signal:
                 chunk = Signal(self.now, self.index, np.full((2, 10), level, np.float32))
                 self.calibration.on_signal(chunk, self.now + 0.1)
@@ -132,13 +134,13 @@ def test_a_bag_that_was_never_closed_holds_every_finished_trial_where_it_was_cue
     stage.play(0.3, signal=False)  # that trial comes again
     stage.play(6)
     stage.play(5, watched=False)
-    assert stage.sitting.paused == "The cues were out of sight"
-    stage.sitting.resume(stage.now)
+    assert stage.session.paused == "The cues were out of sight"
+    stage.session.resume(stage.now)
     stage.play(5.5)
     stage.play(2, signal=False)
-    assert stage.sitting.paused == "The signal stopped"
+    assert stage.session.paused == "The signal stopped"
     recording = with_trials(read_recording(tmp_path / "bag"))
     stage.calibration.close()
-    assert sum(event.label != REST for event in recording.events) == stage.sitting.view()["finished"] - 1 == 3
+    assert sum(event.label != REST for event in recording.events) == stage.session.view()["finished"] - 1 == 3
     for event in recording.events:
         assert set(recording.microvolts[0, recording.span(event)]) == {{"a": 1, "b": 2, REST: 0}[event.label]}

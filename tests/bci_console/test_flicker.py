@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from bci_console.server import Server
+from bci_console.web.server import Server
 from bci_core.messages import ControlState, Interlock, State
 from bci_core.nodes import topics
 from bci_core.nodes.selection_topics import STIMULUS

@@ -6,8 +6,8 @@ from contextlib import closing
 import aiohttp
 import pytest
 
-from bci_console.access import Access
-from bci_console.server import Server
+from bci_console.web.access import Access
+from bci_console.web.server import Server
 from bci_core.errors import BciError
 
 

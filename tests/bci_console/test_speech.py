@@ -4,9 +4,9 @@ import time
 
 import pytest
 
-from bci_console.narrator import Narrator
 from bci_console.settings import SpeechSettings
-from bci_console.voice import Voice
+from bci_console.speech.narrator import Narrator
+from bci_console.speech.voice import Voice
 from bci_core.messages import RELEASE, Command, ControlState, State
 from bci_core.nodes import topics
 

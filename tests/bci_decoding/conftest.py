@@ -3,7 +3,7 @@ import logging
 import pytest
 
 from bci_decoding.model import save_model
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from support.signals import gestures
 
 

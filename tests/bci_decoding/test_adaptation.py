@@ -5,8 +5,8 @@ import pytest
 
 from bci_core.errors import BciError
 from bci_core.messages import REST
-from bci_decoding.adaptation import recentre, update
 from bci_decoding.model import load_model, save_model
+from bci_decoding.training.adaptation import recentre, update
 from support.signals import gestures, scores
 
 
@@ -29,7 +29,7 @@ def test_rest_recentres_a_model_that_abstains(model, tmp_path, warned):
 
 
 def test_only_rest_trials_of_a_labelled_file_recentre(model):
-    gains = recentre(model, gestures(seed=1, rounds=4, lag_s=0)).frontend.gains
+    gains = recentre(model, gestures(seed=1, rounds=4, lag_s=0)).preprocessor.gains
     assert gains == pytest.approx(np.ones_like(gains), rel=0.3)
 
 
@@ -42,7 +42,7 @@ def test_a_few_trials_teach_a_changed_gesture(model):
     updated = update(model, [today(1, 3)])
     after = scores(updated, today(2, 4))
     assert (after.right, after.wrong, after.false_commands) == (1, 0, 0)
-    assert updated.findings.adaptations == ("re-centred", "updated with 18 trials")
+    assert updated.report.adaptations == ("re-centred", "updated with 18 trials")
 
 
 def test_one_gesture_alone_can_be_updated(model, warned):

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from bci_core.errors import BciError
-from bci_decoding.coherence import Segments, coherence, confidence_limit
+from bci_decoding.features.coherence import Segments, coherence, confidence_limit
 
 PAPER = Segments.of(500)
 

@@ -69,7 +69,7 @@ def test_evaluate_compares_decoders_on_several_test_files(folder, tmp_path):
 def test_recentre_and_update_write_new_models(folder, tmp_path):
     run("recentre", folder / "model", folder / "b_raw.fif", "--out", tmp_path / "m")
     run("update", tmp_path / "m", folder / "c_raw.fif", "--out", tmp_path / "m", "--overwrite")
-    assert len(load_model(tmp_path / "m").findings.adaptations) == 3
+    assert len(load_model(tmp_path / "m").report.adaptations) == 3
 
 
 @pytest.mark.parametrize(

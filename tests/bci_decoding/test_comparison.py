@@ -7,10 +7,10 @@ from scipy.stats import ttest_rel
 
 from bci_acquisition.files import write_recording
 from bci_core.errors import BciError
-from bci_decoding.comparison import compare, entrants_of
-from bci_decoding.comparison.showing import comparison_html, comparison_text
-from bci_decoding.comparison.splits import splits_of
-from bci_decoding.comparison.statistics import comparison_json, mean_of, observations, paired_tests
+from bci_decoding.evaluation.comparison import compare, entrants_of
+from bci_decoding.evaluation.comparison_report import comparison_html, comparison_text
+from bci_decoding.evaluation.splits import splits_of
+from bci_decoding.evaluation.statistics import comparison_json, mean_of, observations, paired_tests
 from support.command import bci
 from support.signals import flicker
 from support.speller import speller

@@ -1,6 +1,6 @@
 import numpy as np
 
-from bci_decoding.electrodes import fit_electrodes
+from bci_decoding.preprocessing.electrodes import fit_electrodes
 
 
 def test_flat_and_loose_channels_are_found_in_many_windows_or_one():

@@ -6,8 +6,8 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import pdist
 
-from bci_decoding import entropy
-from bci_decoding.entropy import MUSCLE_ENTROPY, sample_entropy
+from bci_decoding.features import entropy
+from bci_decoding.features.entropy import MUSCLE_ENTROPY, sample_entropy
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])

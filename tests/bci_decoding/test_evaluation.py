@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bci_core.errors import BciError
-from bci_decoding.evaluation import evaluate
-from bci_decoding.report import report_html
+from bci_decoding.evaluation.held_out import evaluate
+from bci_decoding.evaluation.report import report_html
 from support.signals import GESTURES, gestures
 
 QUICK = {"window_s": 0.2}
@@ -17,9 +17,7 @@ def test_cross_validation_scores_each_trial_once():
     assert sorted(t.onset for trace in found.traces for t in trace.trials) == [
         e.onset for e in recording.events
     ]
-    assert sum(sum(trace.model.findings.trials.values()) for trace in found.traces) == 4 * len(
-        recording.events
-    )
+    assert sum(sum(trace.model.report.trials.values()) for trace in found.traces) == 4 * len(recording.events)
     assert found.summary().right >= 0.9
     assert 0.1 < found.summary().delay_s < 0.6
 

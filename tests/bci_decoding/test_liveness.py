@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from bci_acquisition.files import read_recording
 from bci_core.messages import FROZEN, NOT_NUMBERS, RAILED, REST, Intent
-from bci_decoding.liveness import Liveness
-from bci_decoding.stream import decode
+from bci_decoding.online.stream import decode
+from bci_decoding.preprocessing.liveness import Liveness
 from support.signals import gestures
 
 LIVE = gestures(seed=1, rounds=1)

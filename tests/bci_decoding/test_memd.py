@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
-from bci_decoding.memd import _envelope, hammersley_directions, memd, na_memd
+from bci_decoding.features.memd import _envelope, hammersley_directions, memd, na_memd
 
 TIME = np.arange(1000) / 250
 INNER = slice(100, -100)

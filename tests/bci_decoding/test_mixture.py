@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from bci_decoding.mixture import fit_mixture, mixture_scores
+from bci_decoding.classifiers.mixture import fit_mixture, mixture_scores
 
 LABELS = np.repeat(np.arange(3), [200, 90, 30])
 FEATURES = np.random.default_rng(0).normal(size=(320, 21)) + np.eye(3, 21)[LABELS]
@@ -11,8 +11,8 @@ ARRAYS = fit_mixture(FEATURES, LABELS)
 
 def test_scores_are_those_of_the_gaussians():
     scores, owners = mixture_scores(ARRAYS, FEATURES), ARRAYS["owners"]
-    for white, logits, strangeness in zip(
-        FEATURES @ ARRAYS["whitener"], scores.logits, scores.strangeness, strict=True
+    for white, logits, outlier_score in zip(
+        FEATURES @ ARRAYS["whitener"], scores.logits, scores.outlier_score, strict=True
     ):
         offsets = white - ARRAYS["centres"]
         likelihoods = ARRAYS["log_shares"] + (white @ white - (offsets**2).sum(axis=1)) / 2
@@ -22,7 +22,7 @@ def test_scores_are_those_of_the_gaussians():
             offsets[part] @ ARRAYS["axes"] @ ARRAYS["shapes"][part],
             offsets[part] / ARRAYS["radii"][part],
         ]
-        assert strangeness == pytest.approx(list(map(np.linalg.norm, distances)), abs=1e-4)
+        assert outlier_score == pytest.approx(list(map(np.linalg.norm, distances)), abs=1e-4)
 
 
 @pytest.mark.parametrize("name", ARRAYS)

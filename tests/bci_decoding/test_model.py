@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bci_core.archive import MOST_BYTES
 from bci_core.errors import BciError
-from bci_decoding.archive import MOST_BYTES
 from bci_decoding.model import load_model, save_model
-from bci_decoding.stream import decode
+from bci_decoding.online.stream import decode
 from support.models import FOLDER, altered, npy
 from support.signals import flicker, gestures, scores
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bci_core.messages import AFRAID, FEAR, Intent, Interlock, Signal
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from support.fear import Calm, frights, monitor_of
 
 

@@ -1,5 +1,5 @@
 from bci_core.messages import SignalInfo
-from bci_decoding.montage import nearest_rows
+from bci_decoding.preprocessing.montage import nearest_rows
 
 
 def nearest(wanted, names, kind="eeg", most=None):

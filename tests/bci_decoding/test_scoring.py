@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bci_core.messages import REST, Event
-from bci_decoding.scoring import Decisions, outcomes_of, poisson_bound, summarise, wolpaw_bits
+from bci_decoding.evaluation.scoring import Decisions, outcomes_of, poisson_bound, summarise, wolpaw_bits
 
 
 def test_scores_of_a_worked_example():

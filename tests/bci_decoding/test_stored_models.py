@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bci_core.archive import read_archive
 from bci_core.errors import BciError
-from bci_decoding.archive import read_archive
 from bci_decoding.decoders import DECODERS
 from bci_decoding.model import load_model
 from support.models import FOLDER, SAMPLES, altered, answers_of, npy, probe_of

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from bci_core.errors import BciError
 from bci_core.messages import Signal
 from bci_core.nodes import topics
-from bci_decoding import judge, stream
-from bci_decoding.stream import StreamDecoder, decode, track_of
+from bci_decoding.online import scorer, stream
+from bci_decoding.online.stream import StreamDecoder, decode, scored_windows
 from support.signals import gestures
 
 LIVE = gestures(seed=1, rounds=1)
@@ -46,11 +46,11 @@ def test_intents_are_equal_for_any_chunks(model, sizes):
 
 def test_an_intent_comes_every_hop_through_gaps_and_bad_samples(model):
     intents = list(decode(model, replace(changed(spoil), seams=(1000,))))
-    assert {later.index - earlier.index for earlier, later in pairwise(intents)} == {model.frontend.hop}
+    assert {later.index - earlier.index for earlier, later in pairwise(intents)} == {model.preprocessor.hop}
     unwhole = [intent for intent in intents if not intent.probabilities]
     assert not any(intent.accepted for intent in unwhole)
     assert (stream.NOT_NUMBERS, ("C2",)) in {(intent.reason, intent.suspect_channels) for intent in unwhole}
-    after_seam = [intent for intent in intents if 1000 < intent.index < 1000 + model.frontend.window]
+    after_seam = [intent for intent in intents if 1000 < intent.index < 1000 + model.preprocessor.window]
     assert {intent.reason for intent in after_seam} == {stream.FILLING}
     assert {intent.label for intent in intents if intent.accepted} == {"bite", "frown", "smile"}
 
@@ -73,7 +73,7 @@ def test_a_late_joiner_gets_the_same_windows(model):
 
 def test_evaluation_decides_as_the_live_path_does(model):
     recording = replace(changed(spoil), seams=(700,))
-    decisions = track_of(model, recording).decide(model.validity)
+    decisions = scored_windows(model, recording).decide(model.validity)
     rows = [(i.label, i.accepted) for i in decode(model, recording) if i.probabilities]
     assert rows == list(zip(decisions.labels, decisions.accepted, strict=True))
 
@@ -92,7 +92,7 @@ def test_another_signal_is_refused(model, change, says):
         StreamDecoder(model, replace(LIVE.info, **change))
 
 
-@pytest.mark.parametrize(("gain", "reason"), [(0, judge.FLAT), (10, judge.LOOSE)])
+@pytest.mark.parametrize(("gain", "reason"), [(0, scorer.FLAT), (10, scorer.LOOSE)])
 def test_a_bad_electrode_is_named_and_gives_no_command(model, gain, reason):
     def scale(microvolts):
         microvolts[3] *= gain
@@ -105,7 +105,7 @@ def test_a_bad_electrode_is_named_and_gives_no_command(model, gain, reason):
 def test_an_untrained_gesture_gives_no_command(model):
     intents = list(decode(model, gestures(seed=2, labels=("talk", "yawn", "chew"), rounds=2)))
     assert not any(intent.accepted for intent in intents)
-    assert judge.UNFAMILIAR in {intent.reason for intent in intents}
+    assert scorer.UNFAMILIAR in {intent.reason for intent in intents}
 
 
 def test_the_node_decides_as_decode_does_though_its_info_is_late_and_changes(graph, model, model_file):

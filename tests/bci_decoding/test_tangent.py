@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from bci_decoding.decoders import gestures
-from bci_decoding.decoders.motor import MotorMethod
-from bci_decoding.matrices import matrix_function
-from bci_decoding.tangent import TangentSpace
+from bci_decoding.decoders.motor import MotorClassifier
+from bci_decoding.features.matrices import matrix_function
+from bci_decoding.features.tangent import TangentSpace
 
 FLOORS = np.array([0.03, 0.01])
 
@@ -48,8 +48,10 @@ def test_another_shape_is_refused(shape):
 
 
 def test_motor_prepares_its_tangent_space_once():
-    method = MotorMethod({"unmixing": np.eye(3)[None], "floors": np.array([0.05]), "steps": np.array(0)})
+    classifier = MotorClassifier(
+        {"unmixing": np.eye(3)[None], "floors": np.array([0.05]), "steps": np.array(0)}
+    )
     with patch.object(gestures, "TangentSpace", wraps=gestures.TangentSpace) as made:
         for window in np.random.default_rng(0).normal(size=(3, 1, 1, 3, 50)):
-            method.features(window)
+            classifier.features(window)
     assert made.call_count == 1

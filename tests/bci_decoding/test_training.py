@@ -5,10 +5,10 @@ import pytest
 
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event
-from bci_decoding.calibration import calibration_of
+from bci_decoding.online.stream import decode
 from bci_decoding.settings import TrainingSettings
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.training.calibration import calibration_of
+from bci_decoding.training.trainer import train
 from support.signals import GESTURES, gestures, scores
 
 SHORT = gestures(rounds=3)
@@ -40,8 +40,8 @@ def test_montages_rates_and_brief_gestures(decoder, shape):
 
 def test_a_late_person_is_allowed_for():
     model = train([gestures(lag_s=0.7)], "emg")
-    assert model.findings.lag_s == pytest.approx(0.8, abs=0.1)
-    assert model.findings.scores.false_commands == 0
+    assert model.report.lag_s == pytest.approx(0.8, abs=0.1)
+    assert model.report.scores.false_commands == 0
     assert_works(model, gestures(seed=1, rounds=3))
 
 
@@ -79,9 +79,9 @@ def test_unlabelled_time_is_rest_only_when_said():
 def test_a_lower_budget_raises_the_threshold_and_short_rest_is_said(model, warned):
     strict = train([gestures()], "face", TrainingSettings(false_per_min=0.001))
     assert strict.validity.threshold_s > 1.5 * model.validity.threshold_s
-    assert not strict.findings.enough_rest
+    assert not strict.report.enough_rest
     assert "too little rest" in warned()
-    assert train([gestures()], "face", TrainingSettings(false_per_min=20)).findings.enough_rest
+    assert train([gestures()], "face", TrainingSettings(false_per_min=20)).report.enough_rest
 
 
 def test_the_budget_holds_against_twitches_at_rest():
@@ -96,7 +96,7 @@ def test_the_budget_holds_against_twitches_at_rest():
     lax, strict = (
         train([twitchy(0)], "face", TrainingSettings(false_per_min=n), {"window_s": 0.2}) for n in (60, 0.5)
     )
-    assert lax.findings.scores.false_commands > strict.findings.scores.false_commands == 0
+    assert lax.report.scores.false_commands > strict.report.scores.false_commands == 0
     assert scores(strict, twitchy(1)).false_commands < scores(lax, twitchy(1)).false_commands
 
 
@@ -110,8 +110,8 @@ def test_confused_gestures_are_named_kept_out_of_the_best_set_and_given_honest_o
     twins = {"labels": (*GESTURES, "grin"), "like": {"grin": "smile"}, "rounds": 10}
     model = train([gestures(**twins)], "face")
     assert '"smile" and "grin" are confused' in warned()
-    assert {"bite", "frown"} <= set(model.findings.best_set)
-    assert not {"grin", "smile"} <= set(model.findings.best_set)
+    assert {"bite", "frown"} <= set(model.report.best_set)
+    assert not {"grin", "smile"} <= set(model.report.best_set)
     assert model.switch in ("bite", "frown")
     intents = list(decode(model, gestures(seed=1, **twins | {"rounds": 3})))
     assert np.mean([i.confidence for i in intents if i.label in ("grin", "smile")]) < 0.75

@@ -7,10 +7,10 @@ import pytest
 
 from bci_acquisition.files import read_recording
 from bci_core.messages import REST, Event
-from bci_decoding.adaptation import update
-from bci_decoding.stream import decode
-from bci_decoding.training import train
-from bci_decoding.trials import with_channels
+from bci_decoding.online.stream import decode
+from bci_decoding.preprocessing.trials import with_channels
+from bci_decoding.training.adaptation import update
+from bci_decoding.training.trainer import train
 
 RAISES_S = (5.15, 8.7, 12.3, 15.85, 19.4, 23.0, 26.2, 29.9)
 CLOSED_EYES_S = (17.5, 76.0)

@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import sosfilt
 
 from bci_core.messages import Signal
-from bci_decoding.filters import band_filter
-from bci_decoding.windows import Frontend, Windower
+from bci_decoding.preprocessing.filters import band_filter
+from bci_decoding.preprocessing.windows import Preprocessor, Windower
 
 FILTERS = (band_filter((2, 7), 250, (1, 3)), band_filter((18, 45), 250))
 GAINS = np.array([[1.0, 2.0], [0.5, 3.0]])
@@ -19,7 +19,7 @@ def as_received(samples):
 @pytest.mark.parametrize("layout", [np.asarray, np.float64, as_received])
 @pytest.mark.parametrize(("size", "window", "hop"), [(1, 50, 12), (37, 50, 12), (1500, 600, 7), (5, 1, 1)])
 def test_windows_are_scipys_filters_and_outlast_later_pushes(layout, size, window, hop):
-    windower, found = Windower(Frontend(FILTERS, window, hop, GAINS), [2, 0]), []
+    windower, found = Windower(Preprocessor(FILTERS, window, hop, GAINS), [2, 0]), []
     for start in range(0, 1500, size):
         for windows in windower.push(Signal(0, start, layout(SAMPLES[:, start : start + size]))):
             found += zip(windows.ends, windows.filtered, strict=True)
@@ -32,6 +32,6 @@ def test_windows_are_scipys_filters_and_outlast_later_pushes(layout, size, windo
 
 def test_shapes_that_do_not_fit_are_refused():
     with pytest.raises(ValueError, match="shape"):
-        Windower(Frontend(FILTERS, 50, 12, GAINS), [0])
+        Windower(Preprocessor(FILTERS, 50, 12, GAINS), [0])
     with pytest.raises(IndexError, match="3 channels"):
-        list(Windower(Frontend(FILTERS, 50, 12), [3]).push(Signal(0, 0, SAMPLES)))
+        list(Windower(Preprocessor(FILTERS, 50, 12), [3]).push(Signal(0, 0, SAMPLES)))

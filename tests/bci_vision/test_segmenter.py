@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bci_core.archive import read_archive, write_archive
 from bci_core.errors import BciError
-from bci_decoding.archive import read_archive, write_archive
 from bci_vision.beads.examples import read_examples
 from bci_vision.beads.segmenter import as_input, load_segmenter, save_segmenter
 from bci_vision.photos import write_picture

@@ -11,8 +11,8 @@ import pytest
 from bci_bringup.checkout import checkout
 from bci_core.errors import BciError
 from bci_core.messages import REST
-from bci_decoding.evaluation import evaluate
-from bci_decoding.stream import track_of
+from bci_decoding.evaluation.held_out import evaluate
+from bci_decoding.online.stream import scored_windows
 from robot_sim.splice import splice
 
 with patch.object(sys, "path", [str(checkout()), *sys.path]):
@@ -59,7 +59,7 @@ def test_face_eeg_joined_into_one_stream_gives_each_command_once(face):
         for piece in (test.microvolts[:, test.span(event)], rests[number % len(rests)]):
             pieces.append(splice(pieces[-1][:, -1], piece, test.info.rate))
     joined = replace(test, microvolts=np.concatenate(pieces, axis=1), seams=())
-    decisions = track_of(model, joined).decide(model.validity)
+    decisions = scored_windows(model, joined).decide(model.validity)
     times, labels = decisions.times[decisions.accepted], decisions.labels[decisions.accepted]
     numbers = ((times - 1.5) // 3).astype(int)
     assert np.mean(labels != np.array([event.label for event in meant])[numbers]) <= 0.01

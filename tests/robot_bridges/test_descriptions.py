@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bci_console.skeleton import skeleton_of
+from bci_console.drive.skeleton import skeleton_of
 from bci_core.errors import BciError
 from robot_bridges.arm.fit import describe_frame
 from robot_bridges.arm.kinematics import Chain

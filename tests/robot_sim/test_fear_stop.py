@@ -3,10 +3,10 @@
 import pytest
 
 from bci_bringup.tasks.task import load_task
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.fright import Frightened, fright_session
-from robot_sim.signals.performer import calibrate
+from robot_sim.signals.generator import calibrate
 from support import offline
 from support.fear import monitor_of
 

@@ -3,7 +3,7 @@
 import pytest
 
 from bci_acquisition.files import read_recording
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from support.offline import ArmPlant, BasePlant, attempt, recorded_attempt
 
 

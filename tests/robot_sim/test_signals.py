@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, SignalInfo
+from bci_core.recording import Recording
 from robot_sim.signals.face import SyntheticFace
-from robot_sim.signals.performer import calibrate
+from robot_sim.signals.generator import calibrate
 from robot_sim.signals.recorded import RecordedTrials
 
 
@@ -17,15 +17,15 @@ def ramps(labels):
 
 
 def test_recorded_trials_are_joined_without_a_step_and_all_get_their_turn():
-    performer = RecordedTrials([ramps([REST, "a", "a", "a", REST])])
+    generator = RecordedTrials([ramps([REST, "a", "a", "a", REST])])
     pieces, slopes = [], []
     for _ in range(3):
-        pieces.append(performer.read(137))
-        performer.begin("a")
-        assert performer.brief
-        pieces.append(performer.read(100))
+        pieces.append(generator.read(137))
+        generator.begin("a")
+        assert generator.brief
+        pieces.append(generator.read(100))
         slopes.append(np.diff(pieces[-1][0]).mean())
-        assert performer.label == REST
+        assert generator.label == REST
     assert np.abs(np.diff(np.hstack(pieces))).max() < 8
     assert sorted(slopes) == pytest.approx([2, 3, 4], abs=1.7)
     assert len(set(np.round(slopes, 1))) == 3

@@ -28,8 +28,8 @@ def start_console(graph, *words):
 class Headset:
     """A synthetic person on a real LSL stream."""
 
-    def __init__(self, name, performer):
-        self._performer, self._outlet = performer, Outlet(name, performer)
+    def __init__(self, name, generator):
+        self._generator, self._outlet = generator, Outlet(name, generator)
         self._wanted, self._done = "rest", threading.Event()
         self._thread = threading.Thread(target=self._stream)
         self._thread.start()
@@ -39,8 +39,8 @@ class Headset:
 
     def _stream(self):
         while not self._done.wait(0.02):
-            if self._performer.label != self._wanted:
-                self._performer.begin(self._wanted)
+            if self._generator.label != self._wanted:
+                self._generator.begin(self._wanted)
             self._outlet.push()
 
     def close(self):

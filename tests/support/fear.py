@@ -3,7 +3,7 @@
 import numpy as np
 
 from bci_core.messages import REST, SignalInfo
-from bci_decoding.monitor import FearMonitor
+from bci_decoding.online.monitor import FearMonitor
 from bci_decoding.settings import FearMonitorSettings
 from robot_sim.signals.fright import fright_session
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
 from bci_core.messages import Event, SignalInfo
-from bci_decoding.stream import decode
+from bci_core.recording import Recording
+from bci_decoding.online.stream import decode
 
 FOLDER = Path(__file__).parents[1] / "bci_decoding" / "models"
 SAMPLES = sorted(FOLDER.glob("*.bci"))

@@ -11,14 +11,14 @@ from bci_core.errors import BciError
 from bci_core.messages import REST, Intent, Interlock, Signal
 from bci_core.moment import Moment
 from bci_core.plugins import load_choice
-from bci_decoding.stream import StreamDecoder
+from bci_decoding.online.stream import StreamDecoder
 from bci_intent_fsm.machine import StateMachine
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.drivers.ag95 import Grip, Register
 from robot_bridges.gripper import GripperStatus
 from robot_bridges.teleop.bridge import TeleopBridge
 from robot_sim.devices.mobile_base import MobileBase
-from robot_sim.nerves import Nerves
+from robot_sim.fright_trigger import FrightTrigger
 from robot_sim.operator import Operator
 from robot_sim.referee import Referee
 from robot_sim.signals.fright import Frightened
@@ -85,20 +85,20 @@ class BasePlant:
 def perfect(mistake=lambda label: label):
     """A decoder that knows what is performed, except for its `mistake`."""
 
-    def decode(performer, time):
-        label = mistake(performer.label)
+    def decode(generator, time):
+        label = mistake(generator.label)
         return [Intent(time, label, accepted=label != REST)]
 
     return decode
 
 
-def attempt(name, folder, plant_type, decode=None, changes=None, performer=None, gestures=None, wishes=None):
+def attempt(name, folder, plant_type, decode=None, changes=None, generator=None, gestures=None, wishes=None):
     """The referee's result, with the bridge's refusals. `wishes` fills with what the operator meant."""
     task = load_task(name, changes or {})
     robot = plan_robot(task, folder, use_sim_time=False)
     scheme = plan_machine(task, robot, gestures or task.file.default_gestures).settings
     settings = {node.name: node.settings for node in source_nodes(task, scheme)}
-    performer = performer or synthetic_person(task.arguments.synthetic, 0)
+    generator = generator or synthetic_person(task.arguments.synthetic, 0)
     decode, wishes, refusals, now = (
         decode or perfect(),
         [] if wishes is None else wishes,
@@ -113,13 +113,13 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
         referee.on_wish(wish)
         wishes.extend([wish.label] if wish.label != REST else [])
 
-    operator = Operator(settings["simulated_operator"], performer, announce)
-    nerves = isinstance(performer, Frightened) and Nerves(settings["simulated_operator"], performer)
+    operator = Operator(settings["simulated_operator"], generator, announce)
+    fright = isinstance(generator, Frightened) and FrightTrigger(settings["simulated_operator"], generator)
     while (result := referee.result(now.steady)) is None:
         time = now.steady + plant.step_s
         now = Moment(time, time)
         assert plant.step(now) == ""
-        for intent in decode(performer, time):
+        for intent in decode(generator, time):
             if command := machine.on_intent(intent, now):
                 plant.bridge.on_command(command, now)
                 referee.on_command(command)
@@ -135,9 +135,9 @@ def attempt(name, folder, plant_type, decode=None, changes=None, performer=None,
         operator.see_state(status, time)
         operator.see_scene(scene, time)
         operator.tick(time)
-        if nerves:
-            nerves.see_state(status, time)
-            nerves.see_scene(scene)
+        if fright:
+            fright.see_state(status, time)
+            fright.see_scene(scene)
     return result | {"refusals": refusals}
 
 
@@ -145,9 +145,9 @@ def decoding(model, info, monitor=None):
     """The real decoder, and any fear `monitor`, on the performer's signal."""
     decoder, sent = StreamDecoder(model, info), [0]
 
-    def decode(performer, time):
+    def decode(generator, time):
         index, sent[0] = sent[0], round((time - START) * info.rate)
-        signal = Signal(START + index / info.rate, index, performer.read(sent[0] - index))
+        signal = Signal(START + index / info.rate, index, generator.read(sent[0] - index))
         intents = decoder.push(signal)
         if monitor:
             for intent in intents:
@@ -163,7 +163,7 @@ def decoding(model, info, monitor=None):
 
 def recorded_attempt(name, folder, plant_type, model, replay, seed, wishes=None):
     """As `bci demo --replay` does it."""
-    performer = RecordedTrials([replay], seed)
+    generator = RecordedTrials([replay], seed)
     gestures = assign_gestures(load_task(name, {}).file.default_gestures, {}, model.reliability, model.switch)
-    decode = decoding(model, performer.info)
-    return attempt(name, folder, plant_type, decode, {"seed": seed}, performer, gestures, wishes)
+    decode = decoding(model, generator.info)
+    return attempt(name, folder, plant_type, decode, {"seed": seed}, generator, gestures, wishes)

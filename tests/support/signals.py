@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
 from bci_core.messages import REST, Event, SignalInfo
-from bci_decoding.scoring import outcomes_of, summarise
-from bci_decoding.stream import track_of
+from bci_core.recording import Recording
+from bci_decoding.evaluation.scoring import outcomes_of, summarise
+from bci_decoding.online.stream import scored_windows
 
 GESTURES = ("bite", "frown", "smile")
 
@@ -55,5 +55,5 @@ def flicker(seed=0, hertz=None, rounds=5, channels=4, rate=128):
 
 
 def scores(model, recording, skip_s=0.5):
-    decisions = track_of(model, recording).decide(model.validity)
+    decisions = scored_windows(model, recording).decide(model.validity)
     return summarise(outcomes_of(decisions, recording.events, skip_s))

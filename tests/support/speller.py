@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
 from bci_core.messages import REST, Event, SignalInfo
+from bci_core.recording import Recording
 
 TARGETS = {"9Hz/0": (9, 0), "9Hz/180": (9, 180), "11Hz/0": (11, 0), "13Hz/90": (13, 90)}
 

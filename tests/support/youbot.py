@@ -28,25 +28,25 @@ def cell_of(name, folder, changes=None):
     return Cell(plan_robot(load_task(name, changes or {}), folder, use_sim_time=False))
 
 
-def attempt(name, folder, model, changes=None, performer=None):
+def attempt(name, folder, model, changes=None, generator=None):
     """As `bci demo` does it: the referee's result, with the bridge's refusals."""
     task = load_task(name, changes or {})
     robot = plan_robot(task, folder, use_sim_time=False)
     gestures = assign_gestures(task.file.default_gestures, {}, model.reliability, model.switch)
     scheme = with_flicker(plan_machine(task, robot, gestures), model).settings
     settings = {node.name: node.settings for node in source_nodes(task, scheme)}
-    performer = performer or SyntheticSsvep(task.arguments.seed)
-    cell, decode = Cell(robot), decoding(model, performer.info)
+    generator = generator or SyntheticSsvep(task.arguments.seed)
+    cell, decode = Cell(robot), decoding(model, generator.info)
     machine = SelectingMachine(scheme.model_copy(update={"interlocks": ()}))
     referee = Referee(settings["referee"], cell.now.steady)
-    viewer = Viewer(settings["simulated_operator"], performer, referee.on_wish, machine.on_event)
+    viewer = Viewer(settings["simulated_operator"], generator, referee.on_wish, machine.on_event)
     while (result := referee.result(cell.now.steady)) is None:
         for _ in range(5):
             cell.step()
         now, time = cell.now, cell.now.steady
         assert cell.bridge.fault(now) == ""
         machine.on_offer(cell.bridge.offer)
-        for intent in decode(performer, time):
+        for intent in decode(generator, time):
             if command := machine.on_intent(intent, now):
                 cell.bridge.on_command(command, now)
                 referee.on_command(command)

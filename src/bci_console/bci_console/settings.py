@@ -19,7 +19,7 @@ class TaskChoice(Settings):
     commands: tuple[str, ...] = Field((), description="Those that need a gesture.")
 
 
-class WorkbenchSettings(Settings):
+class LauncherSettings(Settings):
     """What a console of its own needs to start sources and tasks. `bci console` sets it."""
 
     assignments: tuple[str, ...] = Field((), description="The NAME:=VALUE words for all that it starts.")
@@ -41,7 +41,7 @@ class ConsoleSettings(Settings):
     bags: tuple[str, ...] = Field((), description="Runs to offer for review, besides those of the profile.")
     command: tuple[str, ...] = Field((), description="How to run `bci`; a task sets it.")
     simulated_person: bool = Field(False, description="Then the page does not flicker; a task sets it.")
-    workbench: WorkbenchSettings | None = None
+    workbench: LauncherSettings | None = None
 
 
 class VisualsSettings(Settings):

@@ -1,1 +1,3 @@
-"""What every package shares: messages as plain classes, checked settings, and the node shell."""
+"""What every package shares: messages, settings, plugins, recordings, validity rules and the base node."""
+
+from bci_core import _old_names  # noqa: F401

@@ -1,1 +1,3 @@
 """Filters, decoders, training, evaluation and model files."""
+
+from bci_decoding import _old_names  # noqa: F401

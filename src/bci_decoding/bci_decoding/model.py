@@ -7,17 +7,17 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from bci_core.archive import damaged, read_archive, write_archive
 from bci_core.errors import BciError
 from bci_core.messages import REST
 from bci_core.settings import Settings
 from bci_core.text import printable
-from bci_decoding.archive import damaged, read_archive, write_archive
+from bci_core.validity import ValiditySettings
 from bci_decoding.decoders import DECODERS, find_decoder
-from bci_decoding.electrodes import Electrodes
-from bci_decoding.method import Arrays, check_range
-from bci_decoding.scoring import Summary
-from bci_decoding.windows import Floats, Frontend
-from bci_intent_fsm.validity import ValiditySettings
+from bci_decoding.decoders.base import Arrays, check_range
+from bci_decoding.evaluation.scoring import Summary
+from bci_decoding.preprocessing.electrodes import Electrodes
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
 
 FORMAT = "bci-model"
 VERSION = 1
@@ -31,7 +31,7 @@ class Confusion(Settings):
     share: float
 
 
-class Findings(Settings):
+class TrainingReport(Settings):
     """What training found. `scores` are out of fold, and from before any of the `adaptations`."""
 
     candidate: str
@@ -54,7 +54,7 @@ class Findings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`labels` begins with rest. `limits` is (labels, measures), and bounds the method's strangeness.
+    """`labels` begins with rest. `limits` is (labels, measures), and bounds the classifier's outlier score.
 
     `reliability` runs from 0 to 1 for each gesture: the higher, the safer it is for a vital command.
     """
@@ -63,7 +63,7 @@ class Model:
     labels: tuple[str, ...]
     channels: tuple[str, ...]
     rate: float
-    frontend: Frontend
+    preprocessor: Preprocessor
     arrays: Arrays
     temperature: float
     limits: Floats
@@ -71,7 +71,7 @@ class Model:
     validity: ValiditySettings
     reliability: dict[str, float]
     switch: str
-    findings: Findings
+    report: TrainingReport
 
     @property
     def locked(self) -> bool:
@@ -91,7 +91,7 @@ class _Header(Settings):
     validity: ValiditySettings
     reliability: dict[str, float]
     switch: str
-    findings: Findings
+    report: TrainingReport = Field(alias="findings")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -112,14 +112,18 @@ _SHARED = tuple(field.name for field in fields(Model) if field.name in _Header.m
 
 def save_model(model: Model, path: Path) -> None:
     """Replaces `path` if it exists."""
-    frontend = model.frontend
-    shared = {name: getattr(model, name) for name in _SHARED}
-    header = _Header(**shared, window=frontend.window, hop=frontend.hop, bands=len(frontend.filters))
-    arrays = {"limits": model.limits} | ({} if frontend.gains is None else {"gains": frontend.gains})
-    arrays |= {f"filters/{band}": sections for band, sections in enumerate(frontend.filters)}
+    preprocessor = model.preprocessor
+    shared = {_Header.model_fields[name].alias or name: getattr(model, name) for name in _SHARED}
+    header = _Header(
+        **shared, window=preprocessor.window, hop=preprocessor.hop, bands=len(preprocessor.filters)
+    )
+    arrays = {"limits": model.limits} | ({} if preprocessor.gains is None else {"gains": preprocessor.gains})
+    arrays |= {f"filters/{band}": sections for band, sections in enumerate(preprocessor.filters)}
     arrays |= {f"electrodes/{name}": array for name, array in vars(model.electrodes).items()}
     arrays |= {f"method/{name}": array for name, array in model.arrays.items()}
-    write_archive(path, {"format": FORMAT, "version": VERSION} | header.model_dump(mode="json"), arrays)
+    write_archive(
+        path, {"format": FORMAT, "version": VERSION} | header.model_dump(mode="json", by_alias=True), arrays
+    )
 
 
 def load_model(path: Path) -> Model:
@@ -129,7 +133,7 @@ def load_model(path: Path) -> Model:
         filters = tuple(arrays[f"filters/{band}"].astype(np.float64) for band in range(header.bands))
         model = Model(
             **{name: getattr(header, name) for name in _SHARED},
-            frontend=Frontend(filters, header.window, header.hop, arrays.get("gains")),
+            preprocessor=Preprocessor(filters, header.window, header.hop, arrays.get("gains")),
             arrays=_folder(arrays, "method/"),
             limits=arrays["limits"],
             electrodes=Electrodes(**_folder(arrays, "electrodes/")),
@@ -163,9 +167,9 @@ def _folder(arrays: Arrays, prefix: str) -> Arrays:
 
 def _try_out(model: Model) -> None:
     """Decodes one window, so that a faulty file fails now and not under a moving robot."""
-    frontend, electrodes = model.frontend, model.electrodes
-    bands, channels, labels = len(frontend.filters), len(model.channels), len(model.labels)
-    for sections in frontend.filters:
+    preprocessor, electrodes = model.preprocessor, model.electrodes
+    bands, channels, labels = len(preprocessor.filters), len(model.channels), len(model.labels)
+    for sections in preprocessor.filters:
         _, _, _, one, first, second = sections.T
         if not (
             sections.ndim == 2
@@ -178,23 +182,23 @@ def _try_out(model: Model) -> None:
             raise ValueError("a filter is not stable")
     if "rate" in model.arrays:
         check_range(model.arrays, "rate", 0, 2 * model.rate)
-    if frontend.gains is not None:
-        check_range({"gains": frontend.gains}, "gains", 1 / _MOST_GAIN, _MOST_GAIN)
+    if preprocessor.gains is not None:
+        check_range({"gains": preprocessor.gains}, "gains", 1 / _MOST_GAIN, _MOST_GAIN)
     with np.errstate(all="raise", under="ignore"):
-        method = find_decoder(model.decoder).load(model.arrays)
-        method.check((bands, channels, frontend.window))
-        if method.stride < 1:
+        classifier = find_decoder(model.decoder).load(model.arrays)
+        classifier.check((bands, channels, preprocessor.window))
+        if classifier.stride < 1:
             raise ValueError("stride is out of range")
-        window = np.random.default_rng(0).normal(size=(1, bands, channels, frontend.window))
-        scores = method.follower(model.channels)(method.features(window))
+        window = np.random.default_rng(0).normal(size=(1, bands, channels, preprocessor.window))
+        scores = classifier.follower(model.channels)(classifier.features(window))
     # A network's weights are bytes to the archive, so its NaN shows only here.
-    if not np.isfinite(scores.logits).all() or np.isnan(scores.strangeness).any():
+    if not np.isfinite(scores.logits).all() or np.isnan(scores.outlier_score).any():
         raise ValueError("its scores are not numbers")
     shapes = [
         (scores.logits, (1, labels)),
-        (model.limits, (labels, scores.strangeness.shape[1])),
+        (model.limits, (labels, scores.outlier_score.shape[1])),
         (electrodes.rest, (bands, channels)),
-        (electrodes.rest if frontend.gains is None else frontend.gains, (bands, channels)),
+        (electrodes.rest if preprocessor.gains is None else preprocessor.gains, (bands, channels)),
         (electrodes.floor, (channels,)),
         (electrodes.low, (labels, channels)),
         (electrodes.high, (labels, channels)),

@@ -4,8 +4,8 @@ from collections import deque
 from typing import NamedTuple
 
 from bci_core.messages import REST, Intent
+from bci_core.validity import NO_DECISION_DUE, agreement
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
-from bci_intent_fsm.validity import NO_DECISION_DUE, agreement
 
 # Stamps near 1e9 s carry rounding errors, which must not decide on which window a span is over.
 _ROUNDING_S = 1e-4

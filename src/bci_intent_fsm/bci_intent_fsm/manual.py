@@ -1,7 +1,7 @@
 """Control by buttons, the papers' reference, with the same steps and repeats as by gestures."""
 
+from bci_core.heartbeat import HeartbeatMonitor
 from bci_core.messages import RELEASE
-from bci_core.pulse import Pulse
 from bci_intent_fsm.gestures import Press
 from bci_intent_fsm.settings import StateMachineSettings
 
@@ -13,20 +13,20 @@ class Buttons:
         self._settings = settings
         self._down = ""
         self._blocked = False
-        self._pulse = Pulse(settings.pause_s)
+        self._heartbeat = HeartbeatMonitor(settings.pause_s)
         self._heard = self._next_repeat = stamp
 
     def late(self, stamp: float) -> bool:
         """Whether a button that is moving the robot is overdue. Before long its command has expired."""
         moving = self._down in self._settings.held and stamp - self._heard <= 2 * self._settings.timeout_s
-        return moving and self._pulse.overdue(stamp)
+        return moving and self._heartbeat.overdue(stamp)
 
     def update(self, command: str, stamp: float) -> Press | None:
         """`command` is the button that is down, or ""."""
         command = command if command in self._settings.manual_commands else ""
         if command and stamp <= self._heard:
             return None
-        self._pulse.beat(max(stamp, self._heard))
+        self._heartbeat.beat(max(stamp, self._heard))
         silence_s, self._heard = stamp - self._heard, max(stamp, self._heard)
         before, self._down = self._down, command
         if command != before:

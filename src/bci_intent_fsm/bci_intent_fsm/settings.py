@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from bci_core.heartbeat import PAUSE_S
 from bci_core.messages import REST
-from bci_core.pulse import PAUSE_S
 from bci_core.settings import Settings
 from bci_intent_fsm.selection.settings import FlickerSettings
 

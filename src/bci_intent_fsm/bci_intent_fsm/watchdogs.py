@@ -6,9 +6,9 @@ A watchdog names its `problem`, which stops the robot, or gives "". Before that 
 import math
 from collections.abc import Sequence
 
+from bci_core.heartbeat import PAUSE_S, HeartbeatMonitor
 from bci_core.messages import FILLING, NO_SIGNAL, Intent, Interlock
 from bci_core.moment import Moment
-from bci_core.pulse import PAUSE_S, Pulse
 
 SILENT = "the signal or the decoder fell silent"
 _LONGEST_WINDOW_S = 10.0
@@ -17,7 +17,7 @@ _LONGEST_WINDOW_S = 10.0
 class IntentWatchdog:
     def __init__(self, timeout_s: float, pause_s: float = PAUSE_S) -> None:
         self._timeout_s = timeout_s
-        self._pulse = Pulse(pause_s)
+        self._heartbeat = HeartbeatMonitor(pause_s)
         self._flaw = ""
         self._dead = False
         self._dead_since: float | None = None
@@ -36,7 +36,7 @@ class IntentWatchdog:
             return  # an echo is no sign of life
         else:
             self._flaw = ""
-        self._pulse.beat(now)
+        self._heartbeat.beat(now)
         self.newest_stamp = stamp
 
     def inspect(self, intent: Intent) -> None:
@@ -63,12 +63,12 @@ class IntentWatchdog:
                 self._flaw = "the signal keeps breaking off before a window is whole"
 
     def late(self, now: float) -> bool:
-        return self._dead or self._pulse.overdue(now)
+        return self._dead or self._heartbeat.overdue(now)
 
     def problem(self, now: float) -> str:
-        if self._pulse.heard is None:
+        if self._heartbeat.heard is None:
             return "waiting for the signal"
-        return SILENT if self._pulse.age(now) > self._timeout_s else self._flaw
+        return SILENT if self._heartbeat.age(now) > self._timeout_s else self._flaw
 
 
 class InterlockWatchdog:
@@ -80,7 +80,7 @@ class InterlockWatchdog:
         self._required = required
         self._robot_slows = robot_slows
         self._timeout_s, self._pause_s = timeout_s, pause_s
-        self._pulses: dict[str, Pulse] = {}
+        self._pulses: dict[str, HeartbeatMonitor] = {}
         self._newest: dict[str, Interlock] = {}
         self.slowdowns: dict[str, float] = {}
         """What each interlock asks for at present."""
@@ -89,7 +89,7 @@ class InterlockWatchdog:
         name = interlock.name
         possible = interlock.slowdown == 0 or (self._robot_slows and 0 < interlock.slowdown < 1)
         if name not in self._pulses:
-            self._pulses[name] = Pulse(self._pause_s)
+            self._pulses[name] = HeartbeatMonitor(self._pause_s)
         self._pulses[name].beat(now)
         fault = interlock.fault or ("" if possible else "it asks for a slowdown that this robot cannot give")
         self._newest[name] = Interlock(name, fault, late=interlock.late)

@@ -1,9 +1,9 @@
 """A bridge's own judgement of whether it may move, so that it need not trust what is upstream."""
 
 from bci_core.errors import BciError
+from bci_core.heartbeat import PAUSE_S, HeartbeatMonitor
 from bci_core.messages import ORPHANED, Command, ControlState, State
 from bci_core.moment import Moment
-from bci_core.pulse import PAUSE_S, Pulse
 
 _ENDLESS_S = 3600.0
 
@@ -16,7 +16,7 @@ class Permit:
 
     def __init__(self, timeout_s: float, pause_s: float = PAUSE_S) -> None:
         self._timeout_s = timeout_s
-        self._pulse = Pulse(pause_s)
+        self._heartbeat = HeartbeatMonitor(pause_s)
         self._paused = False
         self._sequence = 0
         self._commanded = self._newest_stamp = float("-inf")
@@ -37,23 +37,23 @@ class Permit:
         elif not (self.fault or self.granted):
             self.granted, self._newest_stamp = True, status.stamp - self._timeout_s
         self.state, self._paused = status.state, status.paused
-        self._pulse.beat(now.steady)
+        self._heartbeat.beat(now.steady)
         if 0 <= status.slowdown < 1:
             self.pace = 1 - status.slowdown
         else:
             self.revoke(f"a slowdown of {status.slowdown:g} is impossible")
 
     def check(self, now: Moment) -> None:
-        if self.state in (State.ON, State.STOPPED) and self._pulse.age(now.steady) > self._timeout_s:
+        if self.state in (State.ON, State.STOPPED) and self._heartbeat.age(now.steady) > self._timeout_s:
             self.granted, self.fault = False, ORPHANED
 
     def paused(self, now: Moment) -> bool:
         """Whether the robot must stand for now. What it was doing goes on, unless the permit is lost."""
-        return self.granted and (self._paused or self._pulse.overdue(now.steady))
+        return self.granted and (self._paused or self._heartbeat.overdue(now.steady))
 
     def is_off(self, now: Moment) -> bool:
         """Whether control is known to be OFF, rather than on, stopped or unheard of."""
-        return self.state == State.OFF and self._pulse.age(now.steady) <= self._timeout_s
+        return self.state == State.OFF and self._heartbeat.age(now.steady) <= self._timeout_s
 
     def require_off(self, now: Moment) -> None:
         """For a change of speeds or steps, which must not come under a moving robot."""

@@ -8,8 +8,8 @@ from bci_core.messages import REST, ControlState, Event, State
 from bci_intent_fsm.settings import SWITCH
 from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import OperatorSettings
-from robot_sim.signals.performer import Performer
-from robot_sim.tasks import Wish, find_task
+from robot_sim.signals.generator import SignalGenerator
+from robot_sim.tasks import IntendedCommand, find_task
 
 ONCE, HELD = "once", "held"
 """The kinds of the events in which the operator says what it meant."""
@@ -23,9 +23,9 @@ class Operator:
     """It never sees an intent or a command. What it means goes to `announce`, for the referee alone."""
 
     def __init__(
-        self, settings: OperatorSettings, performer: Performer, announce: Callable[[Event], None]
+        self, settings: OperatorSettings, generator: SignalGenerator, announce: Callable[[Event], None]
     ) -> None:
-        self._settings, self._performer, self._announce = settings, performer, announce
+        self._settings, self._generator, self._announce = settings, generator, announce
         self._strategy = find_task(settings.task).strategy()
         self._routes = {
             command: (selection, gesture)
@@ -37,7 +37,7 @@ class Operator:
         self._status: ControlState | None = None
         self._changed = float("-inf")
         self._began = float("-inf")
-        self._wish: Wish | None = None
+        self._wish: IntendedCommand | None = None
         self._act_at: float | None = None
 
     def see_scene(self, scene: Scene, now: float) -> None:
@@ -51,7 +51,7 @@ class Operator:
         self._status = status
 
     def tick(self, now: float) -> None:
-        if self._wish and self._performer.label == REST:
+        if self._wish and self._generator.label == REST:
             self._perform(None, now)
         elif self._act_at is None:
             if self._should_let_go(self._wish, now) if self._wish else self._should_begin(now):
@@ -59,7 +59,7 @@ class Operator:
         elif now >= self._act_at:
             self._perform(None if self._wish else self._next_wish(), now)
 
-    def _next_wish(self) -> Wish | None:
+    def _next_wish(self) -> IntendedCommand | None:
         status = self._status
         if self._settings.rest_only or not (status and status.ready and self._scene):
             return None
@@ -67,33 +67,33 @@ class Operator:
             return None
         wish = self._strategy(self._scene)
         if (wish is None) == (status.state == State.ON):
-            return Wish(SWITCH)
+            return IntendedCommand(SWITCH)
         if wish is None:
             return None
         selection, gesture = self._routes.get(wish.command, ("", wish.command))
         if selection not in ("", status.selection):
-            wish, gesture = Wish(selection), selection
+            wish, gesture = IntendedCommand(selection), selection
         return wish if gesture in self._settings.gestures else None
 
     def _should_begin(self, now: float) -> bool:
         rested = now - self._began >= self._settings.pause_s - self._settings.reaction_s
         return rested and now - self._changed >= _STILL_S and self._next_wish() is not None
 
-    def _should_let_go(self, wish: Wish, now: float) -> bool:
-        if self._performer.brief and wish.command not in self._settings.held:
+    def _should_let_go(self, wish: IntendedCommand, now: float) -> bool:
+        if self._generator.brief and wish.command not in self._settings.held:
             return False
         answered = self._changed > self._began
         more = wish.many and self._next_wish() == wish
         return (answered and not more) or now - max(self._began, self._changed) > self._settings.patience_s
 
-    def _perform(self, wish: Wish | None, now: float) -> None:
+    def _perform(self, wish: IntendedCommand | None, now: float) -> None:
         self._wish, self._began, self._act_at = wish, now, None
         if wish is None:
-            if self._performer.label != REST:
-                self._performer.begin(REST)
+            if self._generator.label != REST:
+                self._generator.begin(REST)
             self._announce(Event(now, 0.0, REST, ONCE))
             return
         _, gesture = self._routes.get(wish.command, ("", wish.command))
-        self._performer.begin(self._settings.gestures[gesture])
-        held = wish.command in self._settings.held or (wish.many and not self._performer.brief)
+        self._generator.begin(self._settings.gestures[gesture])
+        held = wish.command in self._settings.held or (wish.many and not self._generator.brief)
         self._announce(Event(now, 0.0, wish.command, HELD if held else ONCE))

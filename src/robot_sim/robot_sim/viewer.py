@@ -12,7 +12,7 @@ from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import ONCE
 from robot_sim.scene import WANTED, Scene
 from robot_sim.settings import OperatorSettings
-from robot_sim.signals.performer import Performer
+from robot_sim.signals.generator import SignalGenerator
 from robot_sim.tasks import find_task
 
 # Metres between a piece on the display and a thing in the scene, within which they are seen to be the same.
@@ -26,12 +26,12 @@ class Viewer:
     def __init__(
         self,
         settings: OperatorSettings,
-        performer: Performer,
+        generator: SignalGenerator,
         announce: Callable[[Event], None],
         report: Callable[[Event], None],
     ) -> None:
         assert settings.flicker
-        self._settings, self._performer = settings, performer
+        self._settings, self._generator = settings, generator
         self._announce, self._report = announce, report
         self._labels = dict(zip(settings.flicker.hertz, settings.flicker.labels, strict=True))
         self._progress = find_task(settings.task).judge()
@@ -77,8 +77,8 @@ class Viewer:
             self._say(target, now)
         label = self._labels[target.frequency] if target and now >= self._arrives else REST
         # Also when a recorded trial has run out before the look has.
-        if label != self._performer.label:
-            self._performer.begin(label)
+        if label != self._generator.label:
+            self._generator.begin(label)
 
     def _wants(self, target: Flicker) -> bool:
         if self._settings.rest_only or self._status is None:

@@ -18,10 +18,10 @@ from bci_acquisition.bags import codec
 from bci_acquisition.bags.definitions import installed
 from bci_acquisition.bags.recordings import is_bag, read_bag, write_bag
 from bci_acquisition.bags.writer import BagWriter
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event, Signal, SignalInfo
 from bci_core.nodes import topics
+from bci_core.recording import Recording
 
 INFO = SignalInfo(("Fp1", "EMG é"), ("eeg", "emg"), 250.0, "cap")
 EVENTS = (Event(0.0, 0.5, "rest"), Event(0.7, 0.0, "não", "trigger"), Event(1.25, 0.5, "smile"))

@@ -9,17 +9,17 @@ import pytest
 
 from bci_acquisition.bags.recordings import write_bag
 from bci_acquisition.bags.writer import BagWriter
-from bci_acquisition.recording import Recording
 from bci_bringup.tasks.plan import make_plan
 from bci_bringup.tasks.task import load_task
 from bci_core.errors import BciError
 from bci_core.messages import REST, State
 from bci_core.nodes import topics
+from bci_core.recording import Recording
 from bci_decoding.model import save_model
-from bci_decoding.training import train
+from bci_decoding.training.trainer import train
 from robot_sim.signals.face import SyntheticFace
+from robot_sim.signals.generator import calibrate
 from robot_sim.signals.outlet import Outlet
-from robot_sim.signals.performer import calibrate
 from support.command import BCI, bci, refusal
 
 # Not the task's defaults, so a replay can have them only from the bag.

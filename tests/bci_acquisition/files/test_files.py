@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bci_acquisition.files import write_recording
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event, SignalInfo
+from bci_core.recording import Recording
 from support.files import cut, noise, read, told, write_xdf
 
 OUTPUTS = [".fif", ".bdf", ".csv", ""]

@@ -5,8 +5,8 @@ from scipy.io import savemat
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_core.errors import BciError
-from bci_decoding.comparison import compare, entrants_of
-from bci_decoding.comparison.splits import splits_of
+from bci_decoding.evaluation.comparison import compare, entrants_of
+from bci_decoding.evaluation.splits import splits_of
 
 OCCIPITAL = ReadOptions(channels="Pz,PO5,PO3,POz,PO4,PO6,O1,Oz,O2")
 ROWS = [47, 53, 54, 55, 56, 57, 60, 61, 62]

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy import signal as dsp
 
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, SignalInfo
+from bci_core.recording import Recording
 from bci_decoding.analyses import ANALYSES
 from bci_decoding.analyses.head import around_zero, head_of, plot_bars
 from bci_decoding.analyses.settings import TrialSettings

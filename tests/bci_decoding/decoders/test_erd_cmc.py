@@ -8,18 +8,18 @@ from scipy.signal import butter, sosfilt, welch
 
 from bci_core.errors import BciError
 from bci_core.messages import REST
-from bci_decoding.calibration import calibration_of
 from bci_decoding.decoders.erd_cmc import measures
 from bci_decoding.decoders.erd_cmc.comparison import compare
 from bci_decoding.decoders.erd_cmc.options import ErdCmcOptions, sides_of
 from bci_decoding.decoders.erd_cmc.session import Layout, session_of
-from bci_decoding.evaluation import evaluate
+from bci_decoding.evaluation.held_out import evaluate
 from bci_decoding.model import load_model, save_model
-from bci_decoding.stream import StreamDecoder, decode
-from bci_decoding.training import train
-from bci_decoding.trials import with_channels
+from bci_decoding.online.stream import StreamDecoder, decode
+from bci_decoding.preprocessing.trials import with_channels
+from bci_decoding.training.calibration import calibration_of
+from bci_decoding.training.trainer import train
 from robot_sim.signals.arms import SyntheticArms
-from robot_sim.signals.performer import calibrate
+from robot_sim.signals.generator import calibrate
 from support.signals import scores
 
 EEG, EMG = SyntheticArms.info.names[:28], SyntheticArms.info.names[28:]
@@ -105,8 +105,8 @@ def test_muscles_without_coherence_seldom_give_a_command(model):
 
 
 def test_artefacts_and_two_armed_trials_are_excluded_and_counted(model, fresh):
-    assert model.findings.figures == {"artefact_trials": 1, "two_armed_trials": 1}
-    trials = model.findings.trials
+    assert model.report.figures == {"artefact_trials": 1, "two_armed_trials": 1}
+    trials = model.report.trials
     assert (trials["right_fist"], trials["right_hand"], trials["both_fists"]) == (5, 5, 6)
     two_armed = cues(fresh, "right_hand")[0]
     given = {
@@ -145,7 +145,7 @@ def test_a_tiring_muscle_is_named_in_training_and_live(model, calibration, caplo
     assert [message.split(":")[0] for message in caplog.messages] == ["left_biceps is tiring"]
     small = with_channels(tired(calibration, calibration.samples // 2), ("C3", "C4", "Cz", *EMG), 500)
     trained = train([small], "erd-cmc", options={"window_s": 2, "classifier": "lda"}, advise=False)
-    assert trained.findings.figures["tired_muscles"] == 1
+    assert trained.report.figures["tired_muscles"] == 1
 
 
 def test_any_chunk_size_decides_alike(model, fresh):

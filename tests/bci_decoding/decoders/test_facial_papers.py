@@ -10,11 +10,11 @@ from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_core.errors import BciError
 from bci_core.nodes import topics
-from bci_decoding.adaptation import update
-from bci_decoding.evaluation import evaluate
+from bci_decoding.evaluation.held_out import evaluate
 from bci_decoding.model import save_model
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.online.stream import decode
+from bci_decoding.training.adaptation import update
+from bci_decoding.training.trainer import train
 from support.signals import gestures
 
 OPTIONS = {"sfe": {"steps": 10}, "fe-bci": {"muscle": "drop"}, "fci": {}}

@@ -6,9 +6,9 @@ from bci_core.errors import BciError
 from bci_decoding.decoders.fci import FCI, FciOptions, comparison
 from bci_decoding.decoders.fci.boosting import boosted_logits, gradient_boosting, tree_arrays
 from bci_decoding.decoders.fci.features import FEATURES, emg_features, feature_columns
-from bci_decoding.evaluation import evaluate
-from bci_decoding.report import report_html
-from bci_decoding.wording import as_text, comparison_rows
+from bci_decoding.evaluation.held_out import evaluate
+from bci_decoding.evaluation.report import report_html
+from bci_decoding.evaluation.text import as_text, comparison_rows
 from support.signals import gestures
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt
 
-from bci_decoding.calibration import calibration_of
 from bci_decoding.decoders.fe_bci import FE_BCI, FeBciOptions, wavelet_features, without_muscle
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.online.stream import decode
+from bci_decoding.training.calibration import calibration_of
 from bci_decoding.training.examples import examples_of
+from bci_decoding.training.trainer import train
 from support.signals import gestures, scores
 
 TIME = np.arange(625) / 250
@@ -40,7 +40,7 @@ def test_sixteen_features_tell_theta_from_alpha():
 
 def test_a_result_every_half_second_is_held_for_the_intents_between():
     model, live = train([rhythms(0, 5)], "fe-bci", options={"window_s": 0.5}), rhythms(1, 2)
-    assert "without muscle" in model.findings.candidate
+    assert "without muscle" in model.report.candidate
     assert scores(model, live, 0.9).right == 1
     intents = [intent for intent in decode(model, live) if intent.probabilities]
     assert max(later.stamp - earlier.stamp for earlier, later in pairwise(intents)) < 0.06
@@ -52,7 +52,7 @@ def test_training_sees_the_results_that_the_live_decoder_holds():
     recording = replace(rhythms(0, 2), seams=(1234,))
     calibration = calibration_of([recording])
     candidate = next(FE_BCI.candidates(calibration, FeBciOptions()))
-    assert candidate.frontend.window == 250, "the longest that fits trials of 1.5 s"
+    assert candidate.preprocessor.window == 250, "the longest that fits trials of 1.5 s"
     examples = examples_of(calibration, candidate)
     changed = np.diff(examples.features, axis=0, prepend=0).any(axis=1)
     assert np.array_equal(changed, examples.restarts | (np.round(examples.times * 250) % 120 == 0))
@@ -64,5 +64,5 @@ def test_muscle_is_kept_with_a_warning_where_cleaning_leaves_nothing(warned):
         samples = recording.microvolts[int(event.label == "smile"), recording.span(event)]
         samples += 30 * np.sin(2 * np.pi * 85 * TIME[: len(samples)]) * np.hanning(len(samples)) ** 0.3
     model = train([recording], "fe-bci", options={"window_s": 0.5})
-    assert "muscle kept" in model.findings.candidate
+    assert "muscle kept" in model.report.candidate
     assert "too few commands" in warned()

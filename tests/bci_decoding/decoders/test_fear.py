@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 from bci_core.errors import BciError
 from bci_core.messages import FEAR, REST, Event
+from bci_decoding.decoders.fear.classifier import RunningThreshold
 from bci_decoding.decoders.fear.fitting import Seconds, _loss, targets
-from bci_decoding.decoders.fear.method import RunningThreshold
 from bci_decoding.decoders.fear.options import CHANNEL_SETS, Estimator, FearOptions
 from bci_decoding.decoders.fear.scores import Tally, figures_of, tally
-from bci_decoding.evaluation import evaluate
+from bci_decoding.evaluation.held_out import evaluate
 from bci_decoding.model import load_model, save_model
-from bci_decoding.stream import StreamDecoder, decode
-from bci_decoding.training import train
+from bci_decoding.online.stream import StreamDecoder, decode
+from bci_decoding.training.trainer import train
 from support.fear import frights
 
 

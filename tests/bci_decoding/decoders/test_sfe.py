@@ -5,17 +5,17 @@ import pytest
 from sklearn.svm import SVC
 
 from bci_core.errors import BciError
+from bci_core.networks.runner import Network, stored_weights
 from bci_decoding.decoders.sfe import switch
 from bci_decoding.decoders.sfe.inference import CompiledNet, whitened_network
-from bci_decoding.judge import UNFAMILIAR
-from bci_decoding.networks.runner import Network, stored_weights
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.online.scorer import UNFAMILIAR
+from bci_decoding.online.stream import decode
+from bci_decoding.training.trainer import train
 from support.signals import gestures
 
 torch = pytest.importorskip("torch")
 net = pytest.importorskip("bci_decoding.decoders.sfe.net")
-fitting = pytest.importorskip("bci_decoding.networks.fitting")
+fitting = pytest.importorskip("bci_core.networks.fitting")
 
 LIVE = gestures(seed=1, rounds=1)
 
@@ -87,7 +87,7 @@ def test_the_switch_is_the_most_distinct_gesture_and_its_svm_answers_as_scikit_l
 
 
 def test_votes_and_switches_with_the_gesture_asked_for(sfe):
-    assert (sfe.validity.rule, sfe.switch, sfe.frontend.window) == ("vote", "frown", 25)
+    assert (sfe.validity.rule, sfe.switch, sfe.preprocessor.window) == ("vote", "frown", 25)
     assert accepted(sfe) == {"bite", "frown", "smile"}
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from bci_core.errors import BciError
-from bci_decoding.adaptation import update
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.online.stream import decode
+from bci_decoding.training.adaptation import update
+from bci_decoding.training.trainer import train
 from support.signals import flicker, scores
 
 
@@ -22,7 +22,7 @@ def assert_works(model, recording):
 
 def test_frequencies_come_from_the_labels(ssvep):
     assert_works(ssvep, flicker(seed=1, rounds=3))
-    assert ssvep.frontend.hop / ssvep.rate <= 0.1
+    assert ssvep.preprocessor.hop / ssvep.rate <= 0.1
 
 
 def test_frequencies_come_from_an_option_on_a_large_fast_montage():

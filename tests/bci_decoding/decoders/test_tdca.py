@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import eigh
 
-from bci_decoding.decoders.tdca import Tdca, steady_responses
+from bci_decoding.decoders.ssvep.tdca import Tdca, steady_responses
 
 CYCLES, TIME = np.array([0.04, 0.04, 0.04, 0.052]), np.arange(1, 201)
 

@@ -3,10 +3,10 @@ import pytest
 from meegkit import trca as meegkit
 
 from bci_acquisition.files import read_recording
-from bci_decoding.comparison import compare, entrants_of
-from bci_decoding.comparison.splits import splits_of
-from bci_decoding.comparison.statistics import mean_of
-from bci_decoding.decoders.trca import Trca
+from bci_decoding.decoders.ssvep.trca import Trca
+from bci_decoding.evaluation.comparison import compare, entrants_of
+from bci_decoding.evaluation.splits import splits_of
+from bci_decoding.evaluation.statistics import mean_of
 
 
 @pytest.mark.parametrize("ensemble", [False, True])

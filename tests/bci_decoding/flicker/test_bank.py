@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import sosfreqz
 
 from bci_acquisition.files import read_recording
-from bci_decoding.flicker.bank import filter_bank, find_hum, plain_filter
+from bci_decoding.decoders.ssvep.bank import filter_bank, find_hum, plain_filter
 from support.speller import speller
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.cross_decomposition import CCA
 
-from bci_decoding.flicker.correlation import canonical_correlations, references
+from bci_decoding.decoders.ssvep.correlation import canonical_correlations, references
 
 
 @pytest.mark.parametrize("channels", [1, 4, 9])

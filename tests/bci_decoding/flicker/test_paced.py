@@ -7,11 +7,11 @@ import pytest
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_core.errors import BciError
-from bci_decoding.flicker.paced import learn_thresholds, threshold_logits
-from bci_decoding.flicker.untrained import untrained_model
+from bci_decoding.decoders.ssvep.paced import learn_thresholds, threshold_logits
 from bci_decoding.model import load_model, save_model
-from bci_decoding.stream import decode
-from bci_decoding.training import train
+from bci_decoding.online.stream import decode
+from bci_decoding.training.trainer import train
+from bci_decoding.training.untrained import untrained_model
 from support.signals import flicker, scores
 from support.speller import speller
 

@@ -10,19 +10,19 @@ from hypothesis import strategies as st
 from bci_core.errors import BciError
 from bci_core.messages import FROZEN, REST, Event
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
-from bci_decoding.comparison import compare, entrants_of
-from bci_decoding.comparison.splits import splits_of
-from bci_decoding.evaluation import evaluate
-from bci_decoding.judge import FLAT
-from bci_decoding.locked.stream import ANSWERED, NOT_WHOLE, TOO_LATE
+from bci_core.validity import NO_DECISION_DUE
+from bci_decoding.evaluation.comparison import compare, entrants_of
+from bci_decoding.evaluation.held_out import evaluate
+from bci_decoding.evaluation.report import report_html
+from bci_decoding.evaluation.splits import splits_of
 from bci_decoding.model import load_model, save_model
-from bci_decoding.report import report_html
-from bci_decoding.rows import write_rows
-from bci_decoding.stream import decode, open_decoder
-from bci_decoding.training import train
+from bci_decoding.online.locked import ANSWERED, NOT_WHOLE, TOO_LATE
+from bci_decoding.online.rows import write_rows
+from bci_decoding.online.scorer import FLAT
+from bci_decoding.online.stream import decode, open_decoder
+from bci_decoding.training.trainer import train
 from bci_intent_fsm.gestures import GestureTracker
 from bci_intent_fsm.settings import StateMachineSettings
-from bci_intent_fsm.validity import NO_DECISION_DUE
 from support.speller import TARGETS, speller
 
 EPOCH = 1.8e9

@@ -4,7 +4,7 @@ import pytest
 @pytest.mark.parametrize(("channels", "taps"), [(4, 16), (9, 9), (1, 9)])
 def test_one_kernel_equals_the_three_layers(channels, taps):
     torch = pytest.importorskip("torch")
-    from bci_decoding.networks.correlating import SignalNetwork
+    from bci_decoding.decoders.ssvep.networks import SignalNetwork
 
     conv2d, pad = torch.nn.functional.conv2d, torch.nn.functional.pad
     network, windows = SignalNetwork(channels, taps), torch.randn(3, channels, 50)

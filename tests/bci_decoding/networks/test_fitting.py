@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from bci_decoding.networks.runner import Network
+from bci_core.networks.runner import Network
 
 torch = pytest.importorskip("torch")
-fitting = pytest.importorskip("bci_decoding.networks.fitting")
+fitting = pytest.importorskip("bci_core.networks.fitting")
 
 POINTS = np.random.default_rng(0).normal(size=(400, 2))
 LABELS = (POINTS.prod(axis=1) > 0).astype(np.int64)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bci_decoding.networks.runner import Network
+from bci_core.networks.runner import Network
 
 onnx = pytest.importorskip("onnx")
 helper = onnx.helper

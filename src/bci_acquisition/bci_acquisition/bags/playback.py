@@ -26,7 +26,7 @@ class Request(Enum):
     REARM = "rearm"
 
 
-class Step(NamedTuple):
+class PlaybackItem(NamedTuple):
     clock: float
     item: SignalInfo | Signal | Event | Request | None
 
@@ -121,19 +121,19 @@ class Playback:
     def _lag(self, number: int) -> float:
         return BEYOND_TIMEOUT_S if number < self._healthy else 0.0
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[PlaybackItem]:
         clock, lag, info, number = self._first_stamp, self._lag(self._first), self._info, -1
         # The latched description can reach a recorder after the first samples.
-        yield Step(self.start, info)
+        yield PlaybackItem(self.start, info)
         for message in self._bag.messages(SignalInfo, Signal, Event):
             if isinstance(message, Event):
-                yield Step(clock - lag, message)
+                yield PlaybackItem(clock - lag, message)
             elif isinstance(message, SignalInfo) and message != info:
-                yield Step(clock - lag, info := message)
+                yield PlaybackItem(clock - lag, info := message)
             elif isinstance(message, Signal) and (number := number + 1) >= self._first:
-                yield from (Step(clock - lag, request) for request in self._requests.get(number, ()))
+                yield from (PlaybackItem(clock - lag, request) for request in self._requests.get(number, ()))
                 end = message.stamp + message.samples / info.rate
                 ticks = math.ceil(min(end - clock, BEYOND_TIMEOUT_S) / TICK_S - 1e-3)
-                yield from (Step(clock - lag + tick * TICK_S, None) for tick in range(1, ticks))
+                yield from (PlaybackItem(clock - lag + tick * TICK_S, None) for tick in range(1, ticks))
                 clock, lag = end if end < clock - JUMP_BACK_S else max(clock, end), self._lag(number)
-                yield Step(clock - lag, message)
+                yield PlaybackItem(clock - lag, message)

@@ -15,9 +15,9 @@ from bci_acquisition.bags.definitions import installed
 from bci_acquisition.bags.metadata import Qos
 from bci_acquisition.bags.reader import Bag, is_bag
 from bci_acquisition.bags.writer import BagWriter
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event, Signal, SignalInfo
+from bci_core.recording import Recording
 
 __all__ = ["SignalBag", "is_bag", "read_bag", "write_bag"]
 

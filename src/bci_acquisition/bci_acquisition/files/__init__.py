@@ -12,7 +12,7 @@ from bci_acquisition.files.options import AS_SAVED, ReadOptions
 from bci_core.errors import BciError
 
 if TYPE_CHECKING:
-    from bci_acquisition.recording import Recording
+    from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 

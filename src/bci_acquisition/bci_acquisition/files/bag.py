@@ -6,8 +6,8 @@ from pathlib import Path
 from bci_acquisition.bags.recordings import is_bag, read_bag, write_bag
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
+from bci_core.recording import Recording
 
 
 def read(path: Path, options: ReadOptions) -> Recording:

@@ -9,9 +9,9 @@ import numpy as np
 
 from bci_acquisition.files.edf import BDF_MARK, EQUIPMENT, FIELD_WIDTHS
 from bci_acquisition.files.events import SKIP, with_seams
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from bci_acquisition.files.events import SEAM, annotations_or_triggers, trigger_events
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 from bci_core.text import open_text
 
 log = logging.getLogger("bci.files")

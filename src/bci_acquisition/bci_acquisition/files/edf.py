@@ -10,11 +10,11 @@ import numpy as np
 
 from bci_acquisition.files.events import SKIP, annotations_or_triggers
 from bci_acquisition.files.options import ReadOptions
-from bci_acquisition.files.records import INT24, Records, Track, header_text
+from bci_acquisition.files.records import INT24, ChannelEncoding, Records, header_text
 from bci_acquisition.files.selection import OTHER, SIGNALS, Channel, Selection
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 
@@ -67,7 +67,7 @@ def _header(path: Path, head: bytes, file: BinaryIO, own: bool) -> tuple[list[Ch
         channels.append(_channel(header_text(label), header_text(transducer), header_text(unit), own))
         low, high, digital_low, digital_high = map(_number, limits)
         dtype = INT24 if head.startswith(BDF_MARK) else "<i2"
-        tracks.append(Track(int(_number(samples)), dtype, (low, high), (digital_low, digital_high)))
+        tracks.append(ChannelEncoding(int(_number(samples)), dtype, (low, high), (digital_low, digital_high)))
     return channels, Records(
         path, 256 * (count + 1), tracks, int(_number(head[236:244])), _number(head[244:252])
     )

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.table import Table, is_missing, plain_label, split_unit
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from bci_acquisition.files.events import SEAM, annotations_or_triggers
 from bci_acquisition.files.options import ReadOptions
-from bci_acquisition.files.records import INT24, Records, Track, header_text
+from bci_acquisition.files.records import INT24, ChannelEncoding, Records, header_text
 from bci_acquisition.files.selection import Channel, Selection
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 
@@ -62,7 +62,7 @@ def _header(path: Path, head: bytes, file: BinaryIO, version: float) -> tuple[li
     physical = zip(field(104, "<f8"), field(112, "<f8"), strict=True)
     digital = zip(*(field(offset, "<i8" if old else "<f8") for offset in (120, 128)), strict=True)
     types = [_TYPES[code] for code in field(220, "<u4")]
-    tracks = list(map(Track, field(216, "<u4"), types, physical, digital))
+    tracks = list(map(ChannelEncoding, field(216, "<u4"), types, physical, digital))
     channels = [Channel(name, unit=unit) for name, unit in zip(names, units, strict=True)]
     return channels, Records(path, start, tracks, declared, seconds)
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from bci_acquisition.channels import is_counter
 from bci_acquisition.files.selection import OTHER, SIGNALS, TRIGGER, Channel, kind_of
 from bci_acquisition.files.table import Table, is_missing, is_number, split_unit
+from bci_core.channels import is_counter
 from bci_core.errors import BciError
 
 TIME = "time"

@@ -15,9 +15,9 @@ from bci_acquisition.files.events import with_seams
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
 from bci_acquisition.files.table import Table, is_number
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 from bci_core.text import printable, refuse_newer
 
 log = logging.getLogger("bci.files")

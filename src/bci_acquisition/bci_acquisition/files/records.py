@@ -21,7 +21,7 @@ _BLOCK_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
-class Track:
+class ChannelEncoding:
     """How one channel is stored."""
 
     count: int
@@ -50,7 +50,7 @@ class Records:
     """The whole records of a file. `declared` is their number in the header, negative if unknown."""
 
     def __init__(
-        self, path: Path, start: int, tracks: Sequence[Track], declared: int, seconds: float
+        self, path: Path, start: int, tracks: Sequence[ChannelEncoding], declared: int, seconds: float
     ) -> None:
         self.path, self.tracks, self.seconds, self._start = path, tracks, seconds, start
         if any(track.count < 0 for track in tracks) or not 0 < seconds < np.inf:

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.channels import canonical, is_auxiliary, is_muscle, is_trigger
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.units import MILLIVOLTS_BELOW, microvolts_per
+from bci_core.channels import canonical, is_auxiliary, is_muscle, is_trigger
 from bci_core.errors import BciError
 from bci_core.messages import SignalInfo
 

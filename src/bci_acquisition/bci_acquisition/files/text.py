@@ -15,9 +15,9 @@ from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import TRIGGER, Channel, Selection
 from bci_acquisition.files.table import Table
 from bci_acquisition.files.timing import counter_gaps, measured_rate, stamp_gaps
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 

@@ -13,9 +13,9 @@ from scipy.io.matlab import MatReadError
 
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 _RATE = 250.0
 _CUE_S, _FLICKER_S = 0.5, 5.0

@@ -15,9 +15,9 @@ from bci_acquisition.files.selection import OTHER, SIGNALS, TRIGGER, Channel, Se
 from bci_acquisition.files.table import plain_label
 from bci_acquisition.files.timing import dejittered, resampled, stamp_gaps
 from bci_acquisition.files.xdf_streams import Stream
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
+from bci_core.recording import Recording
 
 log = logging.getLogger("bci.files")
 

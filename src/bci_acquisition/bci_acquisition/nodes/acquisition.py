@@ -13,7 +13,7 @@ from bci_acquisition.sources.health import Health
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_core.messages import Event, Interlock, Signal, SignalInfo
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 
 HEARTBEAT_S, JUMP_S = 0.05, 0.5
 DELIVERY = 1.0
@@ -21,7 +21,7 @@ DELIVERY = 1.0
 
 
 class _RosLog(logging.Handler):
-    def __init__(self, node: QuickShell[AcquisitionSettings]) -> None:
+    def __init__(self, node: LowLatencyNode[AcquisitionSettings]) -> None:
         super().__init__()
         self._log = node.log
 
@@ -33,7 +33,7 @@ class _RosLog(logging.Handler):
             self._log.info(record.getMessage())
 
 
-class Acquisition(QuickShell[AcquisitionSettings]):
+class Acquisition(LowLatencyNode[AcquisitionSettings]):
     """The source has a thread of its own, so that it can block until data comes and publish it at once."""
 
     def __init__(self) -> None:

@@ -12,13 +12,13 @@ from rcl_interfaces.srv import GetParameters
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from bci_acquisition.bags.playback import TICK_S, Playback, Request, Step
+from bci_acquisition.bags.playback import TICK_S, Playback, PlaybackItem, Request
 from bci_acquisition.bags.reader import Bag
 from bci_acquisition.bags.settings import PlayerSettings
 from bci_core.errors import BciError
 from bci_core.messages import ControlState, Event, Signal, SignalInfo
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 
 Waits = Iterator[Callable[[], bool]]
 """A part of the replay, which yields each condition that must hold before it goes on."""
@@ -32,7 +32,7 @@ DELIVERY_S = 0.3
 PATIENCE_S = 5.0
 
 
-class Player(Shell[PlayerSettings]):
+class Player(BaseNode[PlayerSettings]):
     def __init__(self) -> None:
         super().__init__("player", PlayerSettings)
         self._playback = Playback(Bag(Path(self.settings.bag).expanduser()))
@@ -138,7 +138,7 @@ class Player(Shell[PlayerSettings]):
             yield from self._perform(step)
         yield from self._catch_up()
 
-    def _perform(self, step: Step) -> Waits:
+    def _perform(self, step: PlaybackItem) -> Waits:
         if isinstance(step.item, Request):
             yield from self._repeat(step.item)
         elif step.item is not None:

@@ -14,7 +14,7 @@ from bci_acquisition.bags.settings import RecorderSettings
 from bci_acquisition.bags.writer import BagWriter
 from bci_core.errors import BciError
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 
 FLUSH_S = 0.4
 DISCOVERY_S = 0.2
@@ -23,7 +23,7 @@ QUEUE = 2000
 """Messages that a topic may hold while the disk stalls."""
 
 
-class Recorder(Shell[RecorderSettings]):
+class Recorder(BaseNode[RecorderSettings]):
     def __init__(self) -> None:
         super().__init__("recorder", RecorderSettings)
         self._prefix = self.get_namespace().rstrip("/") + "/"

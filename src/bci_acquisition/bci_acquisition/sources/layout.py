@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from bci_acquisition.channels import canonical, is_auxiliary, is_counter, is_muscle, is_trigger
 from bci_acquisition.sources.settings import AcquisitionSettings
 from bci_acquisition.units import microvolts_per
+from bci_core.channels import canonical, is_auxiliary, is_counter, is_muscle, is_trigger
 from bci_core.errors import BciError
 
 _SIGNAL_TYPES = ("", "eeg", "emg", "exg")

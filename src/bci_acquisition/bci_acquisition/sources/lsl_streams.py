@@ -32,20 +32,20 @@ class Stream:
 
 
 @dataclass(frozen=True)
-class Wish:
+class StreamQuery:
     """One signal stream to connect to."""
 
     text: str
     fits: Callable[[Stream], bool]
 
 
-def same_as(known: Stream) -> Wish:
-    return Wish(
+def same_as(known: Stream) -> StreamQuery:
+    return StreamQuery(
         f'named "{known.name}"', lambda stream: (stream.name, stream.type) == (known.name, known.type)
     )
 
 
-def wishes(settings: AcquisitionSettings) -> list[Wish]:
+def wishes(settings: AcquisitionSettings) -> list[StreamQuery]:
     """The main stream, then the extra ones."""
     name, extras = settings.stream, settings.extra_streams
     types = [settings.stream_type] if settings.stream_type else [] if name else ["EEG", "EMG"]
@@ -55,15 +55,15 @@ def wishes(settings: AcquisitionSettings) -> list[Wish]:
             return False
         return stream.name == name if name else not stream.is_among(extras)
 
-    def extra(word: str) -> Wish:
+    def extra(word: str) -> StreamQuery:
         text = f'with the name or type "{word}"'
-        return Wish(text, lambda stream: stream.is_among([word]) and not fits(stream))
+        return StreamQuery(text, lambda stream: stream.is_among([word]) and not fits(stream))
 
     conditions = [f'named "{name}"' if name else "", f"of type {' or '.join(types)}" if types else ""]
-    return [Wish(" and ".join(text for text in conditions if text), fits), *map(extra, extras)]
+    return [StreamQuery(" and ".join(text for text in conditions if text), fits), *map(extra, extras)]
 
 
-def choose(wanted: Sequence[Wish], visible: Sequence[Stream]) -> list[Stream] | Trouble:
+def choose(wanted: Sequence[StreamQuery], visible: Sequence[Stream]) -> list[Stream] | Trouble:
     """The one stream for each wish, or why there is not exactly one."""
     chosen = []
     for wish in wanted:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.channels import canonical
+from bci_core.channels import canonical
 from bci_core.messages import Signal, SignalInfo
 
 REACH = 4

@@ -10,11 +10,11 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.channels import is_trigger
 from bci_acquisition.sources import Items, Trouble
 from bci_acquisition.sources.amplifier import Amplifier
 from bci_acquisition.sources.layout import Channel
 from bci_acquisition.sources.settings import AcquisitionSettings
+from bci_core.channels import is_trigger
 from bci_core.errors import BciError
 
 WAIT = 0.1

@@ -4,11 +4,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from bci_acquisition.channels import canonical
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.quality import QualityLimits
 from bci_acquisition.sources import SOURCES
 from bci_acquisition.units import VoltageUnit
+from bci_core.channels import canonical
 from bci_core.errors import BciError
 from bci_core.messages import SignalInfo
 from bci_core.settings import Settings, comma_list

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 
-from bci_bringup.bootstrap.steps import Step, locked, prepend, run_logged
+from bci_bringup.bootstrap.steps import SetupStage, locked, prepend, run_logged
 from bci_bringup.bootstrap.system import ensure_packages
 
 _WHEELS_CMAKE = Path(__file__).with_name("wheels.cmake")
@@ -49,8 +49,8 @@ class Messages:
             step.ensure(f"building the ROS messages, once, in {home}", lambda: self._build(home, lock))
         return home / "install"
 
-    def _step(self, home: Path) -> Step:
-        return Step(home / "stamp", home, self._inputs)
+    def _step(self, home: Path) -> SetupStage:
+        return SetupStage(home / "stamp", home, self._inputs)
 
     def _build(self, home: Path, lock: int) -> None:
         for folder in ("build", "install"):

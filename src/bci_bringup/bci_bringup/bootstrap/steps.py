@@ -14,7 +14,7 @@ class SetupError(Exception):
     """Set-up cannot go on; the message says what to do."""
 
 
-class Step:
+class SetupStage:
     """A step counts as done once its stamp file holds the digest of its inputs."""
 
     def __init__(self, stamp: Path, *inputs: object) -> None:

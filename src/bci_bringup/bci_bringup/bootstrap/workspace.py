@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from bci_bringup.bootstrap.messages import FALLBACK, message_packages
-from bci_bringup.bootstrap.steps import SetupError, Step, locked, prepend, run_logged
+from bci_bringup.bootstrap.steps import SetupError, SetupStage, locked, prepend, run_logged
 from bci_bringup.bootstrap.system import ensure_packages
 
 
@@ -49,8 +49,8 @@ class Workspace:
         same_python = (self.venv / "lib" / f"python3.{sys.version_info.minor}").is_dir()
         return self.python.exists() and self._venv_step().done and (same_python or not demanded)
 
-    def _venv_step(self) -> Step:
-        return Step(self.venv / "stamps" / "venv", self.venv.resolve())
+    def _venv_step(self) -> SetupStage:
+        return SetupStage(self.venv / "stamps" / "venv", self.venv.resolve())
 
     def _ensure_venv(self) -> None:
         if not self.usable:
@@ -59,7 +59,7 @@ class Workspace:
             shutil.rmtree(self.home / "install", ignore_errors=True)
             self._venv_step().ensure(f"creating the environment in {self.home}", self._create_venv)
 
-    def _installs(self, extras: Sequence[str]) -> dict[str, tuple[Step, list[str]]]:
+    def _installs(self, extras: Sequence[str]) -> dict[str, tuple[SetupStage, list[str]]]:
         project = tomllib.loads((self.root / "pyproject.toml").read_text())
         optional = project["project"]["optional-dependencies"]
         if unknown := set(extras) - set(optional):
@@ -70,7 +70,8 @@ class Workspace:
         wanted |= {f"{extra} extra": optional[extra] for extra in extras}
         pins = (self.root / "constraints.txt").read_text()
         return {
-            name: (Step(self.venv / "stamps" / name, needs, pins), needs) for name, needs in wanted.items()
+            name: (SetupStage(self.venv / "stamps" / name, needs, pins), needs)
+            for name, needs in wanted.items()
         }
 
     def _create_venv(self) -> None:
@@ -87,15 +88,15 @@ class Workspace:
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         self._run("pip", [*pip, "--constraint", self.root / "constraints.txt", *requirements], environment)
 
-    def _build_step(self) -> Step:
+    def _build_step(self) -> SetupStage:
         """Python files and YAML are linked, not copied: only messages and manifests call for a build."""
         source = self.root / "src"
-        read = ("*/package.xml", "*/setup.py", "*/CMakeLists.txt", "*/msg/*", "*/srv/*")
+        read = ("*/package.xml", "*/setup.*", "*/CMakeLists.txt", "*/msg/*", "*/srv/*")
         files = [
             path for top in (source, source / FALLBACK) for one in read for path in sorted(top.glob(one))
         ]
         listed = ("launch/*.py", "config/*/*")
-        return Step(
+        return SetupStage(
             self.home / "install" / "stamp",
             self.root,
             [(path, path.read_bytes()) for path in files],

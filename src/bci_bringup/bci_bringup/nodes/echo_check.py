@@ -9,13 +9,13 @@ from rclpy.utilities import get_rmw_implementation_identifier
 from bci_core.errors import BciError
 from bci_core.messages import Event
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 from bci_core.settings import Settings
 
 PATIENCE = 10.0
 
 
-class EchoCheck(Shell[Settings]):
+class EchoCheck(BaseNode[Settings]):
     def __init__(self) -> None:
         super().__init__(f"echo_check_{os.getpid()}", Settings)
         # A private topic, which no running task can hear.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bci_acquisition.channels import match
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
-from bci_acquisition.recording import Recording
 from bci_bringup.tasks.arguments import SIMULATED
 from bci_bringup.tasks.task import Task, load_task
+from bci_core.channels import match
 from bci_core.errors import BciError
+from bci_core.recording import Recording
 from bci_decoding.model import Model, load_model, save_model
 
 log = logging.getLogger("bci.tasks")
@@ -22,14 +22,14 @@ def reading_options(task: Task) -> ReadOptions:
     return ReadOptions.parse(task.file.parameters.get("reading", {}), "reading")
 
 
-class Calibration(NamedTuple):
+class ChosenModel(NamedTuple):
     model: Model
     path: Path
     recorded: bool
     """Whether the simulated operator emits recorded trials."""
 
 
-def calibrate_task(task: Task, folder: Path) -> Calibration:
+def calibrate_task(task: Task, folder: Path) -> ChosenModel:
     arguments = task.arguments
     if arguments.model and arguments.train:
         raise BciError("give either model:= or train:=, not both")
@@ -50,9 +50,9 @@ def calibrate_task(task: Task, folder: Path) -> Calibration:
         model = load_model(path)
         if arguments.decoder not in (model.decoder, load_task(task.name, {}).arguments.decoder):
             raise BciError(f"{path} is a model of {model.decoder}; decoder:= chooses only what is trained")
-        return Calibration(model, path, recorded)
+        return ChosenModel(model, path, recorded)
 
-    from bci_decoding.training import train
+    from bci_decoding.training.trainer import train
 
     recordings = [read_recording(Path(path).expanduser(), options) for path in arguments.train]
     for replayed in held_out:
@@ -60,7 +60,7 @@ def calibrate_task(task: Task, folder: Path) -> Calibration:
     model = train(recordings or [_synthetic_session(arguments.synthetic, arguments.seed)], arguments.decoder)
     path = folder / "model.bci"
     save_model(model, path)
-    return Calibration(model, path, recorded)
+    return ChosenModel(model, path, recorded)
 
 
 def _check_held_out(replayed: Recording, training: list[Recording]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.task import CONFIG, Task, load_task, task_names
-from bci_console.protocols import read_protocol
+from bci_console.calibrate.protocols import read_protocol
 from bci_console.settings import ConsoleSettings
 from bci_core.errors import BciError
 from bci_decoding.decoders import DECODERS

@@ -15,9 +15,9 @@ from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_core.messages import FEAR
 from bci_decoding.model import Model, save_model
-from bci_decoding.monitor import load_fear_model
+from bci_decoding.online.monitor import load_fear_model
+from bci_decoding.preprocessing.trials import same_rate
 from bci_decoding.settings import FearMonitorSettings
-from bci_decoding.trials import same_rate
 from bci_intent_fsm.settings import StateMachineSettings
 
 log = logging.getLogger("bci.tasks")
@@ -72,7 +72,7 @@ def fear_nodes(task: Task, model: Model, machine: StateMachineSettings, robot: R
 
 
 def _synthetic_model(task: Task) -> Model:
-    from bci_decoding.training import train
+    from bci_decoding.training.trainer import train
     from robot_sim.signals.fright import fright_session
     from robot_sim.signals.synthetic import synthetic_person
 

@@ -11,8 +11,8 @@ import yaml
 
 from bci_bringup.tasks.node_spec import NodeSpec, write_ros_parameters
 from bci_bringup.tasks.task import Task
+from bci_console.drive.task_view import TaskView
 from bci_console.settings import VisualsSettings
-from bci_console.task_view import TaskView
 from bci_core.errors import BciError
 from robot_bridges.descriptions import find_urdf, root_link
 

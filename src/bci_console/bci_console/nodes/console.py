@@ -12,19 +12,19 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
-from bci_console.desk import Desk, Outlets, Service
-from bci_console.errand import Errand
+from bci_console.controller import ConsoleController, Outlets, Service
+from bci_console.drive.skeleton import skeleton_of
+from bci_console.drive.task_view import TaskView
+from bci_console.jobs.background import BackgroundJob
 from bci_console.nodes.peers import Peers
-from bci_console.nodes.sights import Sights
+from bci_console.nodes.scene import SceneSubscriptions
 from bci_console.nodes.taps import Tap
-from bci_console.server import Server
 from bci_console.settings import ConsoleSettings
-from bci_console.skeleton import skeleton_of
-from bci_console.task_view import TaskView
+from bci_console.web.server import Server
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
+from bci_core.nodes.base import BaseNode, run
 from bci_core.nodes.selection_topics import STIMULUS
-from bci_core.nodes.shell import Shell, run
 from bci_core.stimulus import DISPLAY, Stimulus
 
 TICK_S = 0.05
@@ -42,12 +42,12 @@ def _quality(message: Any) -> dict[str, str]:
     }
 
 
-class ConsoleNode(Shell[ConsoleSettings]):
+class ConsoleNode(BaseNode[ConsoleSettings]):
     def __init__(self) -> None:
         super().__init__("console", ConsoleSettings)
         outlets = Outlets(self._call, self.sender(topics.EVENT), self.sender(topics.MANUAL))
-        self._desk = desk = Desk(self.settings, outlets, self.moment())
-        self._peers, self._sights, self._skeleton = Peers(self), Sights(self), Errand()
+        self._controller = controller = ConsoleController(self.settings, outlets, self.moment())
+        self._peers, self._scene, self._skeleton = Peers(self), SceneSubscriptions(self), BackgroundJob()
         self._task = TaskView({})
         self._quality: dict[str, str] = {}
         self._stimulus, self._stimulated = Stimulus(), float("-inf")
@@ -56,18 +56,20 @@ class ConsoleNode(Shell[ConsoleSettings]):
         diagnostics = topics.Topic(
             "diagnostics", DiagnosticArray, QoSProfile(depth=10), NotImplemented, _quality
         )
-        self._signal = Tap(self, topics.SIGNAL, lambda signal: desk.on_signal(signal, self.moment()))
+        self._signal = Tap(self, topics.SIGNAL, lambda signal: controller.on_signal(signal, self.moment()))
         self._taps: list[Tap[Any]] = [
-            Tap(self, topics.CONTROL_STATE, lambda status: desk.live.on_state(status, time.monotonic())),
-            Tap(self, topics.INTENT, lambda intent: desk.live.on_intent(intent, time.monotonic())),
-            Tap(self, topics.COMMAND, lambda command: desk.live.on_command(command, time.monotonic())),
-            Tap(self, topics.REFUSAL, desk.live.on_refusal),
+            Tap(
+                self, topics.CONTROL_STATE, lambda status: controller.live.on_state(status, time.monotonic())
+            ),
+            Tap(self, topics.INTENT, lambda intent: controller.live.on_intent(intent, time.monotonic())),
+            Tap(self, topics.COMMAND, lambda command: controller.live.on_command(command, time.monotonic())),
+            Tap(self, topics.REFUSAL, controller.live.on_refusal),
             Tap(self, diagnostics, self._on_quality),
         ]
-        self.listen(topics.SIGNAL_INFO, desk.on_info)
+        self.listen(topics.SIGNAL_INFO, controller.on_info)
         self.listen(STIMULUS, self._on_stimulus)
         asked = self.create_guard_condition(self._take_requests)
-        self._server = Server(self.settings.host, self.settings.port, self._sights.jpeg, asked.trigger)
+        self._server = Server(self.settings.host, self.settings.port, self._scene.jpeg, asked.trigger)
         self.every(TICK_S, self._tick)
         self.every(REFRESH_S, self._refresh)
         # Not through the ROS log, which would carry the token over the network.
@@ -85,26 +87,28 @@ class ConsoleNode(Shell[ConsoleSettings]):
     def _call(self, service: str) -> None:
         def on_answer(future: Any) -> None:
             if not future.result().success:
-                self._desk.tell(future.result().message)
+                self._controller.tell(future.result().message)
 
         if self._triggers[service].service_is_ready():
             self._triggers[service].call_async(Trigger.Request()).add_done_callback(on_answer)
         elif service != "stop":
-            self._desk.tell(f"the task does not offer {service}")
+            self._controller.tell(f"the task does not offer {service}")
 
     def _take_requests(self) -> None:
         while not self._server.inbox.empty():
-            self._desk.handle(*self._server.inbox.get(), self.moment())
+            self._controller.handle(*self._server.inbox.get(), self.moment())
 
     def _tick(self) -> None:
-        now, desk = self.moment(), self._desk
-        desk.tick(now)
-        self._signal.keep(desk.wants_signal)
+        now, controller = self.moment(), self._controller
+        controller.tick(now)
+        self._signal.keep(controller.wants_signal)
         for tap in self._taps:
-            tap.keep(self._server.has_pages or desk.stop_pending)
+            tap.keep(self._server.has_pages or controller.stop_pending)
         flickers, ours = now.steady - self._stimulated < STALE_S, not self.settings.simulated_person
         if flickers and ours:
-            self._send_interlock(Interlock(DISPLAY, "" if desk.audience.display(now.steady) else _NO_DISPLAY))
+            self._send_interlock(
+                Interlock(DISPLAY, "" if controller.audience.display(now.steady) else _NO_DISPLAY)
+            )
         if self._server.has_pages:
             own = {
                 "task": self._task.view,
@@ -112,22 +116,24 @@ class ConsoleNode(Shell[ConsoleSettings]):
                 "quality": self._quality,
                 "stimulus": asdict(self._stimulus) | {"ours": ours} if flickers else None,
             }
-            self._server.show(desk.sections() | self._sights.sections() | own)
+            self._server.show(controller.sections() | self._scene.sections() | own)
 
     def _refresh(self) -> None:
-        now, desk = time.monotonic(), self._desk
-        running = desk.live.status(now) is not None
+        now, controller = time.monotonic(), self._controller
+        running = controller.live.status(now) is not None
         if running:
             self._peers.refresh()
         else:
             self._peers.parameters = {}
         self._task = TaskView(self._peers.parameters)
-        desk.live.phrases.update(self._task.phrases)
+        controller.live.phrases.update(self._task.phrases)
         self._skeleton.follow(skeleton_of, self._task.description, self._task.base)
-        self._sights.refresh(running and bool(desk.audience.watching("drive", now)), self._task.joint_topic)
+        self._scene.refresh(
+            running and bool(controller.audience.watching("drive", now)), self._task.joint_topic
+        )
 
     def close(self) -> None:
-        self._desk.close()
+        self._controller.close()
         self._server.close()
 
 

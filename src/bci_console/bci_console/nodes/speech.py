@@ -2,14 +2,14 @@
 
 import time
 
-from bci_console.narrator import Narrator
 from bci_console.settings import SpeechSettings
-from bci_console.voice import Voice
+from bci_console.speech.narrator import Narrator
+from bci_console.speech.voice import Voice
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 
 
-class SpeechNode(Shell[SpeechSettings]):
+class SpeechNode(BaseNode[SpeechSettings]):
     def __init__(self) -> None:
         super().__init__("speech", SpeechSettings)
         self._voice = Voice(self.settings, self.warn)

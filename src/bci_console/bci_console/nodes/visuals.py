@@ -7,11 +7,11 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Float32, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from bci_console.live import Live
+from bci_console.drive.live import LiveStatus
 from bci_console.settings import VisualsSettings
 from bci_core.messages import ControlState, Intent, Signal, State
 from bci_core.nodes import topics
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 
 PLOTS = ("state", "evidence", "confidence", "abstaining", "signal_uv")
 MARKERS_S = 0.2
@@ -19,10 +19,10 @@ _STATE_LEVELS = {State.STOPPED: -1, State.OFF: 0, State.ON: 1}
 _WHITE = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 
 
-class VisualsNode(Shell[VisualsSettings]):
+class VisualsNode(BaseNode[VisualsSettings]):
     def __init__(self) -> None:
         super().__init__("visuals", VisualsSettings)
-        self._live = Live()
+        self._live = LiveStatus()
         self._plots = {name: self.create_publisher(Float32, f"plot/{name}", 10) for name in PLOTS}
         self._markers = self.create_publisher(MarkerArray, "status_markers", 1)
         self.listen(topics.CONTROL_STATE, self._on_state)

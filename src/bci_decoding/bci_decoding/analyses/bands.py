@@ -9,8 +9,8 @@ from scipy.signal import resample_poly, sosfiltfilt
 from bci_core.errors import BciError
 from bci_decoding.analyses import log
 from bci_decoding.analyses.panels import band_name
-from bci_decoding.filters import band_filter
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.filters import band_filter
+from bci_decoding.preprocessing.windows import Floats
 
 Band = tuple[float, float]
 

@@ -13,7 +13,7 @@ from bci_decoding.analyses.finding import Row
 from bci_decoding.analyses.panels import COLOURS
 from bci_decoding.analyses.settings import ComponentSettings
 from bci_decoding.analyses.study import Study, Trial, cut, spread
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 ENTROPY_RATE = 1000.0
 """The paper's. At a lower rate each sample says less of the next, and all entropies pass its threshold."""

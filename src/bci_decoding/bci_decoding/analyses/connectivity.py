@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from scipy.signal import butter, sosfiltfilt
 
 from bci_core.errors import BciError
+from bci_core.progress import Progress
 from bci_decoding.analyses import log
 from bci_decoding.analyses.bands import Band, at_rate, existing_bands
 from bci_decoding.analyses.finding import Finding, Row
@@ -18,9 +19,8 @@ from bci_decoding.analyses.mvar import aic_order, kalman_mvar
 from bci_decoding.analyses.panels import band_name
 from bci_decoding.analyses.settings import GopdcSettings
 from bci_decoding.analyses.study import Study, Trial, cut, spread
-from bci_decoding.filters import notch
-from bci_decoding.progress import Progress
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.filters import notch
+from bci_decoding.preprocessing.windows import Floats
 
 _UNCUED_S = 4.0
 _STEP_S, _MOST_STEPS = 0.25, 32

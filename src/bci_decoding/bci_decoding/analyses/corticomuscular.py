@@ -15,8 +15,8 @@ from bci_decoding.analyses.panels import COLOURS, fitting, panels
 from bci_decoding.analyses.power_change import motor_rows
 from bci_decoding.analyses.settings import CoherenceSettings
 from bci_decoding.analyses.study import Study, Trial, cut
-from bci_decoding.coherence import Segments, coherence, confidence_limit
-from bci_decoding.windows import Floats
+from bci_decoding.features.coherence import Segments, coherence, confidence_limit
+from bci_decoding.preprocessing.windows import Floats
 
 _UNCUED_S = 4.0
 _DRIFT_HZ = 1.0

@@ -12,7 +12,7 @@ from bci_decoding.analyses.panels import COLOURS, TIME_AXIS, band_name, fitting,
 from bci_decoding.analyses.power_change import Change, band_power, changes, motor_rows
 from bci_decoding.analyses.settings import CurveSettings
 from bci_decoding.analyses.study import Study
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 _SHARED_PERCENT = 200
 

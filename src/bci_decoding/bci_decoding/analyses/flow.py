@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bci_decoding.analyses.finding import Row
 from bci_decoding.analyses.panels import COLOURS, TIME_AXIS, fitting, panels, short_name
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 MIXING_LIMIT = "where channels mix their sources, as on the scalp, a true coupling also gives false edges"
 _CURVES = 4

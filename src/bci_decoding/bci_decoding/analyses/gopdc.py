@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_decoding.analyses.mvar import Mvar
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 _POINTS_A_BAND = 9
 

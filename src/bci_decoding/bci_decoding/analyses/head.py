@@ -10,11 +10,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
 
-from bci_acquisition.channels import canonical
+from bci_core.channels import canonical
 from bci_core.text import printable
 from bci_decoding.analyses import log
 from bci_decoding.analyses.panels import short_name
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 _FEWEST, _DENSE = 4, 19
 _RADIUS_M, _DISC_M = 0.095, 0.0115

@@ -16,8 +16,8 @@ from bci_decoding.analyses.head import around_zero, head_of, plot_bars
 from bci_decoding.analyses.panels import band_name, fitting
 from bci_decoding.analyses.settings import ComponentSettings
 from bci_decoding.analyses.study import Study
-from bci_decoding.entropy import sample_entropy
-from bci_decoding.windows import Floats
+from bci_decoding.features.entropy import sample_entropy
+from bci_decoding.preprocessing.windows import Floats
 
 _ITERATIONS = 300
 _FITTED_SAMPLES = 20_000
@@ -45,7 +45,7 @@ def analyse(study: Study, settings: ComponentSettings) -> Finding:
         name = band_name(band)
         patterns[name], unmixing = _separate(np.hstack([s for own in signals.values() for s in own]), name)
         found[name] = {
-            k: _judge(own, patterns[name], unmixing, settings.entropy) for k, own in signals.items()
+            k: _scorer(own, patterns[name], unmixing, settings.entropy) for k, own in signals.items()
         }
     head = head_of(channels)
 
@@ -111,7 +111,7 @@ def _separate(signal: Floats, band: str) -> tuple[Floats, Floats]:
     return (ica.mixing_ * signs)[:, order], (ica.components_ * signs[:, None])[order]
 
 
-def _judge(signals: list[Floats], patterns: Floats, unmixing: Floats, threshold: float) -> _Judged:
+def _scorer(signals: list[Floats], patterns: Floats, unmixing: Floats, threshold: float) -> _Judged:
     sources = [unmixing @ signal for signal in signals]
     entropy = np.median([sample_entropy(own) for own in sources], axis=0)
     muscle, joined = entropy > threshold, np.hstack(sources)

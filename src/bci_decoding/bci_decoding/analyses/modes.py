@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bci_core.progress import Progress
 from bci_decoding.analyses import components, log
 from bci_decoding.analyses.bands import existing_bands
 from bci_decoding.analyses.finding import Finding, Row
 from bci_decoding.analyses.panels import band_name, fitting, panels
 from bci_decoding.analyses.settings import ModeSettings
 from bci_decoding.analyses.study import Study
-from bci_decoding.entropy import sample_entropy
-from bci_decoding.memd import na_memd
-from bci_decoding.progress import Progress
-from bci_decoding.windows import Floats
+from bci_decoding.features.entropy import sample_entropy
+from bci_decoding.features.memd import na_memd
+from bci_decoding.preprocessing.windows import Floats
 
 _NOISE_CHANNELS, _DIRECTIONS, _MOST_SIFTS = 2, 12, 8
 # At 1 kHz the noise's seventh mode is near 8 Hz. The slower ones are summed as the eighth.
@@ -48,7 +48,7 @@ def analyse(study: Study, settings: ModeSettings) -> Finding:
         for label, own in trials.items():
             progress.tell(f"decomposing {name}, label {len(found[name]) + 1} of {len(trials)}")
             signals = [components.in_band(trial, rows, band, rate) for trial in own]
-            found[name][label] = _judge(signals, settings.entropy)
+            found[name][label] = _scorer(signals, settings.entropy)
 
     def values() -> Iterator[Row]:
         for band, judged in found.items():
@@ -96,7 +96,7 @@ def _decompose(channel: Floats) -> tuple[Floats, Floats]:
     return modes, sample_entropy(modes, deviation=np.array(channel.std()))
 
 
-def _judge(signals: list[Floats], threshold: float) -> _Judged:
+def _scorer(signals: list[Floats], threshold: float) -> _Judged:
     entropies, hertz, energies, splits = [], [], [], []
     for signal in signals:
         modes, entropy = map(np.array, zip(*map(_decompose, signal), strict=True))

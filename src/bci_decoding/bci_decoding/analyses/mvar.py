@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 
-from bci_decoding.method import Integers
-from bci_decoding.windows import Floats
+from bci_decoding.decoders.base import Integers
+from bci_decoding.preprocessing.windows import Floats
 
 # Of a channel's power. It keeps duplicate and average-referenced channels solvable.
 _RIDGE = 1e-5

@@ -10,8 +10,8 @@ from bci_decoding.analyses import log
 from bci_decoding.analyses.bands import Band, filtered
 from bci_decoding.analyses.settings import ErdSettings
 from bci_decoding.analyses.study import Study, Trial, cut, spread
-from bci_decoding.montage import eeg_rows
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.montage import eeg_rows
+from bci_decoding.preprocessing.windows import Floats
 
 Power = Callable[[Floats], Floats]
 """From (channels, samples) to (channels, bands, samples)."""

@@ -14,7 +14,7 @@ from bci_decoding.analyses import log
 from bci_decoding.analyses.finding import Finding, Row
 from bci_decoding.analyses.panels import COLOURS, panels
 from bci_decoding.analyses.runs import STAGES, Run
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 _PERMUTATIONS = 10_000
 _STAGE_LOOKS = (("switching on", COLOURS[4]), ("working", COLOURS[5]), ("switching off", COLOURS[3]))

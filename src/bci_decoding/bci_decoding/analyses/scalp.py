@@ -13,7 +13,7 @@ from bci_decoding.analyses.panels import band_name, fitting, panels
 from bci_decoding.analyses.power_change import band_power, changes, check_cued, decibels, mean_power
 from bci_decoding.analyses.settings import ScalpSettings
 from bci_decoding.analyses.study import UNLABELLED, Study
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 
 def analyse(study: Study, settings: ScalpSettings) -> Finding:

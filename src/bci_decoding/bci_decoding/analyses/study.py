@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.channels import canonical
-from bci_acquisition.recording import Recording
+from bci_core.channels import canonical
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, SignalInfo
+from bci_core.recording import Recording
 from bci_decoding.analyses import log
 from bci_decoding.analyses.settings import TrialSettings
-from bci_decoding.flicker.bank import find_hum
-from bci_decoding.trials import SHORTEST_TRIAL_S, marks_bad, require_rate
-from bci_decoding.windows import Floats
+from bci_decoding.decoders.ssvep.bank import find_hum
+from bci_decoding.preprocessing.trials import SHORTEST_TRIAL_S, marks_bad, require_rate
+from bci_decoding.preprocessing.windows import Floats
 
 UNLABELLED = "all"
 _MARKER_S = 4.0

@@ -16,7 +16,7 @@ from bci_decoding.analyses.panels import TIME_AXIS, fitting, panels
 from bci_decoding.analyses.power_change import Change, changes, decibels, motor_rows
 from bci_decoding.analyses.settings import MapSettings
 from bci_decoding.analyses.study import Study
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 _MOST_FREQUENCIES = 50
 _MOST_PERCENT = 200

@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit, log_softmax, logsumexp
 
 from bci_decoding.classifiers.sbelm import random_layer, sparse_bayesian_weights
-from bci_decoding.method import Arrays, Integers
-from bci_decoding.windows import Floats
+from bci_decoding.decoders.base import Arrays, Integers
+from bci_decoding.preprocessing.windows import Floats
 
 Kind = Literal["lda", "mlp", "svm", "sbelm"]
 

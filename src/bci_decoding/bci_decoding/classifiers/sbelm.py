@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import expit
 
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 HIDDEN_UNITS = 150
 _ROUNDS, _NEWTON_STEPS = 100, 25

@@ -11,16 +11,24 @@ from pydantic import Field
 from scipy.special import expit
 
 from bci_core.settings import Settings
-from bci_decoding.balance import balanced_rows
-from bci_decoding.calibration import Calibration
+from bci_decoding.classifiers.balance import balanced_rows
 from bci_decoding.decoders import Decoder
-from bci_decoding.entropy import MUSCLE_ENTROPY, sample_entropy
-from bci_decoding.filters import Band, band_filter, existing_band
-from bci_decoding.memd import na_memd
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, loudness
-from bci_decoding.montage import nearest_rows
-from bci_decoding.resampling import resampled
-from bci_decoding.windows import Floats, Frontend
+from bci_decoding.decoders.base import (
+    Arrays,
+    Candidate,
+    Integers,
+    Scores,
+    WindowClassifier,
+    check_range,
+    loudness,
+)
+from bci_decoding.features.entropy import MUSCLE_ENTROPY, sample_entropy
+from bci_decoding.features.memd import na_memd
+from bci_decoding.preprocessing.filters import Band, band_filter, existing_band
+from bci_decoding.preprocessing.montage import nearest_rows
+from bci_decoding.preprocessing.resampling import resampled
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.training.calibration import Calibration
 
 RATE = 250.0
 _CHANNELS = ("FC5", "FC6", "C3", "C4")
@@ -68,7 +76,7 @@ def wavelet_features(windows: Floats, levels: Sequence[int] = _THETA_AND_ALPHA) 
     return np.concatenate([*energies, *(details[level].var(axis=-1) for level in levels)], axis=1)
 
 
-class FeBciMethod(Method):
+class FeBciClassifier(WindowClassifier):
     """It takes `samples` at 250 Hz of the channels in `rows`. Without `entropy`, muscle stays in."""
 
     def __init__(self, arrays: Arrays) -> None:
@@ -93,7 +101,7 @@ class FeBciMethod(Method):
     def activity(self, features: Floats, labels: Integers) -> Floats:
         return loudness(features, labels)
 
-    def fitted(self, features: Floats, labels: Integers) -> Method:
+    def fitted(self, features: Floats, labels: Integers) -> WindowClassifier:
         from sklearn.exceptions import ConvergenceWarning
         from sklearn.neural_network import MLPClassifier
 
@@ -118,7 +126,7 @@ class FeBciMethod(Method):
             ("inner", "outer"), network.coefs_, network.intercepts_, strict=True
         ):
             learnt |= {f"{layer}_weights": weights, f"{layer}_biases": biases}
-        return FeBciMethod(self.arrays | learnt)
+        return FeBciClassifier(self.arrays | learnt)
 
     def scores(self, features: Floats) -> Scores:
         arrays = self.arrays
@@ -159,13 +167,15 @@ def _candidate(
     rate = calibration.rate
     window_s = calibration.fitting([options.window_s] if options.window_s else windows_s)[-1]
     band = band_filter(existing_band(band_hz, rate), rate, (4, 4))
-    frontend = Frontend((band,), round(window_s * rate), max(round(_HOP_S * rate), 1))
+    preprocessor = Preprocessor((band,), round(window_s * rate), max(round(_HOP_S * rate), 1))
     # Only the cleaning is too slow for every hop.
     every_s = options.every_s if "entropy" in own else 0
-    stride = max(int(every_s * rate / frontend.hop + 1e-9), 1)
+    stride = max(int(every_s * rate / preprocessor.hop + 1e-9), 1)
     arrays = own | {"samples": round(window_s * RATE), "stride": stride, "hidden": options.hidden}
-    method = FeBciMethod({key: np.array(value) for key, value in arrays.items()})
-    return Candidate(f"{window_s:g} s of {name}", frontend, method)
+    classifier = FeBciClassifier({key: np.array(value) for key, value in arrays.items()})
+    return Candidate(f"{window_s:g} s of {name}", preprocessor, classifier)
 
 
-FE_BCI = Decoder(_candidates, FeBciMethod, FeBciOptions, least_evidence_s=0.19, tolerance=1.0, skip_s=0.25)
+FE_BCI = Decoder(
+    _candidates, FeBciClassifier, FeBciOptions, least_evidence_s=0.19, tolerance=1.0, skip_s=0.25
+)

@@ -8,13 +8,13 @@ from pydantic import Field
 
 from bci_core.errors import BciError
 from bci_core.settings import Settings
-from bci_decoding.calibration import Calibration
+from bci_decoding.classifiers.mixture import Mixture, fit_mixture, moved_mixture
 from bci_decoding.decoders import Decoder
-from bci_decoding.filters import band_filter
-from bci_decoding.method import Candidate, Integers, Method, Scores, check_range
-from bci_decoding.mixture import Mixture, fit_mixture, moved_mixture
-from bci_decoding.tangent import TangentSpace
-from bci_decoding.windows import Floats, Frontend
+from bci_decoding.decoders.base import Candidate, Integers, Scores, WindowClassifier, check_range
+from bci_decoding.features.tangent import TangentSpace
+from bci_decoding.preprocessing.filters import band_filter
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.training.calibration import Calibration
 
 HOP_S = 0.05
 # The gap between the bands holds alpha, which comes and goes with the eyes and says nothing of a gesture.
@@ -32,7 +32,7 @@ class GestureOptions(Settings):
     )
 
 
-class GestureMethod(Method):
+class GestureClassifier(WindowClassifier):
     """`unmixing` (bands, sources, channels) whitens each band. With `steps`, band 0 is the slow one."""
 
     def check(self, shape: tuple[int, ...]) -> None:
@@ -44,11 +44,11 @@ class GestureMethod(Method):
     def activity(self, features: Floats, labels: Integers) -> Floats:
         return np.linalg.norm(features - np.median(features[labels == 0], axis=0), axis=1)
 
-    def fitted(self, features: Floats, labels: Integers) -> Method:
-        return GestureMethod(self.arrays | fit_mixture(features, labels))
+    def fitted(self, features: Floats, labels: Integers) -> WindowClassifier:
+        return GestureClassifier(self.arrays | fit_mixture(features, labels))
 
-    def updated(self, features: Floats, labels: Integers) -> Method:
-        return GestureMethod(moved_mixture(self.arrays, features, labels))
+    def updated(self, features: Floats, labels: Integers) -> WindowClassifier:
+        return GestureClassifier(moved_mixture(self.arrays, features, labels))
 
     def scores(self, features: Floats) -> Scores:
         return self._mixture.scores(features)
@@ -66,9 +66,9 @@ def _covariances(windows: Floats) -> Floats:
     return windows @ windows.swapaxes(-1, -2) / windows.shape[-1]
 
 
-def _unmixing(calibration: Calibration, frontend: Frontend) -> Floats:
+def _unmixing(calibration: Calibration, preprocessor: Preprocessor) -> Floats:
     """Whitens by the typical covariance, keeping the strongest directions if there are very many."""
-    covariances = np.concatenate([_covariances(windows) for windows in calibration.sample(frontend)])
+    covariances = np.concatenate([_covariances(windows) for windows in calibration.sample(preprocessor)])
     power = np.trace(covariances, axis1=2, axis2=3)[..., None, None] + 1e-12
     typical = (covariances / power).mean(axis=0) * np.median(power, axis=0)
     values, vectors = np.linalg.eigh(typical)
@@ -89,21 +89,21 @@ def _candidates(
     windows_s = calibration.fitting([options.window_s or window_s for window_s, _ in choices])
     for window_s, slow in dict.fromkeys(zip(windows_s, (slow for _, slow in choices), strict=False)):
         filters = ([band_filter(SLOW_HZ, rate, (1, 3))] if slow else []) + muscle
-        frontend = Frontend(tuple(filters), round(window_s * rate), round(HOP_S * rate))
+        preprocessor = Preprocessor(tuple(filters), round(window_s * rate), round(HOP_S * rate))
         arrays = {
-            "unmixing": _unmixing(calibration, frontend),
+            "unmixing": _unmixing(calibration, preprocessor),
             "floors": np.array([_SLOW_FLOOR] * slow + [_MUSCLE_FLOOR] * len(muscle)),
             "steps": np.array(_STEPS * slow),
         }
         name = f"{window_s:g} s of {'slow and muscle' if slow else 'muscle'} bands"
-        yield Candidate(name, frontend, GestureMethod(arrays))
+        yield Candidate(name, preprocessor, GestureClassifier(arrays))
 
 
 _FACE = ((0.2, True), (0.2, False), (0.4, True))
 _EMG = ((0.25, False), (0.25, True), (0.4, True), (0.6, True))
 FACE = Decoder(
     partial(_candidates, _FACE),
-    GestureMethod,
+    GestureClassifier,
     GestureOptions,
     least_evidence_s=0.16,
     tolerance=1.06,
@@ -112,7 +112,7 @@ FACE = Decoder(
 )
 EMG = Decoder(
     partial(_candidates, _EMG),
-    GestureMethod,
+    GestureClassifier,
     GestureOptions,
     least_evidence_s=0.19,
     tolerance=1.1,

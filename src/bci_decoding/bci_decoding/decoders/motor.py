@@ -8,14 +8,14 @@ from pydantic import Field
 
 from bci_core.errors import BciError
 from bci_core.settings import Settings
-from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
-from bci_decoding.decoders.gestures import GestureMethod
-from bci_decoding.filters import band_filter, existing_band
-from bci_decoding.matrices import inverse_root
-from bci_decoding.method import Candidate, Integers, Method, Scores, check_range
-from bci_decoding.montage import eeg_rows
-from bci_decoding.windows import Floats, Frontend
+from bci_decoding.decoders.base import Candidate, Integers, Scores, WindowClassifier, check_range
+from bci_decoding.decoders.gestures import GestureClassifier
+from bci_decoding.features.matrices import inverse_root
+from bci_decoding.preprocessing.filters import band_filter, existing_band
+from bci_decoding.preprocessing.montage import eeg_rows
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.training.calibration import Calibration
 
 # Nothing slower is used: a look towards the cue would give the side away, and is no movement of the arm.
 _BANDS_HZ = ((8.0, 13.0), (13.0, 30.0))
@@ -32,8 +32,8 @@ class MotorOptions(Settings):
     )
 
 
-class MotorMethod(Method):
-    """Logistic regression. Strangeness is the distance from the calibration's typical covariance."""
+class MotorClassifier(WindowClassifier):
+    """Logistic regression. The outlier score is the distance from the calibration's typical covariance."""
 
     whole_windows = True
 
@@ -43,14 +43,14 @@ class MotorMethod(Method):
     def features(self, windows: Floats) -> Floats:
         return self._gestures.features(windows)
 
-    def fitted(self, features: Floats, labels: Integers) -> Method:
+    def fitted(self, features: Floats, labels: Integers) -> WindowClassifier:
         from sklearn.linear_model import LogisticRegression
 
         centre = features.mean(axis=0, dtype=np.float64)
         regression = LogisticRegression(C=_PENALTY, class_weight="balanced", max_iter=500)
         regression.fit(features - centre, labels)
         learnt = {"centre": centre, "weights": regression.coef_.T, "biases": regression.intercept_}
-        return MotorMethod(self.arrays | learnt)
+        return MotorClassifier(self.arrays | learnt)
 
     def scores(self, features: Floats) -> Scores:
         offsets = features - self.arrays["centre"]
@@ -58,14 +58,14 @@ class MotorMethod(Method):
         return Scores(logits, np.linalg.norm(offsets, axis=1, keepdims=True))
 
     @cached_property
-    def _gestures(self) -> GestureMethod:
-        return GestureMethod(self.arrays)
+    def _gestures(self) -> GestureClassifier:
+        return GestureClassifier(self.arrays)
 
 
-def _unmixing(calibration: Calibration, frontend: Frontend, rows: list[int]) -> Floats:
+def _unmixing(calibration: Calibration, preprocessor: Preprocessor, rows: list[int]) -> Floats:
     """(bands, rows, channels): picks `rows`, and whitens them by their typical covariance."""
-    picked = (windows[:, :, rows] for windows in calibration.sample(frontend))
-    covariances = np.concatenate([part @ part.swapaxes(2, 3) / frontend.window for part in picked])
+    picked = (windows[:, :, rows] for windows in calibration.sample(preprocessor))
+    covariances = np.concatenate([part @ part.swapaxes(2, 3) / preprocessor.window for part in picked])
     power = np.trace(covariances, axis1=2, axis2=3)[..., None, None] / len(rows) + 1e-12
     # The ridge is for duplicate and average-referenced channels, which leave directions with no signal.
     typical = ((covariances / power).mean(axis=0) + 1e-3 * np.eye(len(rows))) * np.median(power, axis=0)
@@ -78,15 +78,15 @@ def _candidates(calibration: Calibration, options: MotorOptions) -> Iterator[Can
         raise BciError("motor needs two EEG channels or more, best around C3 and C4; for EMG, take emg")
     filters = tuple(band_filter(existing_band(band, rate), rate, (4, 4)) for band in _BANDS_HZ)
     for window_s in calibration.fitting([options.window_s] if options.window_s else _WINDOWS_S):
-        frontend = Frontend(filters, round(window_s * rate), int(_HOP_S * rate))
+        preprocessor = Preprocessor(filters, round(window_s * rate), int(_HOP_S * rate))
         arrays = {
-            "unmixing": _unmixing(calibration, frontend, rows),
+            "unmixing": _unmixing(calibration, preprocessor, rows),
             "floors": np.full(len(filters), _FLOOR),
             "steps": np.array(0),
         }
         yield Candidate(
-            f"{window_s:g} s of mu and beta on {len(rows)} channels", frontend, MotorMethod(arrays)
+            f"{window_s:g} s of mu and beta on {len(rows)} channels", preprocessor, MotorClassifier(arrays)
         )
 
 
-MOTOR = Decoder(_candidates, MotorMethod, MotorOptions, least_evidence_s=0.3, tolerance=1.1, skip_s=2.0)
+MOTOR = Decoder(_candidates, MotorClassifier, MotorOptions, least_evidence_s=0.3, tolerance=1.1, skip_s=2.0)

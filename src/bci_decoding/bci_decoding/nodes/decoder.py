@@ -6,16 +6,16 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from bci_core.messages import Event, Signal, SignalInfo
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
 from bci_core.stimulus import VOID
-from bci_decoding.locked.stream import LockedDecoder
 from bci_decoding.model import load_model
+from bci_decoding.online.locked import LockedDecoder
+from bci_decoding.online.stream import StreamDecoder, open_decoder
 from bci_decoding.settings import DecoderSettings
-from bci_decoding.stream import StreamDecoder, open_decoder
 
 
-class DecoderNode(QuickShell[DecoderSettings]):
+class DecoderNode(LowLatencyNode[DecoderSettings]):
     def __init__(self) -> None:
         super().__init__("decoder", DecoderSettings)
         self._model = load_model(Path(self.settings.model).expanduser())

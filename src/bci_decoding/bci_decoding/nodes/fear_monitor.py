@@ -4,15 +4,15 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.topics import INTENT, INTERLOCK, SIGNAL, SIGNAL_INFO
-from bci_decoding.monitor import FearMonitor, load_fear_model
+from bci_decoding.online.monitor import FearMonitor, load_fear_model
 from bci_decoding.settings import FearMonitorSettings
 
 HEARTBEAT_S = 0.05
 
 
-class FearMonitorNode(QuickShell[FearMonitorSettings]):
+class FearMonitorNode(LowLatencyNode[FearMonitorSettings]):
     def __init__(self) -> None:
         super().__init__("fear_monitor", FearMonitorSettings)
         self._monitor = FearMonitor(self.settings, load_fear_model(Path(self.settings.model).expanduser()))

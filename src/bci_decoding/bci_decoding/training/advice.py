@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from bci_core.messages import REST
-from bci_decoding.model import Confusion, Findings
-from bci_decoding.scoring import poisson_bound
+from bci_decoding.evaluation.scoring import poisson_bound
+from bci_decoding.model import Confusion, TrainingReport
 from bci_decoding.training.thresholds import Tuning
 
 log = logging.getLogger("bci.training")
@@ -72,19 +72,19 @@ def switch_of(tuning: Tuning, reliability: dict[str, float]) -> str:
     return max(safest, key=lambda label: strength[truth == validation.calibration.labels.index(label)].mean())
 
 
-def warn_of(findings: Findings) -> None:
-    scores, budget = findings.scores, findings.false_per_min_budget
-    if few := [label for label, count in findings.trials.items() if count < _FEW_TRIALS]:
+def warn_of(report: TrainingReport) -> None:
+    scores, budget = report.scores, report.false_per_min_budget
+    if few := [label for label, count in report.trials.items() if count < _FEW_TRIALS]:
         log.warning(f"fewer than {_FEW_TRIALS} trials of {', '.join(few)}: the scores are rough; record more")
-    for confusion in findings.confusions[:5]:
+    for confusion in report.confusions[:5]:
         first, second = confusion.labels
         cure = "make it stronger, or drop it" if first == REST else "drop one, or make them more distinct"
         log.warning(f'"{second}" and "{first}" are confused in {confusion.share:.0%} of trials; {cure}')
-    if not findings.best_set:
+    if not report.best_set:
         log.warning("no gesture is reliable enough to drive a robot; check the electrodes and the labels")
     if (scores.false_per_min or 0) > budget:
         log.warning(f"no threshold keeps to {budget:g} false commands a minute; check the rest trials")
-    elif not findings.enough_rest:
+    elif not report.enough_rest:
         needed = poisson_bound(scores.false_commands) / budget
         log.warning(
             f"too little rest to confirm {budget:g} false commands a minute: {scores.rest_minutes:.1f} min "

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_core.errors import BciError
-from bci_decoding.calibration import Calibration, Run
-from bci_decoding.electrodes import band_power
-from bci_decoding.method import Candidate, Integers
-from bci_decoding.progress import Progress
-from bci_decoding.trials import windows_of
-from bci_decoding.windows import Floats, Windows
+from bci_core.progress import Progress
+from bci_decoding.decoders.base import Candidate, Integers
+from bci_decoding.preprocessing.electrodes import band_power
+from bci_decoding.preprocessing.trials import windows_of
+from bci_decoding.preprocessing.windows import Floats, Windows
+from bci_decoding.training.calibration import Calibration, Run
 
 Mask = NDArray[np.bool_]
 
@@ -47,7 +47,7 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
         power, restarts = [], []
         ends: list[int] = []
         restarted = True
-        for windows in windows_of(run.recording, candidate.frontend):
+        for windows in windows_of(run.recording, candidate.preprocessor):
             restarted |= windows.restarted
             if windows.ends:
                 features.append(_features(candidate, windows, None if restarted else features[-1][-1]))
@@ -58,7 +58,7 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
                 progress.tell(f"features: {ends[-1] / run.recording.samples:.0%} of recording {number + 1}")
         if ends:
             times = np.array(ends) / run.recording.info.rate
-            window = candidate.frontend.window
+            window = candidate.preprocessor.window
             trials, *cues = _cues(run, calibration.labels, times, window / calibration.rate)
             measured = (np.concatenate(features), np.concatenate(power), np.full(len(ends), number))
             parts.append((*measured, times, np.array(restarts), trials + trials_before, *cues))
@@ -72,11 +72,11 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
 
 def _features(candidate: Candidate, windows: Windows, held: Floats | None) -> NDArray[np.float32]:
     """As the live decoder has them: where no result is due, those `held` from the last one."""
-    due = np.array(windows.ends) % (candidate.frontend.hop * candidate.method.stride) == 0
+    due = np.array(windows.ends) % (candidate.preprocessor.hop * candidate.classifier.stride) == 0
     due[0] |= held is None
     rows = [] if due[0] else [held]
     if due.any():
-        rows += list(candidate.method.features(windows.filtered if due.all() else windows.filtered[due]))
+        rows += list(candidate.classifier.features(windows.filtered if due.all() else windows.filtered[due]))
     return np.array(rows, np.float32)[np.cumsum(due) - due[0]]
 
 
@@ -103,12 +103,12 @@ def performed(examples: Examples, candidate: Candidate, window_s: float) -> tupl
     People start late, stop late, and often finish a brief gesture long before its cue ends.
     """
     cued = examples.cued
-    if candidate.method.whole_windows:
+    if candidate.classifier.whole_windows:
         return (cued >= 0) & (examples.since_s >= window_s - 1e-6), window_s / 2
     keep = cued == 0
     if not keep.any():
         return cued > 0, window_s
-    activity = candidate.method.activity(examples.features, cued)
+    activity = candidate.classifier.activity(examples.features, cued)
     level, quiet = np.quantile(activity[keep], [0.5, 0.9])
     lags = []
     gesture_rows = np.flatnonzero(cued > 0)

@@ -1,14 +1,14 @@
-"""Setting the limit on strangeness, and the evidence that a command takes, from out-of-fold decisions."""
+"""Setting the limit on outlier scores, and the evidence that a command takes, from out-of-fold decisions."""
 
 import math
 from dataclasses import dataclass
 from functools import cache
 
+from bci_core.validity import ValiditySettings
 from bci_decoding.decoders import Decoder
-from bci_decoding.scoring import Outcome, Summary, summarise
+from bci_decoding.evaluation.scoring import Outcome, Summary, summarise
 from bci_decoding.settings import TrainingSettings
 from bci_decoding.training.validation import Validation
-from bci_intent_fsm.validity import ValiditySettings
 
 LADDER = (1.0, 1.35, 1.8, 2.4, 3.2, 4.5, 6.5, 10.0, 16.0)
 _LOW_RUNGS = (0.15, 0.35, 0.65)

@@ -1,4 +1,4 @@
-"""Out-of-fold judgements of one candidate: calibrated probabilities, and limits on strangeness."""
+"""Out-of-fold judgements of one candidate: calibrated probabilities, and limits on outlier scores."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -10,14 +10,14 @@ from scipy.special import softmax
 
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event
-from bci_decoding.calibration import Calibration
-from bci_decoding.electrodes import fit_electrodes
-from bci_decoding.method import Candidate, Integers, Scores
-from bci_decoding.progress import Progress
-from bci_decoding.scoring import Outcome, Track, outcomes_of
+from bci_core.progress import Progress
+from bci_core.validity import ValiditySettings
+from bci_decoding.decoders.base import Candidate, Integers, Scores
+from bci_decoding.evaluation.scoring import Outcome, ScoredWindows, outcomes_of
+from bci_decoding.preprocessing.electrodes import fit_electrodes
+from bci_decoding.preprocessing.windows import Floats
+from bci_decoding.training.calibration import Calibration
 from bci_decoding.training.examples import Examples, Mask, performed
-from bci_decoding.windows import Floats
-from bci_intent_fsm.validity import ValiditySettings
 
 _USUAL_GESTURE, _USUAL_REST = 0.9, 0.99
 _MARGIN_OF_ONE_TRIAL = 1.6
@@ -27,7 +27,7 @@ _MARGIN_OF_ONE_TRIAL = 1.6
 class Validation:
     """Each window was judged by a fit that saw nothing of its trial.
 
-    `limits` is (labels, measures), and `strangeness` is each window's largest measure beside its limit.
+    `limits` is (labels, measures), and `outlier_score` is each window's largest measure beside its limit.
     """
 
     calibration: Calibration
@@ -38,10 +38,10 @@ class Validation:
     temperature: float
     limits: Floats
     probabilities: Floats
-    strangeness: Floats
+    outlier_score: Floats
 
     def loosened(self, factor: float) -> "Validation":
-        return replace(self, limits=self.limits * factor, strangeness=self.strangeness / factor)
+        return replace(self, limits=self.limits * factor, outlier_score=self.outlier_score / factor)
 
     def outcomes(self, validity: ValiditySettings) -> list[Outcome]:
         """Every trial, as the live decoder would have decided it.
@@ -73,17 +73,17 @@ class Validation:
         durations = [
             trial.duration for recording in self.calibration.recordings for trial in recording.events
         ]
-        window_s = self.candidate.frontend.window / self.calibration.rate
+        window_s = self.candidate.preprocessor.window / self.calibration.rate
         # Where trials were cut out, no window holds anything from before them.
         cut_out = self.examples.restarts.sum() >= len(durations)
         return 0.0 if cut_out else min(self.lag_s + window_s, 0.6 * float(np.median(durations)))
 
     @property
     def _hop_s(self) -> float:
-        return self.candidate.frontend.hop / self.calibration.rate
+        return self.candidate.preprocessor.hop / self.calibration.rate
 
     @cached_property
-    def _tracks(self) -> list[Track]:
+    def _tracks(self) -> list[ScoredWindows]:
         labels = np.array(self.calibration.labels)[self.probabilities.argmax(axis=1)]
         examples = self.examples
         columns: tuple[np.ndarray, ...] = (
@@ -91,10 +91,10 @@ class Validation:
             examples.restarts,
             labels,
             self.probabilities.max(axis=1),
-            self.strangeness,
+            self.outlier_score,
         )
         return [
-            Track(self._hop_s, *(column[examples.runs == number] for column in columns))
+            ScoredWindows(self._hop_s, *(column[examples.runs == number] for column in columns))
             for number in range(len(self.calibration.runs))
         ]
 
@@ -104,18 +104,18 @@ def _rest_before(earlier: Event, trial: Event) -> bool:
 
 
 def validate(calibration: Calibration, candidate: Candidate, examples: Examples) -> Validation:
-    learnt, lag_s = performed(examples, candidate, candidate.frontend.window / calibration.rate)
+    learnt, lag_s = performed(examples, candidate, candidate.preprocessor.window / calibration.rate)
     scores, faulty = _out_of_fold(calibration, candidate, examples, learnt)
     truth, likeliest = examples.cued[learnt], scores.logits.argmax(axis=1)
     temperature = _temperature(scores.logits[learnt], truth)
-    limits = _limits(scores.strangeness[learnt], truth, likeliest[learnt])
+    limits = _limits(scores.outlier_score[learnt], truth, likeliest[learnt])
     # The fewer trials, the likelier that the next one lies beyond them all.
     trials = Counter(trial.label for recording in calibration.recordings for trial in recording.events)
     limits *= np.array([[1 + _MARGIN_OF_ONE_TRIAL / trials[label]] for label in calibration.labels])
-    strangeness = np.where(faulty, np.inf, (scores.strangeness / limits[likeliest]).max(axis=1))
+    outlier_score = np.where(faulty, np.inf, (scores.outlier_score / limits[likeliest]).max(axis=1))
     probabilities = softmax(scores.logits / temperature, axis=1)
     return Validation(
-        calibration, candidate, examples, learnt, lag_s, temperature, limits, probabilities, strangeness
+        calibration, candidate, examples, learnt, lag_s, temperature, limits, probabilities, outlier_score
     )
 
 
@@ -130,16 +130,16 @@ def _out_of_fold(
         if missing := [name for k, name in enumerate(calibration.labels) if k not in examples.cued[seen]]:
             raise BciError(f"too little signal of {', '.join(missing)}; record more or longer trials")
         rows = np.flatnonzero(examples.folds[:, 1] == fold)
-        method = candidate.method.fitted(examples.features[seen], examples.cued[seen])
-        scores = method.scores(examples.features[rows])
-        electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], method.steady_channels)
+        classifier = candidate.classifier.fitted(examples.features[seen], examples.cued[seen])
+        scores = classifier.scores(examples.features[rows])
+        electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], classifier.steady_channels)
         faulty[rows] = electrodes.faults(examples.power[rows], scores.logits.argmax(axis=1)).found
         held_out.append(rows)
         parts.append(scores)
         progress.tell(f"fitted {number} of {len(folds)} folds")
     order = np.argsort(np.concatenate(held_out))
     logits = np.concatenate([part.logits for part in parts])[order]
-    return Scores(logits, np.concatenate([part.strangeness for part in parts])[order]), faulty
+    return Scores(logits, np.concatenate([part.outlier_score for part in parts])[order]), faulty
 
 
 def _temperature(logits: Floats, truth: Integers) -> float:
@@ -155,16 +155,16 @@ def _temperature(logits: Floats, truth: Integers) -> float:
     return float(np.exp(minimize_scalar(loss, bounds=(0, 7), method="bounded", options={"xatol": 0.02}).x))
 
 
-def _limits(strangeness: Floats, truth: Integers, likeliest: Integers) -> Floats:
+def _limits(outlier_score: Floats, truth: Integers, likeliest: Integers) -> Floats:
     """What most of each label's own held-out windows stay within."""
     limits = []
     # What the method itself rejected must not raise the limit.
-    strangeness = np.where(
-        np.isinf(strangeness), strangeness[np.isfinite(strangeness)].max(initial=1), strangeness
+    outlier_score = np.where(
+        np.isinf(outlier_score), outlier_score[np.isfinite(outlier_score)].max(initial=1), outlier_score
     )
     for label in range(truth.max() + 1):
         own = truth == label
         recognised = own & (likeliest == label)
         share = _USUAL_GESTURE if label else _USUAL_REST
-        limits.append(np.quantile(strangeness[recognised if recognised.any() else own], share, axis=0))
+        limits.append(np.quantile(outlier_score[recognised if recognised.any() else own], share, axis=0))
     return np.array(limits) + 1e-9

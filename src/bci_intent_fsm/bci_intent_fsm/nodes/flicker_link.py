@@ -3,8 +3,8 @@
 import time
 from typing import Any
 
+from bci_core.nodes.base import BaseNode
 from bci_core.nodes.selection_topics import OFFER, STIMULUS
-from bci_core.nodes.shell import Shell
 from bci_core.nodes.topics import EVENT
 from bci_core.stimulus import Stimulus
 from bci_intent_fsm.selection.machine import SelectingMachine
@@ -14,7 +14,7 @@ HEARTBEAT_S = 0.25
 
 
 class FlickerLink:
-    def __init__(self, node: Shell[Any], machine: SelectingMachine) -> None:
+    def __init__(self, node: BaseNode[Any], machine: SelectingMachine) -> None:
         self._node, self._machine = node, machine
         self._send = node.sender(STIMULUS)
         self._sent, self._due = Stimulus(), 0.0

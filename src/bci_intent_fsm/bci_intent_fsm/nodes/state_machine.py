@@ -5,7 +5,7 @@ import time
 from bci_core.messages import RELEASE, Command, Event, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_intent_fsm.hosts import OTHER_HOST, Echo, disagreement
 from bci_intent_fsm.machine import StateMachine
 from bci_intent_fsm.nodes.flicker_link import FlickerLink
@@ -18,7 +18,7 @@ CHECK_S, HEARTBEAT_S = 0.02, 0.05
 PATIENCE_S = 3.0
 
 
-class StateMachineNode(QuickShell[StateMachineSettings]):
+class StateMachineNode(LowLatencyNode[StateMachineSettings]):
     def __init__(self) -> None:
         super().__init__("state_machine", StateMachineSettings)
         kind = SelectingMachine if self.settings.flicker else StateMachine

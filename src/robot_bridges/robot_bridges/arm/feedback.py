@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 
-from bci_core.pulse import PAUSE_S, Pulse
+from bci_core.heartbeat import PAUSE_S, HeartbeatMonitor
 from robot_bridges.arm.plausibility import Plausibility, Reading
 from robot_bridges.arm.stillness import STILL, Stillness
 from robot_bridges.driver_clock import DriverClock
@@ -33,7 +33,7 @@ class Feedback:
         self._names = names
         self._timeout_s = timeout_s
         self._endless = np.array([name in endless for name in names])
-        self.pulse = Pulse(pause_s)
+        self.pulse = HeartbeatMonitor(pause_s)
         self._clock = DriverClock(timeout_s)
         self._plausibility = Plausibility(
             names, np.full(len(names), _ASSUMED_SPEED) if speeds is None else speeds, self.apart

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from bci_core.pulse import PAUSE_S
+from bci_core.heartbeat import PAUSE_S
 from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
 from robot_bridges.sharing import SharesWith
 

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bci_core.pulse import PAUSE_S
+from bci_core.heartbeat import PAUSE_S
 from bci_core.settings import GUARD, TUNABLE, Settings
 from robot_bridges.hand.protocol import FULL_POWER, LONGEST_MS, Action, Move
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from bci_core.errors import BciError
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.arm.fit import describe_frame
 from robot_bridges.arm.settings import ArmBridgeSettings
@@ -18,7 +18,7 @@ from robot_bridges.nodes.refusals import refusal_reporter
 TICK_S = 0.03
 
 
-class ArmBridgeNode(QuickShell[ArmBridgeSettings]):
+class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("arm_bridge", ArmBridgeSettings)
         arm = self.settings.arm

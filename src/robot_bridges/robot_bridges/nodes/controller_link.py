@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64
 
-from bci_core.nodes.shell import Shell
+from bci_core.nodes.base import BaseNode
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.joints import ControllerState
 from robot_bridges.nodes.commanders import Commanders, beside, publishers
@@ -24,7 +24,7 @@ class ControllerLink:
 
     def __init__(
         self,
-        node: Shell[Any],
+        node: BaseNode[Any],
         bridge: ArmBridge | YoubotBridge,
         joint_states_topic: str,
         inputs: Sequence[str],

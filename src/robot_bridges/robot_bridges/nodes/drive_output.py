@@ -2,7 +2,7 @@
 
 import time
 
-from bci_core.nodes.shell import Shell
+from bci_core.nodes.base import BaseNode
 from robot_bridges.joints import JointState
 from robot_bridges.nodes.commanders import subscribers
 from robot_bridges.nodes.drive_topics import drive_topic
@@ -14,7 +14,7 @@ _LOOK_S = 0.5
 
 
 class DriveOutput:
-    def __init__(self, node: Shell[TeleopBridgeSettings]) -> None:
+    def __init__(self, node: BaseNode[TeleopBridgeSettings]) -> None:
         self._node, self._output = node, node.settings.output
         self._stamps = Stamps(self._output, node.settings.timeout_s)
         self._listening = self._warned = False

@@ -4,14 +4,14 @@ import time
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
 from robot_bridges.hand.bridge import HandBridge
 from robot_bridges.hand.settings import HandBridgeSettings
 from robot_bridges.nodes.refusals import refusal_reporter
 
 
-class HandBridgeNode(QuickShell[HandBridgeSettings]):
+class HandBridgeNode(LowLatencyNode[HandBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("hand_bridge", HandBridgeSettings)
         self._hand = UnoHand(self.settings.port, self.settings.baud)

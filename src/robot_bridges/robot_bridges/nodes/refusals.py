@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from bci_core.nodes.shell import Shell
+from bci_core.nodes.base import BaseNode
 from bci_core.nodes.topics import REFUSAL
 
 
-def refusal_reporter(node: Shell[Any]) -> Callable[[str], None]:
+def refusal_reporter(node: BaseNode[Any]) -> Callable[[str], None]:
     """To the log, and to the topic from which the person hears of it."""
     send = node.sender(REFUSAL)
 

@@ -4,7 +4,7 @@ import time
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.nodes.commanders import Commanders
 from robot_bridges.nodes.drive_output import DriveOutput
 from robot_bridges.teleop.bridge import INTERLOCK, TeleopBridge
@@ -14,7 +14,7 @@ from robot_bridges.teleop.settings import TeleopBridgeSettings
 TICK_S = 0.03
 
 
-class TeleopBridgeNode(QuickShell[TeleopBridgeSettings]):
+class TeleopBridgeNode(LowLatencyNode[TeleopBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("teleop_bridge", TeleopBridgeSettings)
         self._bridge = bridge = TeleopBridge(self.settings, DriveOutput(self).send)

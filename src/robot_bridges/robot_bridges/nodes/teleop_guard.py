@@ -4,14 +4,14 @@ import time
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.nodes.drive_output import DriveOutput
 from robot_bridges.nodes.teleop_bridge import TICK_S
 from robot_bridges.teleop.guard import GUARD_INTERLOCK, TeleopGuard
 from robot_bridges.teleop.settings import TeleopBridgeSettings
 
 
-class TeleopGuardNode(QuickShell[TeleopBridgeSettings]):
+class TeleopGuardNode(LowLatencyNode[TeleopBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("teleop_guard", TeleopBridgeSettings)
         self._guard = guard = TeleopGuard(self.settings, DriveOutput(self).send)

@@ -4,8 +4,8 @@ from typing import Any
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.selection_topics import OFFER, WORKPIECES
-from bci_core.nodes.shell import QuickShell, run
 from robot_bridges.nodes.controller_link import ControllerLink
 from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.refusals import refusal_reporter
@@ -17,7 +17,7 @@ from robot_bridges.youbot.settings import YoubotBridgeSettings
 HEARTBEAT_S = 0.05
 
 
-class YoubotBridgeNode(QuickShell[YoubotBridgeSettings]):
+class YoubotBridgeNode(LowLatencyNode[YoubotBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("youbot_bridge", YoubotBridgeSettings)
         driver = self.settings.driver

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from bci_core.heartbeat import HeartbeatMonitor
 from bci_core.messages import ControlState, Interlock, State
-from bci_core.pulse import Pulse
 from robot_bridges.teleop.bridge import INTERLOCK, ZEROS_S
 from robot_bridges.teleop.settings import Drive, TeleopBridgeSettings
 
@@ -15,7 +15,7 @@ class TeleopGuard:
 
     def __init__(self, settings: TeleopBridgeSettings, send: Callable[[Drive], None]) -> None:
         self._send, self._zero = send, settings.padded(Drive())
-        self._bridge = Pulse(settings.pause_s)
+        self._bridge = HeartbeatMonitor(settings.pause_s)
         self._on = self._owed = False
         self._zeros_until: float | None = None
 

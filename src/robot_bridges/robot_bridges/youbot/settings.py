@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from bci_core.pulse import PAUSE_S
+from bci_core.heartbeat import PAUSE_S
 from bci_core.settings import TUNABLE, Settings, TopicName
 from bci_core.workpieces import WeldProcedure
 from robot_bridges.sharing import SharesWith

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.plugins import load_choice
 from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
@@ -18,7 +18,7 @@ SCENE_S = 0.08
 HEARTBEAT_S = 0.05
 
 
-class ArmSimulatorNode(QuickShell[ArmSimulatorSettings]):
+class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("arm_simulator", ArmSimulatorSettings)
         arm = self.settings.arm

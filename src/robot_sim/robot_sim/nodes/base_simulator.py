@@ -5,7 +5,7 @@ from typing import Any
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.nodes.drive_topics import drive_topic
 from robot_sim.devices.mobile_base import MobileBase
 from robot_sim.nodes.sim_topics import SCENE
@@ -14,7 +14,7 @@ from robot_sim.settings import BaseSimulatorSettings
 TICK_S = 0.05
 
 
-class BaseSimulatorNode(QuickShell[BaseSimulatorSettings]):
+class BaseSimulatorNode(LowLatencyNode[BaseSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("base_simulator", BaseSimulatorSettings)
         self._base = MobileBase(self.settings, time.monotonic())

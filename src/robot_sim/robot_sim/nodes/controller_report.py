@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bci_core.errors import BciError
-from bci_core.nodes.shell import Shell
+from bci_core.nodes.base import BaseNode
 from robot_bridges.joints import ControllerState
 from robot_bridges.nodes.commanders import beside
 from robot_bridges.nodes.joint_topics import controller_state
@@ -12,7 +12,7 @@ from robot_sim.devices.servo import ServoSettings
 
 
 def controller_reporter(
-    node: Shell[Any], trajectory_topic: str, servo: ServoSettings
+    node: BaseNode[Any], trajectory_topic: str, servo: ServoSettings
 ) -> Callable[[ControllerState], None]:
     if topic := controller_state(beside(node, trajectory_topic, "controller_state"), reliable=True):
         return node.sender(topic)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_sim.devices.serial_port import SerialPort
 from robot_sim.hand.settings import HandSimulatorSettings
 from robot_sim.hand.world import HandWorld
@@ -15,7 +15,7 @@ TICK_S = 0.015
 SCENE_S = 0.06
 
 
-class HandSimulatorNode(QuickShell[HandSimulatorSettings]):
+class HandSimulatorNode(LowLatencyNode[HandSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("hand_simulator", HandSimulatorSettings)
         self._world = HandWorld(self.settings, time.monotonic())

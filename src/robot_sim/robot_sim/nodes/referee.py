@@ -7,13 +7,13 @@ from pathlib import Path
 from std_srvs.srv import Trigger
 
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from robot_sim.nodes.sim_topics import SCENE, WISH
 from robot_sim.referee import Referee
 from robot_sim.settings import RefereeSettings
 
 
-class RefereeNode(QuickShell[RefereeSettings]):
+class RefereeNode(LowLatencyNode[RefereeSettings]):
     def __init__(self) -> None:
         super().__init__("referee", RefereeSettings)
         self._referee = referee = Referee(self.settings, time.monotonic())

@@ -7,16 +7,16 @@ from bci_acquisition.files import read_recording
 from bci_core.errors import BciError
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.selection_topics import STIMULUS, WORKPIECES
-from bci_core.nodes.shell import QuickShell, run
 from bci_core.stimulus import DISPLAY
-from robot_sim.nerves import Nerves
+from robot_sim.fright_trigger import FrightTrigger
 from robot_sim.nodes.sim_topics import SCENE, WISH
 from robot_sim.operator import Operator
 from robot_sim.settings import OperatorSettings
 from robot_sim.signals.fright import Frightened
+from robot_sim.signals.generator import SignalGenerator
 from robot_sim.signals.outlet import Outlet
-from robot_sim.signals.performer import Performer
 from robot_sim.signals.recorded import RecordedTrials
 from robot_sim.signals.synthetic import synthetic_person
 from robot_sim.viewer import Viewer
@@ -24,33 +24,33 @@ from robot_sim.viewer import Viewer
 TICK_S = 0.02
 
 
-class OperatorNode(QuickShell[OperatorSettings]):
+class OperatorNode(LowLatencyNode[OperatorSettings]):
     def __init__(self) -> None:
         super().__init__("simulated_operator", OperatorSettings)
         settings = self.settings
         recordings = [read_recording(Path(path), settings.reading) for path in settings.recordings]
-        performer: Performer = (
+        generator: SignalGenerator = (
             RecordedTrials(recordings, settings.seed)
             if recordings
             else synthetic_person(settings.synthetic, settings.seed)
         )
         if settings.fearful:
-            performer = person = Frightened(performer, settings.seed)
-            nerves = Nerves(settings, person)
-            self.listen(SCENE, nerves.see_scene)
-            self.listen(topics.CONTROL_STATE, lambda status: nerves.see_state(status, self.now()))
-        if unknown := sorted(set(settings.gestures.values()) - set(performer.gestures)):
+            generator = person = Frightened(generator, settings.seed)
+            fright = FrightTrigger(settings, person)
+            self.listen(SCENE, fright.see_scene)
+            self.listen(topics.CONTROL_STATE, lambda status: fright.see_state(status, self.now()))
+        if unknown := sorted(set(settings.gestures.values()) - set(generator.gestures)):
             raise BciError(f"the simulated operator has no signal for {', '.join(unknown)}")
         self._operator = operator = (
-            self._viewer(performer) if settings.flicker else Operator(settings, performer, self.sender(WISH))
+            self._viewer(generator) if settings.flicker else Operator(settings, generator, self.sender(WISH))
         )
-        self._outlet = Outlet(settings.stream, performer, settings.emg_stream)
+        self._outlet = Outlet(settings.stream, generator, settings.emg_stream)
         self.listen(SCENE, lambda scene: operator.see_scene(scene, self.now()))
         self.listen(topics.CONTROL_STATE, lambda status: operator.see_state(status, self.now()))
         self.every(TICK_S, self._tick)
 
-    def _viewer(self, performer: Performer) -> Viewer:
-        viewer = Viewer(self.settings, performer, self.sender(WISH), self.sender(topics.EVENT))
+    def _viewer(self, generator: SignalGenerator) -> Viewer:
+        viewer = Viewer(self.settings, generator, self.sender(WISH), self.sender(topics.EVENT))
         self.listen(STIMULUS, lambda stimulus: viewer.see_stimulus(stimulus, self.now()))
         self.listen(WORKPIECES, lambda seen: viewer.see_workpieces(seen, self.now()))
         consent = self.sender(topics.INTERLOCK)

@@ -7,7 +7,7 @@ from rclpy.qos import QoSProfile
 
 from bci_core.messages import ControlState, Interlock, State
 from bci_core.nodes import topics
-from bci_core.nodes.shell import QuickShell, run
+from bci_core.nodes.base import LowLatencyNode, run
 from bci_vision.nodes.images import image_topic
 from bci_vision.pictures import Frame
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
@@ -25,7 +25,7 @@ HEARTBEAT_S = 0.05
 _DRIVER_QOS = QoSProfile(depth=1000)
 
 
-class YoubotSimulatorNode(QuickShell[YoubotSimulatorSettings]):
+class YoubotSimulatorNode(LowLatencyNode[YoubotSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("youbot_simulator", YoubotSimulatorSettings)
         driver = self.settings.driver

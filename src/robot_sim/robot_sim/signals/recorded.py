@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_acquisition.channels import match
-from bci_acquisition.recording import Recording
+from bci_core.channels import match
 from bci_core.errors import BciError
 from bci_core.messages import REST
+from bci_core.recording import Recording
 from robot_sim.splice import splice
 
 # A trial up to this long is one brief gesture. In a longer one the gesture was held, and can be let go early.

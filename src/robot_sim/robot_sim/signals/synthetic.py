@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
+from bci_core.recording import Recording
 from robot_sim.signals.arms import SyntheticArms
 from robot_sim.signals.face import SyntheticFace
 from robot_sim.signals.face_emg import SyntheticFaceEmg
-from robot_sim.signals.performer import Performer, calibrate
+from robot_sim.signals.generator import SignalGenerator, calibrate
 from robot_sim.signals.ssvep import SyntheticSsvep
 
 Seed = int | np.random.SeedSequence
 
-_PEOPLE: dict[str, Callable[[Seed], Performer]] = {
+_PEOPLE: dict[str, Callable[[Seed], SignalGenerator]] = {
     "face": SyntheticFace,
     "face_emg": SyntheticFaceEmg,
     "ssvep": SyntheticSsvep,
@@ -24,7 +24,7 @@ _PEOPLE: dict[str, Callable[[Seed], Performer]] = {
 _SESSIONS = {"ssvep": (5, 5.0, 5.0), "arms": (8, 4.0, 2.0)}
 
 
-def synthetic_person(name: str, seed: Seed) -> Performer:
+def synthetic_person(name: str, seed: Seed) -> SignalGenerator:
     if name not in _PEOPLE:
         raise BciError(f'there are no synthetic signals "{name}"; choose from {", ".join(_PEOPLE)}')
     return _PEOPLE[name](seed)

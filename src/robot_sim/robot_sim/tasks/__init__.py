@@ -9,7 +9,7 @@ from robot_sim.scene import Scene
 
 
 @dataclass(frozen=True)
-class Wish:
+class IntendedCommand:
     """The command that the operator wants next; `many` when so many are needed that holding pays."""
 
     command: str
@@ -45,7 +45,7 @@ class StopJudge(Judge, Protocol):
 
 
 class Strategy(Protocol):
-    def __call__(self, scene: Scene, /) -> Wish | None:
+    def __call__(self, scene: Scene, /) -> IntendedCommand | None:
         """None when nothing is left to do. It is asked often, so asking twice must change nothing."""
 
 

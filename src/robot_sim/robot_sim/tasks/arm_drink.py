@@ -4,7 +4,7 @@ import numpy as np
 
 from robot_bridges.joints import Vector
 from robot_sim.scene import Scene
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 # For each axis, the commands towards minus and plus (the paper's Table 2).
 _COMMANDS = (("right", "left"), ("forward", "back"), ("down", "up"))
@@ -24,35 +24,35 @@ class DrinkStrategy:
     def __init__(self) -> None:
         self._drunk = False
 
-    def __call__(self, scene: Scene, /) -> Wish | None:
+    def __call__(self, scene: Scene, /) -> IntendedCommand | None:
         self._drunk |= _at_mouth(scene)
         if _gripped(scene):
             return self._bring_back(scene) if self._drunk else self._bring_to_mouth(scene)
         return None if self._drunk else self._fetch(scene)
 
-    def _fetch(self, scene: Scene) -> Wish:
+    def _fetch(self, scene: Scene) -> IntendedCommand:
         left, right = (np.array(scene[name].position) for name in ("left_finger", "right_finger"))
         if np.linalg.norm(left - right) < _WIDE_OPEN:
-            return Wish("open")
+            return IntendedCommand("open")
         way = _rim(scene) - (left + right) / 2
         # Once the fingers are around the cup, a little more is put up with rather than going up again.
         slack = 1.4 if way[2] > 0 else 1.0
         for axis, near in enumerate(_OVER_THE_CUP):
             if abs(way[axis]) > slack * near:
-                return Wish("up", many=True) if way[2] > -_LEAD else _along(axis, way)
-        return Wish("down", many=True) if way[2] < _GRASP_DEPTH else Wish("close")
+                return IntendedCommand("up", many=True) if way[2] > -_LEAD else _along(axis, way)
+        return IntendedCommand("down", many=True) if way[2] < _GRASP_DEPTH else IntendedCommand("close")
 
-    def _bring_to_mouth(self, scene: Scene) -> Wish | None:
+    def _bring_to_mouth(self, scene: Scene) -> IntendedCommand | None:
         way = scene["mouth"].position - _rim(scene)
         near = 0.8 * scene["mouth"].size[0] / 2
         return next((_along(axis, way) for axis in (2, 0, 1) if abs(way[axis]) > near), None)
 
-    def _bring_back(self, scene: Scene) -> Wish:
+    def _bring_back(self, scene: Scene) -> IntendedCommand:
         way = scene["saucer"].position - _rim(scene)
         for axis in (1, 0):
             if abs(way[axis]) > _BACK_ON_THE_SAUCER:
                 return _along(axis, way)
-        return Wish("down", many=True) if _height(scene) > _STANDING else Wish("open")
+        return IntendedCommand("down", many=True) if _height(scene) > _STANDING else IntendedCommand("open")
 
 
 class DrinkJudge:
@@ -108,8 +108,8 @@ def judge() -> DrinkJudge:
     return DrinkJudge()
 
 
-def _along(axis: int, way: Vector) -> Wish:
-    return Wish(_COMMANDS[axis][int(way[axis] > 0)], many=bool(abs(way[axis]) > _LEAD))
+def _along(axis: int, way: Vector) -> IntendedCommand:
+    return IntendedCommand(_COMMANDS[axis][int(way[axis] > 0)], many=bool(abs(way[axis]) > _LEAD))
 
 
 def _rim(scene: Scene) -> Vector:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from robot_sim.hand.view import turn_deg
 from robot_sim.scene import Scene
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 _LIFTED, _STANDING = 0.05, 0.005
 _TILTED_DEG, _LEVEL_DEG = 30.0, 10.0
@@ -68,7 +68,7 @@ def strategy() -> Strategy:
     """It remembers how far it has got, and first undoes what a wrong command did."""
     progress = BottleJudge()
 
-    def wish(scene: Scene) -> Wish | None:
+    def wish(scene: Scene) -> IntendedCommand | None:
         before, view = -1, _view(scene)
         while before != progress.done:
             before = progress.done
@@ -77,10 +77,10 @@ def strategy() -> Strategy:
             return None
         command = _MOVEMENTS[progress.done][0]
         if abs(view.wrist_deg) > _LEVEL_DEG and not (command == "right" and view.gripping):
-            return Wish("left" if view.wrist_deg > 0 else "right")
+            return IntendedCommand("left" if view.wrist_deg > 0 else "right")
         if view.height > _STANDING and (command == "open" or not view.gripping):
-            return Wish("down")
-        return Wish(command if view.gripping else "close")
+            return IntendedCommand("down")
+        return IntendedCommand(command if view.gripping else "close")
 
     return wish
 

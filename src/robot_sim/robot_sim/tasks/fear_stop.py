@@ -4,7 +4,7 @@ from math import dist
 
 from bci_core.messages import AFRAID, FEAR, ControlState, State
 from robot_sim.scene import Scene, largest_move
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 _ASIDE, _STILL = 0.002, 0.0002
 _SUDDEN_S = 9.0
@@ -18,7 +18,7 @@ def alarming(scene: Scene) -> bool:
 
 def strategy() -> Strategy:
     """No gesture gives this wish. Having it keeps control switched on."""
-    return lambda scene: Wish("watch")
+    return lambda scene: IntendedCommand("watch")
 
 
 class FearJudge:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from robot_sim.hand.view import View
 from robot_sim.scene import Scene
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 _LEVEL_DEG = 10.0
 _SHUT_MM = 2.0
@@ -28,17 +28,17 @@ def strategy() -> Strategy:
     return _wish
 
 
-def _wish(scene: Scene) -> Wish | None:
+def _wish(scene: Scene) -> IntendedCommand | None:
     view = View.of(scene)
     if view.fallen:
         return None
     if abs(view.wrist_deg) > _LEVEL_DEG:
-        return Wish("left" if view.wrist_deg > 0 else "right")
+        return IntendedCommand("left" if view.wrist_deg > 0 else "right")
     if view.in_beaker_ml < _SIP_ML and not view.spilled_ml:
-        return Wish("right" if view.gripping else "close" if view.at_cup else "open")
+        return IntendedCommand("right" if view.gripping else "close" if view.at_cup else "open")
     if view.at_cup:
-        return Wish("open")
-    return Wish("close") if view.opening_mm > _SHUT_MM else None
+        return IntendedCommand("open")
+    return IntendedCommand("close") if view.opening_mm > _SHUT_MM else None
 
 
 class DrinkJudge:

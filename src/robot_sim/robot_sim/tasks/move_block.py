@@ -4,7 +4,7 @@ import numpy as np
 
 from robot_sim.footprint import intersection_over_union
 from robot_sim.scene import Scene
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 # What the operator is content with. The steps back are 2 and 3 mm, so half of one is the best there is.
 _NEAR_MM = (1.6, 2.1)
@@ -21,7 +21,7 @@ def strategy() -> Strategy:
     return _wish
 
 
-def _wish(scene: Scene) -> Wish | None:
+def _wish(scene: Scene) -> IntendedCommand | None:
     if not _gripped(scene):
         return None
     height_mm = _height_mm(scene)
@@ -30,9 +30,17 @@ def _wish(scene: Scene) -> Wish | None:
     ):
         if abs(error_mm) > near_mm:
             if height_mm < _CARRY_MM:
-                return Wish("up")
-            return Wish(far, -error_mm > many_far) if error_mm < 0 else Wish(back, error_mm > many_back)
-    return Wish("down", many=height_mm > 4 * _SET_DOWN_MM) if height_mm > _SET_DOWN_MM else Wish("open")
+                return IntendedCommand("up")
+            return (
+                IntendedCommand(far, -error_mm > many_far)
+                if error_mm < 0
+                else IntendedCommand(back, error_mm > many_back)
+            )
+    return (
+        IntendedCommand("down", many=height_mm > 4 * _SET_DOWN_MM)
+        if height_mm > _SET_DOWN_MM
+        else IntendedCommand("open")
+    )
 
 
 class BlockJudge:

@@ -4,7 +4,7 @@ from math import radians
 
 from robot_sim.hand.view import View
 from robot_sim.scene import Scene
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 TARGET_ML, TOLERANCE_ML = 200.0, 10.0
 # What the operator is content with. Near the target, one degree pours about 5 ml.
@@ -19,24 +19,26 @@ def strategy() -> Strategy:
     return _wish
 
 
-def _wish(scene: Scene) -> Wish | None:
+def _wish(scene: Scene) -> IntendedCommand | None:
     """When a whole step would pour too much, a step back and a step on tilt the cup by one degree."""
     view = View.of(scene)
     if view.fallen or (view.in_beaker_ml and not view.gripping):
         return None
     if not view.gripping:
-        return _level(view.wrist_deg) or Wish("close" if view.at_cup else "open")
+        return _level(view.wrist_deg) or IntendedCommand("close" if view.at_cup else "open")
     if view.in_beaker_ml >= TARGET_ML - _NEAR_ML or view.in_cup_ml < _NEAR_ML:
-        return _level(view.tilt_deg) or Wish("open")
+        return _level(view.tilt_deg) or IntendedCommand("open")
     if _pours_too_much(view, 1):
-        return Wish("extorsion")
-    return Wish("intorsion", many=not _pours_too_much(view, _HELD_STEPS))
+        return IntendedCommand("extorsion")
+    return IntendedCommand("intorsion", many=not _pours_too_much(view, _HELD_STEPS))
 
 
-def _level(angle_deg: float) -> Wish | None:
+def _level(angle_deg: float) -> IntendedCommand | None:
     if abs(angle_deg) <= _STEP_DEG / 2 + 1:
         return None
-    return Wish("extorsion" if angle_deg > 0 else "intorsion", many=abs(angle_deg) > _HELD_STEPS * _STEP_DEG)
+    return IntendedCommand(
+        "extorsion" if angle_deg > 0 else "intorsion", many=abs(angle_deg) > _HELD_STEPS * _STEP_DEG
+    )
 
 
 def _pours_too_much(view: View, steps: int) -> bool:

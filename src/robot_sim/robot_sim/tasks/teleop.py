@@ -3,7 +3,7 @@
 import math
 
 from robot_sim.scene import Scene
-from robot_sim.tasks import Strategy, Wish
+from robot_sim.tasks import IntendedCommand, Strategy
 
 # Radians. A turn is let go this early, and the base turns the rest while the person reacts.
 _STRAIGHT_ENOUGH = 0.25
@@ -13,7 +13,7 @@ def strategy() -> Strategy:
     return _wish
 
 
-def _wish(scene: Scene) -> Wish | None:
+def _wish(scene: Scene) -> IntendedCommand | None:
     if _arrived(scene):
         return None
     (x, y, _), (nose_x, nose_y, _), (goal_x, goal_y, _) = (
@@ -23,8 +23,8 @@ def _wish(scene: Scene) -> Wish | None:
     distance = _distance(scene)
     # Near the goal a wide angle still leads onto it.
     if abs(off) > max(_STRAIGHT_ENOUGH, math.asin(min(0.7 * _reach(scene) / distance, 1))):
-        return Wish("left" if off > 0 else "right", many=True)
-    return Wish("forward", many=True)
+        return IntendedCommand("left" if off > 0 else "right", many=True)
+    return IntendedCommand("forward", many=True)
 
 
 class GoalJudge:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from bci_core.archive import damaged, read_archive, write_archive
 from bci_core.errors import BciError
+from bci_core.networks.runner import Network
 from bci_core.settings import Settings
-from bci_decoding.archive import damaged, read_archive, write_archive
-from bci_decoding.networks.runner import Network
 from bci_vision.pictures import Mask, Picture, as_rgb, shrunk
 from bci_vision.settings import SegmenterTraining
 

@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
-from bci_decoding.networks.fitting import export_network
-from bci_decoding.progress import Progress
+from bci_core.networks.fitting import export_network
+from bci_core.progress import Progress
 from bci_vision.beads.deeplab import DeepLab
 from bci_vision.beads.examples import Example, random_batch
 from bci_vision.beads.segmenter import Segmenter, SegmenterHeader

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bci_core.nodes.shell import run
+from bci_core.nodes.base import run
 from bci_vision.beads.ridges import ridge_mask
 from bci_vision.beads.segmenter import load_segmenter
 from bci_vision.calibration import load_calibration

@@ -2,14 +2,14 @@
 
 import time
 
-from bci_core.nodes.shell import Shell, run
+from bci_core.nodes.base import BaseNode, run
 from bci_vision.camera import device_of, pictures_from
 from bci_vision.nodes.images import image_topic
 from bci_vision.pictures import Frame
 from bci_vision.settings import CameraSettings
 
 
-class CameraNode(Shell[CameraSettings]):
+class CameraNode(BaseNode[CameraSettings]):
     def __init__(self) -> None:
         super().__init__("camera", CameraSettings)
         self._pictures = pictures_from(self.settings)

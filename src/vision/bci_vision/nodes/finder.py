@@ -11,8 +11,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from bci_core.nodes.base import BaseNode
 from bci_core.nodes.selection_topics import WORKPIECES
-from bci_core.nodes.shell import Shell
 from bci_core.workpieces import Workpiece, Workpieces
 from bci_vision.camera_clock import CameraClock
 from bci_vision.nodes.images import image_topic
@@ -28,7 +28,7 @@ PICTURE = replace(
 _COLOUR = ColorRGBA(r=0.94, g=0.89, b=0.26, a=1.0)
 
 
-class Finder(Shell[S]):
+class Finder(BaseNode[S]):
     """Overlays and markers are made only while someone subscribes."""
 
     def __init__(self, name: str, settings_type: type[S]) -> None:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bci_core.nodes.shell import run
+from bci_core.nodes.base import run
 from bci_vision.calibration import load_calibration
 from bci_vision.nodes.finder import Finder
 from bci_vision.workpieces.parts import PartFinder

@@ -27,6 +27,6 @@ def decode(
     """Print time,label,confidence,accepted for each window, as the live decoder would decide."""
     from bci_acquisition.files import read_recording
     from bci_decoding.model import load_model
-    from bci_decoding.rows import write_rows
+    from bci_decoding.online.rows import write_rows
 
     write_rows(load_model(model), read_recording(file, reading), sys.stdout, reasons)

@@ -66,7 +66,7 @@ def evaluate(
 ) -> None:
     """Score decoders on trials that they were not trained on."""
     from bci_acquisition.files import read_recording
-    from bci_decoding.comparison import entrants_of
+    from bci_decoding.evaluation.comparison import entrants_of
 
     settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
     entrants = entrants_of(decoder, decoding.decoder_options(option))
@@ -79,16 +79,17 @@ def evaluate(
     if windows_s:
         from joblib import cpu_count
 
-        from bci_decoding.comparison import compare, showing, splits, statistics
+        from bci_decoding.evaluation import comparison_report, splits, statistics
+        from bci_decoding.evaluation.comparison import compare
 
         held = splits.splits_of(training, held_out, people, unlabelled_rest)
         compared = compare(held, entrants, windows_s, skip or 0.0, settings, jobs or cpu_count())
-        page = partial(showing.comparison_html, compared)
-        text, results = showing.comparison_text(compared), statistics.comparison_json(compared)
+        page = partial(comparison_report.comparison_html, compared)
+        text, results = comparison_report.comparison_text(compared), statistics.comparison_json(compared)
     else:
-        from bci_decoding import evaluation
-        from bci_decoding.report import report_html
-        from bci_decoding.wording import as_text, comparison_rows, evaluation_rows
+        from bci_decoding.evaluation import held_out as evaluation
+        from bci_decoding.evaluation.report import report_html
+        from bci_decoding.evaluation.text import as_text, comparison_rows, evaluation_rows
 
         found = [
             replace(

@@ -12,7 +12,7 @@ from bci_bringup.cli.reading import reads_files
 from bci_core.text import printable
 
 if TYPE_CHECKING:
-    from bci_acquisition.recording import Recording
+    from bci_core.recording import Recording
 
 app = typer.Typer()
 

@@ -33,21 +33,21 @@ def train(
 ) -> None:
     """Fit a decoder on labelled trials. "rest" is the idle label."""
     from bci_acquisition.files import read_recording
-    from bci_decoding import training
+    from bci_decoding.evaluation.text import as_text, model_rows
     from bci_decoding.model import save_model
-    from bci_decoding.wording import as_text, model_rows
+    from bci_decoding.training import trainer
 
     settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
     options = share_options([decoder], decoding.decoder_options(option))[decoder]
     decoding.check_output(out, overwrite, files)
-    model = training.train([read_recording(file, reading) for file in files], decoder, settings, options)
+    model = trainer.train([read_recording(file, reading) for file in files], decoder, settings, options)
     save_model(model, out)
     if as_json:
         told = ("decoder", "labels", "channels", "rate", "reliability", "switch")
         print_json(
             {"model": str(out), **{name: getattr(model, name) for name in told}}
-            | {"validity": model.validity.model_dump(), "enough_rest": model.findings.enough_rest}
-            | model.findings.model_dump(mode="json")
+            | {"validity": model.validity.model_dump(), "enough_rest": model.report.enough_rest}
+            | model.report.model_dump(mode="json")
         )
     else:
         print(as_text([*model_rows(model), ("model", str(out))]))
@@ -64,8 +64,8 @@ def recentre(
 ) -> None:
     """Fit a model to today's electrodes, from a short recording of rest."""
     from bci_acquisition.files import read_recording
-    from bci_decoding import adaptation
     from bci_decoding.model import load_model, save_model
+    from bci_decoding.training import adaptation
 
     decoding.check_output(out, overwrite, [file])
     save_model(adaptation.recentre(load_model(model), read_recording(file, reading)), out)
@@ -84,8 +84,8 @@ def update(
 ) -> None:
     """Update a model with a few more trials."""
     from bci_acquisition.files import read_recording
-    from bci_decoding import adaptation
     from bci_decoding.model import load_model, save_model
+    from bci_decoding.training import adaptation
 
     decoding.check_output(out, overwrite, files)
     old = load_model(model)

@@ -7,21 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
-from bci_decoding.calibration import Calibration, assemble
+from bci_core.recording import Recording
 from bci_decoding.classifiers import KINDS
-from bci_decoding.decoders import Comparison, Decoder
+from bci_decoding.decoders import Decoder, PaperScores
+from bci_decoding.decoders.base import Candidate
 from bci_decoding.decoders.erd_cmc import measures
+from bci_decoding.decoders.erd_cmc.classifier import ErdCmcClassifier, warn_of_fatigue
 from bci_decoding.decoders.erd_cmc.comparison import compare
-from bci_decoding.decoders.erd_cmc.method import ErdCmcMethod, warn_of_fatigue
 from bci_decoding.decoders.erd_cmc.options import ErdCmcOptions
 from bci_decoding.decoders.erd_cmc.screening import Screen
 from bci_decoding.decoders.erd_cmc.session import Layout, Session, sections, session_of, without_trials
-from bci_decoding.method import Candidate
 from bci_decoding.model import Model
+from bci_decoding.preprocessing.windows import Preprocessor
 from bci_decoding.settings import TrainingSettings
-from bci_decoding.windows import Frontend
+from bci_decoding.training.calibration import Calibration, assemble
 
 log = logging.getLogger("bci.training")
 
@@ -62,8 +62,8 @@ def _candidates_of(
             "{:g} s with {}; the arm from {:g}–{:g} Hz, second {} to {}".format(
                 window_s, options.classifier, *band_hz, *period_s
             ),
-            Frontend(filters, round(window_s * rate), int(_HOP_S * rate)),
-            ErdCmcMethod({name: np.array(value) for name, value in own.items()}),
+            Preprocessor(filters, round(window_s * rate), int(_HOP_S * rate)),
+            ErdCmcClassifier({name: np.array(value) for name, value in own.items()}),
             fallback=window_s == _WINDOWS_S[-1],
         )
 
@@ -73,7 +73,7 @@ def _candidates(calibration: Calibration, options: ErdCmcOptions) -> Iterator[Ca
 
 
 def _train(calibration: Calibration, name: str, options: ErdCmcOptions, settings: TrainingSettings) -> Model:
-    from bci_decoding.training import train_paced
+    from bci_decoding.training.trainer import train_paced
 
     session, screen = _screened(calibration, options)
     usable, figures = session.only(screen.usable(session)), screen.counts(session)
@@ -89,7 +89,7 @@ def _train(calibration: Calibration, name: str, options: ErdCmcOptions, settings
     kept = without_trials(calibration.recordings, session.only(~screen.usable(session)).trials)
     calibration = assemble(kept, calibration.labels)
     model = train_paced(calibration, name, _candidates_of(calibration, session, screen, options), settings)
-    return replace(model, findings=model.findings.model_copy(update={"figures": figures}))
+    return replace(model, report=model.report.model_copy(update={"figures": figures}))
 
 
 def _compare(
@@ -98,13 +98,13 @@ def _compare(
     unlabelled_rest: bool,
     skip_s: float,
     options: ErdCmcOptions,
-) -> Comparison:
+) -> PaperScores:
     return compare(recordings, test, unlabelled_rest, options)
 
 
 ERD_CMC = Decoder(
     _candidates,
-    ErdCmcMethod,
+    ErdCmcClassifier,
     ErdCmcOptions,
     least_evidence_s=0.25,
     tolerance=1.1,

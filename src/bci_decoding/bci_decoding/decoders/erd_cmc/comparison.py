@@ -5,20 +5,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
-from bci_decoding.calibration import calibration_of, with_trials
+from bci_core.recording import Recording
 from bci_decoding.classifiers import KINDS
-from bci_decoding.decoders import Comparison
+from bci_decoding.decoders import PaperScores
 from bci_decoding.decoders.erd_cmc import steps
 from bci_decoding.decoders.erd_cmc.options import BOTH, ErdCmcOptions
 from bci_decoding.decoders.erd_cmc.screening import Screen
 from bci_decoding.decoders.erd_cmc.session import Layout, Session, session_of
-from bci_decoding.trials import with_channels
+from bci_decoding.preprocessing.trials import with_channels
+from bci_decoding.training.calibration import calibration_of, with_trials
 
 
 def compare(
     recordings: Sequence[Recording], test: Sequence[Recording], unlabelled_rest: bool, options: ErdCmcOptions
-) -> Comparison:
+) -> PaperScores:
     """Step two is scored on the trials whose arm was found, so the two multiply to the whole."""
     hits: dict[str, list[np.ndarray]] = {kind: [] for kind in KINDS}
     excluded: Counter[str] = Counter()
@@ -42,7 +42,7 @@ def compare(
             one, both = np.hstack(parts).mean(axis=1).tolist()
             two = {"step 2": both / (one or 1), "both": both} if (sides != BOTH).sum() > 3 else {}
             table[name] = {"step 1": one} | two
-    return Comparison("accuracy on whole held-out trials, less those excluded", table, dict(excluded))
+    return PaperScores("accuracy on whole held-out trials, less those excluded", table, dict(excluded))
 
 
 def _splits(

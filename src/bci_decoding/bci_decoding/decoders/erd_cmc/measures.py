@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bci_decoding.coherence import Segments, coherence
-from bci_decoding.windows import Floats
+from bci_decoding.features.coherence import Segments, coherence
+from bci_decoding.preprocessing.windows import Floats
 
 ARTEFACT_HZ = (1.0, 40.0)
 COHERENCE_HZ = (8.0, 30.0)

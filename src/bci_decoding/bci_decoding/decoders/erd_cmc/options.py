@@ -9,8 +9,8 @@ from pydantic import Field
 from bci_core.errors import BciError
 from bci_core.settings import Settings
 from bci_decoding.classifiers import Kind
-from bci_decoding.filters import Band
-from bci_decoding.method import Integers
+from bci_decoding.decoders.base import Integers
+from bci_decoding.preprocessing.filters import Band
 
 LEFT, RIGHT, BOTH, NEITHER = 0, 1, 2, -1
 _WORDS = {"left": LEFT, "l": LEFT, "right": RIGHT, "r": RIGHT, "both": BOTH}

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 
 from bci_core.errors import BciError
+from bci_decoding.decoders.base import Arrays, Integers
 from bci_decoding.decoders.erd_cmc.options import BOTH, LEFT, RIGHT
 from bci_decoding.decoders.erd_cmc.session import Session
-from bci_decoding.method import Arrays, Integers
+from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.examples import Mask
-from bci_decoding.windows import Floats
 
 JOINS_IN = 0.25
 """An arm whose muscles work for this share of the time takes part in a movement."""

@@ -8,20 +8,20 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event
-from bci_decoding.calibration import FOLDS, Calibration
+from bci_core.recording import Recording
+from bci_decoding.decoders.base import Integers
 from bci_decoding.decoders.erd_cmc import measures
 from bci_decoding.decoders.erd_cmc.options import BOTH, LEFT, RIGHT, ErdCmcOptions, sides_of
 from bci_decoding.decoders.erd_cmc.steps import quick_odds
-from bci_decoding.filters import band_filter, existing_band
-from bci_decoding.locked.history import trial_windows
-from bci_decoding.method import Integers
-from bci_decoding.montage import eeg_rows
+from bci_decoding.preprocessing.filters import band_filter, existing_band
+from bci_decoding.preprocessing.history import trial_windows
+from bci_decoding.preprocessing.montage import eeg_rows
+from bci_decoding.preprocessing.trials import with_channels
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.training.calibration import FOLDS, Calibration
 from bci_decoding.training.examples import Mask
-from bci_decoding.trials import with_channels
-from bci_decoding.windows import Floats, Frontend
 
 _CHANNELS = tuple(f"{row}{place}" for row in ("FC", "C", "CP", "P") for place in "531z246")
 # The best bands of the paper's four people, then its beta band and its whole band.
@@ -120,11 +120,11 @@ def session_of(recordings: Sequence[Recording], labels: Sequence[str], layout: L
     def measured(
         band_hz: tuple[float, float], rows: list[int], measure: Callable[[Floats], Floats]
     ) -> dict[tuple[int, Event], Floats]:
-        frontend = Frontend((sections(band_hz, rate),), layout.seconds * second, 1)
+        preprocessor = Preprocessor((sections(band_hz, rate),), layout.seconds * second, 1)
         found: dict[tuple[int, Event], Floats] = {}
         for number, (recording, own) in enumerate(zip(recordings, cues, strict=True)):
             picked = with_channels(recording, [recording.info.names[row] for row in rows], rate)
-            cut = zip(own, trial_windows(picked, frontend, own), strict=True)
+            cut = zip(own, trial_windows(picked, preprocessor, own), strict=True)
             found |= {(number, cue): measure(window[0]) for cue, window in cut if window is not None}
         return found
 

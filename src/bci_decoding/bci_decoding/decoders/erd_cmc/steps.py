@@ -3,10 +3,10 @@
 import numpy as np
 
 from bci_decoding.classifiers import Kind, fit_classifier, log_probabilities
+from bci_decoding.decoders.base import Arrays, Integers
 from bci_decoding.decoders.erd_cmc.options import LEFT, RIGHT
-from bci_decoding.matrices import csp_filters
-from bci_decoding.method import Arrays, Integers
-from bci_decoding.windows import Floats
+from bci_decoding.features.matrices import csp_filters
+from bci_decoding.preprocessing.windows import Floats
 
 
 def fit_patterns(kind: Kind, covariances: Floats, classes: Integers, pairs: int) -> Arrays:

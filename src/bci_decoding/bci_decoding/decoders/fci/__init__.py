@@ -8,17 +8,17 @@ import numpy as np
 import scipy  # It loads scipy.signal on first use, which spares a live node a second.
 from pydantic import Field, field_validator
 
-from bci_acquisition.recording import Recording
+from bci_core.recording import Recording
 from bci_core.settings import Settings
-from bci_decoding.balance import balanced_rows
-from bci_decoding.calibration import Calibration, calibration_of, with_trials
-from bci_decoding.decoders import Comparison, Decoder
+from bci_decoding.classifiers.balance import balanced_rows
+from bci_decoding.decoders import Decoder, PaperScores
+from bci_decoding.decoders.base import Arrays, Candidate, Integers, Scores, WindowClassifier, loudness
 from bci_decoding.decoders.fci.boosting import BoostedTrees, gradient_boosting, tree_arrays
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features
-from bci_decoding.filters import Band, existing_band, mains_notches
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, loudness
-from bci_decoding.trials import with_channels
-from bci_decoding.windows import Floats, Frontend
+from bci_decoding.preprocessing.filters import Band, existing_band, mains_notches
+from bci_decoding.preprocessing.trials import with_channels
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.training.calibration import Calibration, calibration_of, with_trials
 
 
 class FciOptions(Settings):
@@ -46,7 +46,7 @@ class FciOptions(Settings):
         return tuple(dict.fromkeys(names))
 
 
-class FciMethod(Method):
+class FciClassifier(WindowClassifier):
     """`features` holds places in `FEATURES`."""
 
     def __init__(self, arrays: Arrays) -> None:
@@ -59,9 +59,9 @@ class FciMethod(Method):
     def activity(self, features: Floats, labels: Integers) -> Floats:
         return loudness(np.abs(features), labels)
 
-    def fitted(self, features: Floats, labels: Integers) -> Method:
+    def fitted(self, features: Floats, labels: Integers) -> WindowClassifier:
         rows = balanced_rows(labels, int(self.arrays["examples"]))
-        return FciMethod(self.arrays | tree_arrays(gradient_boosting().fit(features[rows], labels[rows])))
+        return FciClassifier(self.arrays | tree_arrays(gradient_boosting().fit(features[rows], labels[rows])))
 
     def scores(self, features: Floats) -> Scores:
         return Scores.unmeasured(self._trees.logits(features))
@@ -77,12 +77,14 @@ def _candidate(calibration: Calibration, options: FciOptions) -> Candidate:
     band = scipy.signal.butter(2, band_hz, "bandpass", fs=rate, output="sos")
     sections = [band, *mains_notches(band_hz[1], rate)]
     (window_s,) = calibration.fitting([options.window_s])
-    frontend = Frontend(
+    preprocessor = Preprocessor(
         (np.concatenate(sections),), round(window_s * rate), max(int(options.hop_s * rate), 1)
     )
     places = [list(FEATURES).index(name) for name in options.features]
-    method = FciMethod({"features": np.array(places), "examples": np.array(options.examples)})
-    return Candidate(f"{window_s:g} s of {', '.join(options.features)}, gradient boosting", frontend, method)
+    classifier = FciClassifier({"features": np.array(places), "examples": np.array(options.examples)})
+    return Candidate(
+        f"{window_s:g} s of {', '.join(options.features)}, gradient boosting", preprocessor, classifier
+    )
 
 
 def _candidates(calibration: Calibration, options: FciOptions) -> Iterator[Candidate]:
@@ -95,9 +97,9 @@ def _compare(
     unlabelled_rest: bool,
     skip_s: float,
     options: FciOptions,
-) -> Comparison:
+) -> PaperScores:
     if not options.compare:
-        return Comparison()
+        return PaperScores()
     from bci_decoding.decoders.fci.comparison import compare
 
     calibration = calibration_of(recordings, unlabelled_rest)
@@ -106,9 +108,9 @@ def _compare(
         with_trials(with_channels(r, calibration.channels, calibration.rate), unlabelled_rest) for r in test
     ]
     caption = "balanced accuracy of single held-out windows, by classifier and feature set"
-    return Comparison(caption, compare(calibration, candidate, held_out, skip_s))
+    return PaperScores(caption, compare(calibration, candidate, held_out, skip_s))
 
 
 FCI = Decoder(
-    _candidates, FciMethod, FciOptions, least_evidence_s=0.19, tolerance=1.0, skip_s=1.0, compare=_compare
+    _candidates, FciClassifier, FciOptions, least_evidence_s=0.19, tolerance=1.0, skip_s=1.0, compare=_compare
 )

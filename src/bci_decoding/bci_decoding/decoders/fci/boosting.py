@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from bci_decoding.compiled import kernel, packed, reads, writes
-from bci_decoding.method import Arrays, Integers
-from bci_decoding.windows import Floats, Singles
+from bci_decoding.decoders.base import Arrays, Integers
+from bci_decoding.preprocessing.windows import Floats, Singles
 
 _DEPTH = 3
 

@@ -20,14 +20,14 @@ from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
-from bci_acquisition.recording import Recording
-from bci_decoding.balance import balanced_rows
-from bci_decoding.calibration import Calibration, Run
+from bci_core.recording import Recording
+from bci_decoding.classifiers.balance import balanced_rows
+from bci_decoding.decoders.base import Candidate, Integers
 from bci_decoding.decoders.fci.boosting import gradient_boosting
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, feature_columns
-from bci_decoding.method import Candidate, Integers
+from bci_decoding.preprocessing.windows import Floats
+from bci_decoding.training.calibration import Calibration, Run
 from bci_decoding.training.examples import Examples, Mask, examples_of, performed
-from bci_decoding.windows import Floats
 
 log = logging.getLogger("bci.evaluation")
 
@@ -60,7 +60,7 @@ def compare(
 ) -> dict[str, dict[str, float]]:
     """The balanced accuracy of held-out windows from `skip_s` on. `candidate` makes all eight features."""
     examples = examples_of(calibration, candidate)
-    learnt = performed(examples, candidate, candidate.frontend.window / calibration.rate)[0]
+    learnt = performed(examples, candidate, candidate.preprocessor.window / calibration.rate)[0]
     splits = []
     if not test:
         scored = _scored(examples, skip_s) & (examples.runs < len(calibration.recordings))

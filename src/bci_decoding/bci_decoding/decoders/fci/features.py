@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from bci_decoding.compiled import kernel, reads, writes
-from bci_decoding.windows import Floats
+from bci_decoding.preprocessing.windows import Floats
 
 _AR_ORDER = 3
 _STATISTICS = ("MAV", "RMS", "MC", "MAC", "MAX", "ZC", "VAR")

@@ -7,18 +7,18 @@ from typing import get_args
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
-from bci_decoding.calibration import Calibration, calibration_of, with_trials
-from bci_decoding.decoders import Comparison, Decoder
-from bci_decoding.decoders.fear.method import FearMethod
+from bci_core.recording import Recording
+from bci_core.validity import ValiditySettings
+from bci_decoding.decoders import Decoder, PaperScores
+from bci_decoding.decoders.fear.classifier import FearClassifier
 from bci_decoding.decoders.fear.options import CHANNEL_SETS, Estimator, FearOptions
 from bci_decoding.decoders.fear.scores import WINDOW_S, figures_of, tally
 from bci_decoding.decoders.fear.study import Judged, Study, candidates
-from bci_decoding.electrodes import fit_electrodes
-from bci_decoding.model import Findings, Model
-from bci_decoding.scoring import outcomes_of, summarise
+from bci_decoding.evaluation.scoring import outcomes_of, summarise
+from bci_decoding.model import Model, TrainingReport
+from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import TrainingSettings
-from bci_intent_fsm.validity import ValiditySettings
+from bci_decoding.training.calibration import Calibration, calibration_of, with_trials
 
 
 def _figures(judged: Iterable[Judged]) -> dict[str, float]:
@@ -27,11 +27,11 @@ def _figures(judged: Iterable[Judged]) -> dict[str, float]:
 
 def _train(calibration: Calibration, name: str, options: FearOptions, settings: TrainingSettings) -> Model:
     study, label = Study(calibration, options), calibration.labels[1]
-    rows, examples, frontend = study.rows(options.channels), study.examples, study.candidate.frontend
-    method, judged = study.fitted(options), list(study.cross_validated(options))
+    rows, examples, preprocessor = study.rows(options.channels), study.examples, study.candidate.preprocessor
+    classifier, judged = study.fitted(options), list(study.cross_validated(options))
     outcomes = [outcome for results, trials, _ in judged for outcome in outcomes_of(results, trials, 0)]
     summary, labelled = summarise(outcomes), examples.cued >= 0
-    findings = Findings(
+    report = TrainingReport(
         candidate=study.candidate.name,
         synthetic=any(recording.synthetic for recording in calibration.recordings),
         trials=Counter(outcome.label for outcome in outcomes),
@@ -47,16 +47,16 @@ def _train(calibration: Calibration, name: str, options: FearOptions, settings: 
         labels=calibration.labels,
         channels=tuple(study.channels[row] for row in rows),
         rate=calibration.rate,
-        frontend=frontend,
-        arrays=method.arrays,
+        preprocessor=preprocessor,
+        arrays=classifier.arrays,
         temperature=1.0,
         limits=np.ones((2, 1)),
         electrodes=fit_electrodes(examples.power[labelled][..., rows], examples.cued[labelled], steady=False),
         # One result is an alarm: to wait for more would delay the stop.
-        validity=ValiditySettings(rule="vote", threshold_s=frontend.hop / calibration.rate),
+        validity=ValiditySettings(rule="vote", threshold_s=preprocessor.hop / calibration.rate),
         reliability={label: summary.right or 0.0},
         switch=label,
-        findings=findings,
+        report=report,
     )
 
 
@@ -66,14 +66,14 @@ def _compare(
     unlabelled_rest: bool,
     skip_s: float,
     options: FearOptions,
-) -> Comparison:
+) -> PaperScores:
     calibration = calibration_of(recordings, unlabelled_rest)
     study = Study(calibration, options)
     labelled = (with_trials(recording, unlabelled_rest) for recording in test)
     known = (replace(r, events=tuple(e for e in r.events if e.label in calibration.labels)) for r in labelled)
     held_out = [recording for recording in known if recording.events]
     if test and not held_out:
-        return Comparison()
+        return PaperScores()
     examples = study.measure(held_out) if test else None
 
     def scored(**changes: str) -> dict[str, float]:
@@ -85,9 +85,9 @@ def _compare(
         found = {name: scored(estimator=estimator, channels=name) for name in CHANNEL_SETS}
         for short, key in (("FM", "fowlkes_mallows"), ("FA", "false_alarms_per_trial")):
             table[f"{estimator} {short}"] = {str(name): own[key] for name, own in found.items()}
-    return Comparison(
+    return PaperScores(
         "Fowlkes–Mallows index (FM) and false alarms a trial (FA), by channel set", table, figures
     )
 
 
-FEAR = Decoder(candidates, FearMethod, FearOptions, validity="vote", compare=_compare, trainer=_train)
+FEAR = Decoder(candidates, FearClassifier, FearOptions, validity="vote", compare=_compare, trainer=_train)

@@ -8,10 +8,10 @@ import numpy as np
 
 from bci_core.errors import BciError
 from bci_decoding.classifiers import gaussian_svm, margins
+from bci_decoding.decoders.base import Arrays, Integers
 from bci_decoding.decoders.fear.options import Estimator, FearOptions
-from bci_decoding.method import Arrays, Integers
+from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.examples import Mask
-from bci_decoding.windows import Floats
 
 REGRESSORS = ("svr", "ridge", "lasso")
 

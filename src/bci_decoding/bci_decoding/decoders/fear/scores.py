@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bci_core.messages import REST, Event
+from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.examples import Mask
-from bci_decoding.windows import Floats
 
 WINDOW_S = 1.0
 

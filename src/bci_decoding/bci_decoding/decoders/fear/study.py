@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_acquisition.recording import Recording
 from bci_core.errors import BciError
 from bci_core.messages import Event
-from bci_decoding.calibration import Calibration, Run
+from bci_core.recording import Recording
+from bci_decoding.decoders.base import Candidate
+from bci_decoding.decoders.fear.classifier import BAND_HZ, BINS, FearClassifier
 from bci_decoding.decoders.fear.fitting import Seconds, fit_fear
-from bci_decoding.decoders.fear.method import BAND_HZ, BINS, FearMethod
 from bci_decoding.decoders.fear.options import CHANNEL_SETS, ChannelSet, FearOptions
 from bci_decoding.decoders.fear.scores import WINDOW_S
-from bci_decoding.filters import band_filter
-from bci_decoding.method import Candidate
-from bci_decoding.montage import eeg_rows, placed_rows
-from bci_decoding.scoring import Decisions
+from bci_decoding.evaluation.scoring import Decisions
+from bci_decoding.preprocessing.filters import band_filter
+from bci_decoding.preprocessing.montage import eeg_rows, placed_rows
+from bci_decoding.preprocessing.trials import with_channels
+from bci_decoding.preprocessing.windows import Preprocessor
+from bci_decoding.training.calibration import Calibration, Run
 from bci_decoding.training.examples import Examples, Mask, examples_of
-from bci_decoding.trials import with_channels
-from bci_decoding.windows import Frontend
 
 _SIX = CHANNEL_SETS["all6"]
 # It keeps drift, alpha and hum from leaking into the band.
@@ -38,8 +38,8 @@ def candidates(calibration: Calibration, options: FearOptions) -> Iterator[Candi
     longest = int(_HOP_S * rate)
     hop = min(range(longest, longest // 2, -1), key=lambda hop: between % hop)
     arrays = {"rate": np.array(rate), "stride": np.array(between // hop)}
-    frontend = Frontend((band_filter(_FILTER_HZ, rate, (4, 4)),), round(WINDOW_S * rate), hop)
-    yield Candidate(f"{options.estimator} on {options.channels}", frontend, FearMethod(arrays))
+    preprocessor = Preprocessor((band_filter(_FILTER_HZ, rate, (4, 4)),), round(WINDOW_S * rate), hop)
+    yield Candidate(f"{options.estimator} on {options.channels}", preprocessor, FearClassifier(arrays))
 
 
 class Study:
@@ -74,7 +74,7 @@ class Study:
                 self._sets[channels] = sorted(eeg_rows(wanted, info, f"fear on {channels}"))
         return self._sets[channels]
 
-    def fitted(self, options: FearOptions, without: int = -1) -> FearMethod:
+    def fitted(self, options: FearOptions, without: int = -1) -> FearClassifier:
         """On all but the fold `without`."""
         examples = self.examples
         afraid = examples.cued == 1
@@ -88,25 +88,25 @@ class Study:
             examples.folds[:, 1],
         )
         learnt = whole & (examples.cued >= 0) & (examples.folds != without).all(axis=1)
-        return FearMethod(self.candidate.method.arrays | fit_fear(seconds.only(learnt), options))
+        return FearClassifier(self.candidate.classifier.arrays | fit_fear(seconds.only(learnt), options))
 
     def cross_validated(self, options: FearOptions) -> Iterator[Judged]:
         runs = self._calibration.runs
         for fold in sorted({fold for run in runs for fold in run.folds}):
-            method = self.fitted(options, without=fold)
+            classifier = self.fitted(options, without=fold)
             for number, run in enumerate(runs):
                 if trials := run.trials_in(fold):
                     yield (
-                        self._judged(method, options, self.examples, self.examples.runs == number),
+                        self._judged(classifier, options, self.examples, self.examples.runs == number),
                         trials,
                         run.recording.events,
                     )
 
     def tested(self, options: FearOptions, examples: Examples, test: Sequence[Recording]) -> Iterator[Judged]:
         """`examples` are what `measure` gave for `test`."""
-        method = self.fitted(options)
+        classifier = self.fitted(options)
         for number, recording in enumerate(test):
-            yield self._judged(method, options, examples, examples.runs == number), recording.events, ()
+            yield self._judged(classifier, options, examples, examples.runs == number), recording.events, ()
 
     def measure(self, test: Sequence[Recording]) -> Examples:
         """`test` have trials of the calibration's labels as their events."""
@@ -119,7 +119,7 @@ class Study:
         """The windows for which the live decoder has a new result."""
         examples = examples_of(calibration, self.candidate)
         rates = np.array([run.recording.info.rate for run in calibration.runs])[examples.runs]
-        between = self.candidate.frontend.hop * self.candidate.method.stride
+        between = self.candidate.preprocessor.hop * self.candidate.classifier.stride
         due = examples.restarts | (np.round(examples.times * rates) % between == 0)
         return Examples(*(column[due] for column in vars(examples).values()))
 
@@ -127,8 +127,10 @@ class Study:
         count = len(examples.times)
         return examples.features.reshape(count, -1, BINS)[:, self.rows(options.channels)].reshape(count, -1)
 
-    def _judged(self, method: FearMethod, options: FearOptions, examples: Examples, rows: Mask) -> Decisions:
+    def _judged(
+        self, classifier: FearClassifier, options: FearOptions, examples: Examples, rows: Mask
+    ) -> Decisions:
         restarts = examples.restarts[rows]
         pieces = np.split(self._features(examples, options)[rows], np.flatnonzero(restarts)[1:])
-        best = np.concatenate([method.scores(piece).logits.argmax(axis=1) for piece in pieces])
+        best = np.concatenate([classifier.scores(piece).logits.argmax(axis=1) for piece in pieces])
         return Decisions(examples.times[rows], np.array(self._calibration.labels)[best], best == 1, restarts)

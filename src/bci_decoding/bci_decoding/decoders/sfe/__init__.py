@@ -9,16 +9,24 @@ from pydantic import Field
 from bci_core.errors import BciError
 from bci_core.extras import require_extra
 from bci_core.settings import Settings
-from bci_decoding.calibration import Calibration
 from bci_decoding.decoders import Decoder
+from bci_decoding.decoders.base import (
+    Arrays,
+    Candidate,
+    Integers,
+    Scores,
+    WindowClassifier,
+    check_range,
+    loudness,
+)
 from bci_decoding.decoders.sfe.inference import whitened_network
 from bci_decoding.decoders.sfe.switch import best_switch, fit_switch, switch_margins
-from bci_decoding.filters import Band, band_filter, existing_band
-from bci_decoding.matrices import inverse_root
-from bci_decoding.method import Arrays, Candidate, Integers, Method, Scores, check_range, loudness
-from bci_decoding.montage import nearest_rows
-from bci_decoding.resampling import resampled
-from bci_decoding.windows import Floats, Frontend
+from bci_decoding.features.matrices import inverse_root
+from bci_decoding.preprocessing.filters import Band, band_filter, existing_band
+from bci_decoding.preprocessing.montage import nearest_rows
+from bci_decoding.preprocessing.resampling import resampled
+from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.training.calibration import Calibration
 
 log = logging.getLogger("bci.training")
 
@@ -40,7 +48,7 @@ class SfeOptions(Settings):
     steps: int = Field(default=400, ge=1, le=1_000_000, description="Batches of 128 windows in each fit.")
 
 
-class SfeMethod(Method):
+class SfeClassifier(WindowClassifier):
     """A window's features are the gate's energies, then its samples. `switch` is 0 until one is chosen."""
 
     def __init__(self, arrays: Arrays) -> None:
@@ -69,9 +77,9 @@ class SfeMethod(Method):
         energies, windows = self._split(features)
         return loudness(np.concatenate([energies, np.vecdot(windows, windows)], axis=1), labels)
 
-    def fitted(self, features: Floats, labels: Integers) -> Method:
+    def fitted(self, features: Floats, labels: Integers) -> WindowClassifier:
+        from bci_core.networks.fitting import export_network
         from bci_decoding.decoders.sfe.net import fit_sfe_net
-        from bci_decoding.networks.fitting import export_network
 
         energies, windows = self._split(features)
         whitener = _whitener(windows[:: len(windows) // 2000 + 1])
@@ -82,7 +90,7 @@ class SfeMethod(Method):
             "network": export_network(fit_sfe_net(inputs, labels, int(self.arrays["steps"])), [inputs]),
         }
         switch = fit_switch(windows, labels, self.switch or best_switch(windows, labels))
-        return SfeMethod(self.arrays | learnt | switch)
+        return SfeClassifier(self.arrays | learnt | switch)
 
     def scores(self, features: Floats) -> Scores:
         if self._network is None:
@@ -134,11 +142,11 @@ def _candidates(calibration: Calibration, options: SfeOptions) -> Iterator[Candi
         "steps": options.steps,
         "switch": calibration.labels.index(switch) if switch in gestures else 0,
     }
-    frontend = Frontend(filters, round(window_s * rate), max(int(options.hop_s * rate), 1))
-    method = SfeMethod({name: np.array(value) for name, value in arrays.items()})
-    yield Candidate(f"sFE-Net on {window_s:g} s", frontend, method)
+    preprocessor = Preprocessor(filters, round(window_s * rate), max(int(options.hop_s * rate), 1))
+    classifier = SfeClassifier({name: np.array(value) for name, value in arrays.items()})
+    yield Candidate(f"sFE-Net on {window_s:g} s", preprocessor, classifier)
 
 
 SFE = Decoder(
-    _candidates, SfeMethod, SfeOptions, least_evidence_s=0.15, tolerance=1.0, skip_s=0.25, validity="vote"
+    _candidates, SfeClassifier, SfeOptions, least_evidence_s=0.15, tolerance=1.0, skip_s=0.25, validity="vote"
 )

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_core.networks.runner import Network, stored_weights
 from bci_decoding.compiled import kernel, packed, reads, subroutine, writes
-from bci_decoding.networks.runner import Network, stored_weights
-from bci_decoding.windows import Floats, Singles
+from bci_decoding.preprocessing.windows import Floats, Singles
 
 _WIDTH = _POOL = 3
 _LAYERS = 7

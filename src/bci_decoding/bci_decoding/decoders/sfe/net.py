@@ -5,9 +5,9 @@ from functools import partial
 import torch
 from torch import nn
 
-from bci_decoding.method import Integers
-from bci_decoding.networks.fitting import Schedule, fit_network
-from bci_decoding.windows import Floats
+from bci_core.networks.fitting import Schedule, fit_network
+from bci_decoding.decoders.base import Integers
+from bci_decoding.preprocessing.windows import Floats
 
 _UNITS = 128
 _DROPOUT = 0.1

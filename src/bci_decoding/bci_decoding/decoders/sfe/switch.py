@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bci_decoding.balance import balanced_rows
-from bci_decoding.matrices import csp_filters
-from bci_decoding.method import Arrays, Integers
-from bci_decoding.windows import Floats
+from bci_decoding.classifiers.balance import balanced_rows
+from bci_decoding.decoders.base import Arrays, Integers
+from bci_decoding.features.matrices import csp_filters
+from bci_decoding.preprocessing.windows import Floats
 
 _PAIRS = 2
 _EXAMPLES = 600

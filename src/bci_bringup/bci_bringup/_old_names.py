@@ -1,0 +1,11 @@
+"""What released programs may call the parts of this package."""
+
+from bci_core.renaming import keep_old_names
+
+keep_old_names(
+    "bci_bringup",
+    {
+        ".bootstrap.steps:Step": "SetupStage",
+        ".tasks.calibration:Calibration": "ChosenModel",
+    },
+)

@@ -1,0 +1,43 @@
+"""What released programs may call the parts of this package."""
+
+from bci_core.renaming import keep_old_names
+
+keep_old_names(
+    "bci_console",
+    {
+        ".access": ".web.access",
+        ".audience": ".web.pages",
+        ".audience:Audience": "ConnectedPages",
+        ".calibration": ".calibrate.recorder",
+        ".calibration:Calibration": "CalibrationRecorder",
+        ".calibration:CalibrationRecorder(sitting)": "session",
+        ".desk": ".controller",
+        ".desk:Desk": "ConsoleController",
+        ".errand": ".jobs.background",
+        ".errand:Errand": "BackgroundJob",
+        ".head": ".check.head",
+        ".job": ".jobs.process",
+        ".job:Job": "ChildProcess",
+        ".live": ".drive.live",
+        ".live:Live": "LiveStatus",
+        ".narrator": ".speech.narrator",
+        ".nodes.sights": ".nodes.scene",
+        ".nodes.sights:Sights": "SceneSubscriptions",
+        ".profiles": ".people.profiles",
+        ".protocols": ".calibrate.protocols",
+        ".protocols:Step": "Prompt",
+        ".records": ".people.records",
+        ".records:Records": "ProfileStore",
+        ".server": ".web.server",
+        ".settings:WorkbenchSettings": "LauncherSettings",
+        ".sitting": ".calibrate.session",
+        ".sitting:Sitting": "CalibrationSession",
+        ".skeleton": ".drive.skeleton",
+        ".task_view": ".drive.task_view",
+        ".traces": ".check.traces",
+        ".verdict": ".calibrate.verdict",
+        ".voice": ".speech.voice",
+        ".workbench": ".jobs.launcher",
+        ".workbench:Workbench": "ProcessLauncher",
+    },
+)

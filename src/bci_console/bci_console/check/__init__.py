@@ -1,0 +1,1 @@
+"""The step Check: electrodes and traces."""

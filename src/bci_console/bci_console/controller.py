@@ -1,0 +1,266 @@
+"""Everything that a page can ask, and everything that it is shown, short of ROS and the web."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, FiniteFloat, ValidationError, validate_call
+
+from bci_console.calibrate.session import CalibrationSession
+from bci_console.check.traces import Traces
+from bci_console.drive.live import LiveStatus
+from bci_console.jobs.background import BackgroundJob
+from bci_console.jobs.launcher import ProcessLauncher
+from bci_console.people.profiles import MODEL, RUN
+from bci_console.people.records import ProfileStore
+from bci_console.settings import ConsoleSettings
+from bci_console.web.pages import ConnectedPages
+from bci_core.errors import BciError
+from bci_core.messages import Event, Signal, SignalInfo, State
+from bci_core.moment import Moment
+from bci_core.stimulus import ONSET, VOID
+
+Stamp = Annotated[FiniteFloat, Field(ge=0, lt=2**31)]
+Text = Annotated[str, Field(max_length=500, pattern=r"^[^\x00]*$")]
+Service = Literal["rearm", "manual/on", "manual/off", "gripper/initialise", "gripper/open", "gripper/close"]
+
+_SILENT_S = 1.0
+_TRACES_S = 0.15
+
+
+@dataclass(frozen=True)
+class Outlets:
+    call: Callable[[str], None]
+    """Calls a Trigger service of the task, without waiting."""
+
+    event: Callable[[Event], None]
+    manual: Callable[[Event], None]
+
+
+def _head_places(names: tuple[str, ...]) -> dict[str, tuple[float, float]]:
+    from bci_console.check.head import head_places  # these libraries take seconds to load
+
+    return head_places(names)
+
+
+def _review(path: Path) -> dict[str, Any]:
+    from bci_console.review import review_of
+
+    return review_of(path)
+
+
+class ConsoleController:
+    """A page's request `{"do": NAME, ...}` calls `do_NAME`, whose annotations check the rest of it."""
+
+    def __init__(self, settings: ConsoleSettings, outlets: Outlets, now: Moment) -> None:
+        self._outlets, self._now = outlets, now
+        self.audience, self.live, self.records = (
+            ConnectedPages(),
+            LiveStatus(),
+            ProfileStore(settings, outlets.event),
+        )
+        self._launcher = settings.workbench and ProcessLauncher(settings.workbench, settings.command)
+        self._bags = [Path(path).expanduser() for path in settings.bags]
+        self._actions = {
+            name.removeprefix("do_"): validate_call(getattr(self, name))
+            for name in dir(self)
+            if name.startswith("do_")
+        }
+        self._info: SignalInfo | None = None
+        self._traces: Traces | None = None
+        self._envelope: list[list[int]] = []
+        self._heard = self._drawn = float("-inf")
+        self._places, self._review = BackgroundJob(), BackgroundJob()
+        self._notice = 0, ""
+        self._page = 0
+        self.stop_pending = False
+        """A stop is asked for until it shows, since a task that is starting cannot hear it yet."""
+        self._holder: int | None = None
+
+    def handle(self, page: int, asked: dict[str, Any], now: Moment) -> None:
+        self._page, self._now = page, now
+        arguments = {key: value for key, value in asked.items() if key != "do"}
+        try:
+            self._actions[str(asked.get("do"))](**arguments)
+        except (KeyError, ValidationError):
+            self.tell("the console did not understand the page; reload it")
+        except (BciError, OSError) as error:
+            self.tell(str(error))
+
+    def tell(self, problem: str) -> None:
+        self._notice = self._notice[0] + 1, problem
+
+    def on_info(self, info: SignalInfo) -> None:
+        if info != self._info:
+            self._info, self._traces = info, Traces(info)
+
+    def on_signal(self, signal: Signal, now: Moment) -> None:
+        self._heard = now.steady
+        if self._traces:
+            self._traces.add(signal)
+        if (calibration := self.records.calibration) and calibration.info == self._info:
+            calibration.on_signal(signal, now.ros)
+
+    @property
+    def wants_signal(self) -> bool:
+        return bool(self.records.calibration or self._watched("check") or self._watched("calibrate"))
+
+    @property
+    def _busy_person(self) -> bool:
+        """Whether gestures are being made that are meant for no robot."""
+        calibration = self.records.calibration
+        return bool((calibration and calibration.session.running) or self._watched("practise"))
+
+    def _watched(self, view: str) -> bool:
+        return bool(self.audience.watching(view, self._now.steady))
+
+    def tick(self, now: Moment) -> None:
+        self._now = now
+        status = self.live.status(now.steady)
+        stopped = bool(status and status.state == State.STOPPED)
+        self.stop_pending &= not stopped and bool(status or not self._launcher or self._launcher.driving)
+        if self.stop_pending or (status and not stopped and self._busy_person):
+            self._outlets.call("stop")
+        try:
+            self.records.tick(now.ros, self._watched("calibrate"))
+            if self._launcher:
+                self._launcher.tick(self.records.kept[MODEL])
+        except (BciError, OSError) as error:
+            self.records.end_calibration()
+            self.tell(str(error))
+
+    def sections(self) -> dict[str, Any]:
+        steady = self._now.steady
+        flowing = steady - self._heard < _SILENT_S
+        if not (flowing and self._traces and self._watched("check")):
+            self._envelope = []
+        elif steady - self._drawn > _TRACES_S:
+            self._envelope, self._drawn = self._traces.envelope(), steady
+        if self._info and self._watched("check"):
+            self._places.follow(_head_places, self._info.names)
+        return {
+            **self.live.sections(steady),
+            **self.records.sections(),
+            "workbench": self._launcher and self._launcher.view(),
+            "signal": asdict(self._info) if self._info and flowing else None,
+            "traces": self._envelope,
+            "places": self._places.view.get("result", {}),
+            "runs": [path.name for path in self._runs],
+            "review": self._review.view,
+            "notice": self._notice,
+        }
+
+    @property
+    def _runs(self) -> list[Path]:
+        return [*self._bags, *self.records.kept[RUN]]
+
+    def close(self) -> None:
+        if self._launcher:
+            self._launcher.close()
+        self.records.close()
+
+    def do_here(self, view: Text, flicker: bool) -> None:
+        self.audience.hear(self._page, view, flicker, self._now.steady)
+
+    def do_leave(self) -> None:
+        self.audience.leave(self._page)
+        if self._holder == self._page:
+            self.do_hold("", self._now.ros)
+
+    def do_stop(self) -> None:
+        self.stop_pending = True
+        self._outlets.call("stop")
+        if self.records.calibration:
+            self.records.calibration.session.pause("Stopped")
+
+    def do_call(self, service: Service) -> None:
+        if self._busy_person:
+            raise BciError("the robot stays stopped while a page calibrates or practises")
+        self._outlets.call(service)
+
+    def do_hold(self, command: Text, stamp: Stamp) -> None:
+        """Passed on as it comes and never repeated here, so that a page that freezes lets go."""
+        if self._holder in (None, self._page):
+            self._holder = self._page if command else None
+            self._outlets.manual(Event(stamp, 0.0, command))
+
+    def do_onset(self, target: Text, stamp: Stamp, duration: Stamp, void: bool) -> None:
+        if self._page == self.audience.display(self._now.steady):
+            self._outlets.event(Event(stamp, duration, target, VOID if void else ONSET))
+
+    def do_profile(self, name: Text) -> None:
+        if self._launcher and self._launcher.driving:
+            raise BciError("end the task first, under Drive")
+        self.records.choose_profile(name)
+
+    def do_search(self) -> None:
+        self._bench.search()
+
+    def do_connect(self, stream: Text, unit: Literal["", "V", "mV", "uV"]) -> None:
+        self._bench.connect(stream, unit)
+
+    def do_calibrate(self, protocol: Text, labels: list[Text]) -> None:
+        if self._info is None or self._now.steady - self._heard > _SILENT_S:
+            raise BciError("there is no signal; connect to one under Check")
+        self.records.calibrate(protocol, labels, self._info, self._now.ros)
+        if self._launcher:
+            self._launcher.listen_only()
+
+    def do_pause(self) -> None:
+        self._session.pause("Paused")
+
+    def do_unlit(self) -> None:
+        self._session.pause("The screen cannot show this flicker steadily")
+
+    def do_resume(self) -> None:
+        self._session.resume(self._now.ros)
+
+    def do_repeat(self) -> None:
+        self._session.repeat(self._now.ros)
+
+    def do_redo(self, labels: list[Text] | None = None) -> None:
+        """The last trial, or every trial of some gestures."""
+        if labels is not None:
+            return self._session.redo(labels, self._now.ros)
+        try:
+            self._session.redo_last(self._now.ros)
+        except BciError:  # the bag could not be written
+            self.records.end_calibration()
+            raise
+
+    def do_end_calibration(self) -> None:
+        self.records.end_calibration()
+
+    def do_train(self, recordings: list[Text]) -> None:
+        self.records.train(recordings)
+
+    def do_practise(self) -> None:
+        self._bench.listen(self.records.model)
+
+    def do_drive(self, task: Text, real: bool, gestures: dict[str, Text]) -> None:
+        self._bench.drive(task, real, gestures, self.records.model, self.records.profile.fresh(RUN))
+        self.records.end_calibration()
+
+    def do_end_task(self) -> None:
+        self._bench.listen()
+
+    def do_look(self) -> None:
+        self.records.look()
+
+    def do_review(self, run: int) -> None:
+        if not 0 <= run < len(self._runs):
+            raise BciError("there is no such run")
+        self._review.start(_review, self._runs[run])
+
+    @property
+    def _bench(self) -> ProcessLauncher:
+        if not self._launcher:
+            raise BciError("this page belongs to a running task; to start others, use: bci console")
+        return self._launcher
+
+    @property
+    def _session(self) -> CalibrationSession:
+        if not self.records.calibration:
+            raise BciError("no calibration is under way")
+        return self.records.calibration.session

@@ -1,0 +1,1 @@
+"""Work and processes that run beside the console."""

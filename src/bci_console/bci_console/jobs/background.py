@@ -1,0 +1,37 @@
+"""Slow work for the page, done aside so that the stop button never waits for it."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from bci_core.errors import BciError
+
+
+class BackgroundJob:
+    """Shows the outcome of what was last asked: `busy`, then a `result` or an `error`."""
+
+    def __init__(self) -> None:
+        self._asked: tuple[Hashable, ...] | None = None
+        self.view: dict[str, Any] = {}
+
+    def start(self, work: Callable[..., Any], *arguments: Hashable) -> None:
+        self._asked = arguments
+        self.view = view = {"busy": True}
+
+        def run() -> None:
+            outcome: dict[str, Any]
+            try:
+                outcome = {"result": work(*arguments)}
+            except Exception as error:  # or the page would wait for ever
+                outcome = {"error": str(error) if isinstance(error, BciError | OSError) else repr(error)}
+            if self.view is view:
+                self.view = outcome
+
+        threading.Thread(target=run, daemon=True).start()
+
+    def follow(self, work: Callable[..., Any], subject: Hashable | None, *details: Hashable) -> None:
+        """Start anew whenever the subject changes. None clears the outcome."""
+        if subject is None:
+            self._asked, self.view = None, {}
+        elif self._asked != (subject, *details):
+            self.start(work, subject, *details)

@@ -1,0 +1,48 @@
+"""A `bci` command that runs beside the console, and never outlives it."""
+
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+from bci_core.processes import start_bound
+
+
+class ChildProcess:
+    def __init__(self, command: Sequence[str]) -> None:
+        self._process = start_bound(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        self._lines: deque[str] = deque(maxlen=200)
+        self._asked_to_end = False
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def _read(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as output:
+            for line in output:
+                self._lines.append(text := line.decode(errors="replace").strip())
+                print(text, file=sys.stderr, flush=True)
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None or self._reader.is_alive()
+
+    @property
+    def lines(self) -> list[str]:
+        return list(self._lines.copy())
+
+    @property
+    def failure(self) -> str:
+        """The first error is the cause of any others."""
+        if self.running or self._asked_to_end or not self._process.returncode:
+            return ""
+        errors = (line.removeprefix("error: ") for line in self.lines if line.startswith("error: "))
+        return next(errors, f"it ended with status {self._process.returncode}; see the terminal")
+
+    def end(self, wait_s: float = 0.0) -> None:
+        self._asked_to_end |= self.running
+        self._process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(wait_s)

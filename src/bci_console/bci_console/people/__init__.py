@@ -1,0 +1,1 @@
+"""Each person's profile, with their calibrations, models and runs."""

@@ -1,0 +1,1 @@
+"""Neural networks: trained with torch, stored and run as ONNX."""

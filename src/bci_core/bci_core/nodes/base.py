@@ -1,0 +1,141 @@
+"""The base of every node: checked parameters, plain-class topics, steady timers and a clean exit."""
+
+import gc
+import signal
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, TypeVar
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
+
+from bci_core.errors import BciError
+from bci_core.moment import Moment
+from bci_core.network import keep_dds_local
+from bci_core.nodes.parameters import accept_changes, declare
+from bci_core.nodes.spinning import QuickExecutor, spin
+from bci_core.nodes.topics import Topic, to_time
+from bci_core.settings import Settings
+
+S = TypeVar("S", bound=Settings)
+T = TypeVar("T")
+
+_LINGER_S = 0.5
+
+
+class BaseNode(Node, Generic[S]):
+    executor_type: ClassVar[Any] = SingleThreadedExecutor
+
+    def __init__(self, name: str, settings_type: type[S]) -> None:
+        try:
+            super().__init__(name, enable_logger_service=False)
+        except RuntimeError as error:
+            if "security libraries" in str(error):
+                raise BciError("this Fast DDS is built without SROS 2; use Jazzy from apt") from None
+            raise
+        self.settings: S = declare(self, settings_type)
+        self.tune: Callable[[S, Moment], None] = _refuse_tuning
+        """Takes over the settings after `ros2 param set`, or refuses by raising BciError."""
+        accept_changes(self, self.settings, self._on_tuning)
+        self.log = self.get_logger()
+        self.finished = False
+        """Set this to end the process."""
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+
+    def _on_tuning(self, settings: S) -> None:
+        self.tune(settings, self.moment())
+        self.settings = settings
+
+    def now(self) -> float:
+        """ROS time, for stamps. It can jump: watchdogs use `time.monotonic`."""
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+    def moment(self) -> Moment:
+        return Moment(self.now(), time.monotonic())
+
+    def warn(self, text: str) -> None:
+        self.log.warning(text)
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """A timer on steady time, which neither a clock change nor a paused replay can hold up."""
+        self.create_timer(seconds, callback, clock=self._steady)
+
+    def sender(self, topic: Topic[T]) -> Callable[[T], None]:
+        publisher = self.create_publisher(topic.message_type, topic.name, topic.qos)
+
+        def send(value: T) -> None:
+            message = topic.encode(value)
+            if not topic.stamped:
+                message.header.stamp = to_time(self.now())
+            publisher.publish(message)
+
+        return send
+
+    def listen(self, topic: Topic[T], callback: Callable[[T], None]) -> None:
+        self.create_subscription(
+            topic.message_type, topic.name, lambda m: callback(topic.decode(m)), topic.qos
+        )
+
+    def offer(self, service: str, action: Callable[[], str]) -> None:
+        """A Trigger service. `action` returns the answer's text, or refuses by raising BciError."""
+
+        def answer(_: Any, response: Any) -> Any:
+            try:
+                response.success, response.message = True, action()
+            except BciError as error:
+                response.success, response.message = False, str(error)
+            return response
+
+        self.create_service(Trigger, service, answer)
+
+    def close(self) -> None:
+        """Runs on every way out, Ctrl-C and errors included, while the node can still publish."""
+
+
+class LowLatencyNode(BaseNode[S]):
+    """Half the processor time and less delay, but no guard conditions and no message info in callbacks."""
+
+    executor_type = QuickExecutor
+
+
+def _refuse_tuning(settings: Settings, now: Moment) -> None:
+    raise BciError("this node takes its parameters only at the start")
+
+
+def _linger(node: Node) -> None:
+    """A last message, such as a stop, is lost if its sender is gone before a busy reader has taken it."""
+    deadline = time.monotonic() + _LINGER_S
+    for publisher in node.publishers:
+        publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
+
+
+def run(make_node: Callable[[], BaseNode[Any]]) -> None:
+    """The whole `main` of a node."""
+    keep_dds_local()
+    interrupts: list[int] = []
+    # rclpy's own handlers would shut the context down before `close` could publish a stop.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: interrupts.append(received))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+        # A full collection that walks every imported library would pause the node for tens of milliseconds.
+        gc.freeze()
+        try:
+            spin(node, type(node).executor_type(), lambda: bool(interrupts) or node.finished)
+        finally:
+            node.close()
+            _linger(node)
+            node.destroy_node()
+            gc.unfreeze()  # or Ruckig's bindings would report what a frozen node holds as a leak
+    except BciError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        rclpy.try_shutdown()

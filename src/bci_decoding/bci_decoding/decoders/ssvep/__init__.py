@@ -1,0 +1,1 @@
+"""The SSVEP decoders, self-paced and stimulus-locked, and what they share."""

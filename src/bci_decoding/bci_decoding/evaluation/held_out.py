@@ -1,0 +1,181 @@
+"""Scoring a decoder on trials that had no part in training it, thresholds and choices included."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from bci_core.errors import BciError
+from bci_core.messages import REST, Event
+from bci_core.recording import Recording
+from bci_decoding.decoders import PaperScores, find_decoder
+from bci_decoding.evaluation.scoring import Decisions, Outcome, ScoredWindows, Summary, outcomes_of, summarise
+from bci_decoding.model import Model
+from bci_decoding.online.stream import scored_trials, scored_windows
+from bci_decoding.preprocessing.trials import trials_of
+from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
+from bci_decoding.training.calibration import Run, calibration_of, check_distinct
+from bci_decoding.training.trainer import train
+
+log = logging.getLogger("bci.evaluation")
+
+MISSED = "(none)"
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """What one model made of its held-out trials in one recording."""
+
+    name: str
+    model: Model
+    trials: Sequence[Event]
+    track: ScoredWindows
+
+    def decisions(self, factor: float = 1.0) -> Decisions:
+        track, validity = self.track, self.model.validity
+        if self.model.locked:
+            accepted = (factor * track.outlier_score <= 1) & (track.labels != REST)
+            return Decisions(track.times, track.labels, accepted, track.restarts)
+        return track.decide(validity.model_copy(update={"threshold_s": factor * validity.threshold_s}))
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    decoder: str
+    split: str
+    synthetic: bool
+    skip_s: float
+    traces: Sequence[Trace]
+    comparison: PaperScores = field(default_factory=PaperScores)
+
+    def outcomes(self, factor: float = 1.0) -> list[Outcome]:
+        """With the trained thresholds multiplied by `factor`."""
+        return [o for t in self.traces for o in outcomes_of(t.decisions(factor), t.trials, self.skip_s)]
+
+    def summary(self, factor: float = 1.0) -> Summary:
+        """Trials of labels that were not trained on are left out; `untrained` tells of those."""
+        return summarise([o for o in self.outcomes(factor) if o.label in self.traces[0].model.labels])
+
+    def untrained(self) -> float | None:
+        """The share of trials of labels unknown to the model that gave a command."""
+        given = [o.command is not None for o in self.outcomes() if o.label not in self.traces[0].model.labels]
+        return sum(given) / len(given) if given else None
+
+    def confusion(self) -> dict[str, Counter[str]]:
+        """For each label, the first command of its trials. At rest, a command counts if it began there."""
+        counts: dict[str, Counter[str]] = {}
+        for outcome in sorted(self.outcomes(), key=lambda o: (o.label != REST, o.label)):
+            counts.setdefault(outcome.label, Counter())[outcome.given or MISSED] += 1
+        return counts
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "decoder": self.decoder,
+            "signals": "synthetic" if self.synthetic else "recorded",
+            "split": self.split,
+            "skip_s": self.skip_s,
+            **asdict(self.summary()),
+            "untrained": self.untrained(),
+            "confusion": self.confusion(),
+            **self.comparison.figures,
+        } | ({"comparison": self.comparison.table} if self.comparison.table else {})
+
+
+def evaluate(
+    recordings: Sequence[Recording],
+    decoder: str,
+    test: Sequence[Recording] = (),
+    settings: TrainingSettings = USUAL_TRAINING,
+    options: Mapping[str, Any] | None = None,
+    skip_s: float | None = None,
+) -> Evaluation:
+    """Train on `recordings` and score on `test`. Without `test`, each fold is held out in turn."""
+    if test:
+        split, traces = "test recordings", _on_test(recordings, decoder, test, settings, options)
+    else:
+        split, traces = "cross-validation", list(_in_folds(recordings, decoder, settings, options))
+    trial_s = float(np.median([trial.duration for trace in traces for trial in trace.trials]))
+    if skip_s is None or find_decoder(decoder).locked:
+        usual_s = find_decoder(decoder).skip_s
+        skip_s = usual_s if usual_s <= 0.65 * trial_s else round(trial_s / 4, 2)
+    elif not 0 <= skip_s < trial_s:
+        raise BciError(f"--skip must be at least 0 and less than a trial's {trial_s:.3g} s, not {skip_s:g}")
+    synthetic = any(recording.synthetic for recording in test or recordings)
+    kind, comparison = find_decoder(decoder), PaperScores()
+    if kind.compare:
+        own_options = kind.options.parse(options or {}, f"options of {decoder}")
+        comparison = kind.compare(recordings, test, settings.unlabelled_rest, skip_s, own_options)
+    return Evaluation(decoder, split, synthetic, skip_s, traces, comparison)
+
+
+def _on_test(
+    recordings: Sequence[Recording],
+    decoder: str,
+    test: Sequence[Recording],
+    settings: TrainingSettings,
+    options: Mapping[str, Any] | None,
+) -> list[Trace]:
+    check_distinct([*recordings, *test])
+    trials = [trials_of(recording, settings.unlabelled_rest) for recording in test]
+    model = train(recordings, decoder, settings, options)
+    if unknown := sorted({trial.label for own in trials for trial in own} - set(model.labels)):
+        log.warning(f"{', '.join(unknown)}: not trained on, so scored apart as untrained")
+    return [_trace(r.name, model, r, own) for r, own in zip(test, trials, strict=True)]
+
+
+def _in_folds(
+    recordings: Sequence[Recording],
+    decoder: str,
+    settings: TrainingSettings,
+    options: Mapping[str, Any] | None,
+) -> Iterator[Trace]:
+    calibration = calibration_of(recordings, settings.unlabelled_rest, find_decoder(decoder).needs_rest)
+    runs = [run for run in calibration.runs if not run.repeats]
+    counts = Counter(trial.label for run in runs for trial in run.recording.events)
+    if few := sorted(label for label, count in counts.items() if count < 3):
+        raise BciError(f"cross-validation needs 3 trials of {', '.join(few)}; record more, or give --test")
+    folds = sorted({fold for run in runs for fold in run.folds})
+    for number, fold in enumerate(folds, 1):
+        log.info(f"Fold {number} of {len(folds)}")
+        kept = [without_fold(run, fold) for run in runs if set(run.folds) != {fold}]
+        model = train(
+            kept, decoder, settings.model_copy(update={"unlabelled_rest": False}), options, advise=False
+        )
+        for run in runs:
+            recording = run.recording
+            if trials := run.trials_in(fold):
+                spans = [recording.span(trial) for trial in trials]
+                yield _trace(f"{recording.name}, fold {number}", model, recording, trials, spans)
+
+
+def _trace(
+    name: str, model: Model, recording: Recording, trials: Sequence[Event], spans: list[slice] | None = None
+) -> Trace:
+    track = (
+        scored_trials(model, recording, trials) if model.locked else scored_windows(model, recording, spans)
+    )
+    return Trace(name, model, trials, track)
+
+
+def without_fold(run: Run, fold: int) -> Recording:
+    """The recording with the fold's trials cut out, samples and all."""
+    recording, rate = run.recording, run.recording.info.rate
+    kept = np.ones(recording.samples, bool)
+    for trial, own in zip(recording.events, run.folds, strict=True):
+        if own == fold:
+            kept[recording.span(trial)] = False
+    moved = np.concatenate([[0], np.cumsum(kept)])
+    events = tuple(
+        replace(trial, onset=int(moved[recording.span(trial).start]) / rate)
+        for trial, own in zip(recording.events, run.folds, strict=True)
+        if own != fold
+    )
+    cuts = [
+        *np.flatnonzero(~kept[:-1] & kept[1:]) + 1,
+        *(s for s in recording.seams if s < recording.samples),
+    ]
+    seams = tuple(sorted({int(moved[cut]) for cut in cuts}))
+    return replace(recording, microvolts=recording.microvolts[:, kept], events=events, seams=seams)

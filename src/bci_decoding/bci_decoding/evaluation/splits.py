@@ -1,0 +1,78 @@
+"""Which trials are trained on, and which are tested, for each person."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bci_core.errors import BciError
+from bci_core.recording import Recording
+from bci_decoding.evaluation.held_out import without_fold
+from bci_decoding.training.calibration import FOLDS, Run, check_distinct, with_trials
+
+_MOST_BLOCKS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The trials of `fold` are tested, and the others trained on. A fold is numbered within its person."""
+
+    person: str
+    runs: Sequence[Run]
+    fold: int
+
+    @property
+    def training(self) -> list[Recording]:
+        return [without_fold(run, self.fold) for run in self.runs if set(run.folds) != {self.fold}]
+
+    @property
+    def test(self) -> Recording:
+        run = next(run for run in self.runs if self.fold in run.folds)
+        return replace(run.recording, events=tuple(run.trials_in(self.fold)))
+
+
+def splits_of(
+    recordings: Sequence[Recording],
+    test: Sequence[Recording] = (),
+    people: str | None = None,
+    unlabelled_rest: bool = False,
+) -> list[Split]:
+    """`people` is "files" or "folders" if each of those is another person, who is trained on separately."""
+    if people not in (None, "files", "folders"):
+        raise BciError(f'--people must be files or folders, not "{people}"')
+    if people and test:
+        raise BciError("--people leaves each person's runs out in turn; give it without --test")
+    check_distinct([*recordings, *test])
+    if test:
+        kept = [_run(with_trials(recording, unlabelled_rest), -1) for recording in recordings]
+        return [Split("", [*kept, _run(with_trials(r, unlabelled_rest), 0)], 0) for r in test]
+    groups: dict[str, list[Recording]] = {}
+    for recording in recordings:
+        path = Path(recording.name)
+        person = {None: "", "files": str(path), "folders": str(path.absolute().parent)}[people]
+        groups.setdefault(person, []).append(with_trials(recording, unlabelled_rest))
+    return [split for person, own in groups.items() for split in _left_out(person, own)]
+
+
+def _run(recording: Recording, fold: int) -> Run:
+    if not recording.events:
+        raise BciError(f"{recording.name}: every trial is marked as bad; leave the file out")
+    return Run(recording, (fold,) * len(recording.events))
+
+
+def _left_out(person: str, recordings: Sequence[Recording]) -> Iterator[Split]:
+    runs = (
+        [_run(r, number) for number, r in enumerate(recordings)] if recordings[1:] else [_blocks(*recordings)]
+    )
+    return (Split(person, runs, fold) for fold in sorted({fold for run in runs for fold in run.folds}))
+
+
+def _blocks(recording: Recording) -> Run:
+    """A lone file's runs are the repetitions of its labels, or else five consecutive parts."""
+    counts = Counter(trial.label for trial in recording.events)
+    fewest = min(counts.values(), default=0)
+    if fewest < 3:
+        raise BciError(f"{recording.name}: leaving a run out needs 3 trials of each label, or more files")
+    blocks = fewest if fewest <= _MOST_BLOCKS else FOLDS
+    folds = {label: iter([blocks * k // count for k in range(count)]) for label, count in counts.items()}
+    return Run(recording, tuple(next(folds[trial.label]) for trial in recording.events))

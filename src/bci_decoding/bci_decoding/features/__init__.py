@@ -1,0 +1,1 @@
+"""Measures of a window that several decoders or analyses share."""

@@ -1,1 +1,0 @@
-"""What the SSVEP decoders share: targets, filters and correlations."""

@@ -1,1 +1,0 @@
-"""Decoders that know when the stimulus began, and decide once a trial."""

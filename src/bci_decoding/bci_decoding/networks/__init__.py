@@ -1,1 +1,0 @@
-"""Neural networks: `fitting` trains them with torch, and `runner` runs them without it."""

@@ -1,0 +1,1 @@
+"""Signal in, intents out: the path that the live node, `decode` and `evaluate` share."""

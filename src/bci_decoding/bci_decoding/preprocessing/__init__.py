@@ -1,0 +1,1 @@
+"""From samples to filtered windows, and the checks of electrodes and streams."""

@@ -1,0 +1,10 @@
+"""What released programs may call the parts of this package."""
+
+from bci_core.renaming import keep_old_names
+
+keep_old_names(
+    "bci_intent_fsm",
+    {
+        ".validity": "bci_core.validity",
+    },
+)
