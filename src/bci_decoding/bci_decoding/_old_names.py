@@ -52,7 +52,7 @@ keep_old_names(
         ".evaluation:MISSED": ".evaluation.held_out:MISSED",
         ".evaluation:Trace": ".evaluation.held_out:Trace",
         ".evaluation:evaluate": ".evaluation.held_out:evaluate",
-        ".evaluation:without_fold": ".evaluation.held_out:without_fold",
+        ".evaluation:without_fold": ".evaluation.splits:without_fold",
         ".filters": ".preprocessing.filters",
         ".flicker": "",
         ".flicker.bank": ".decoders.ssvep.bank",

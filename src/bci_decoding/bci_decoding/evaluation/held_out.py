@@ -13,11 +13,12 @@ from bci_core.messages import REST, Event
 from bci_core.recording import Recording
 from bci_decoding.decoders import PaperScores, find_decoder
 from bci_decoding.evaluation.scoring import Decisions, Outcome, ScoredWindows, Summary, outcomes_of, summarise
+from bci_decoding.evaluation.splits import Split
 from bci_decoding.model import Model
 from bci_decoding.online.stream import scored_trials, scored_windows
 from bci_decoding.preprocessing.trials import trials_of
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
-from bci_decoding.training.calibration import Run, calibration_of, check_distinct
+from bci_decoding.training.calibration import calibration_of, check_distinct
 from bci_decoding.training.trainer import train
 
 log = logging.getLogger("bci.evaluation")
@@ -94,36 +95,50 @@ def evaluate(
 ) -> Evaluation:
     """Train on `recordings` and score on `test`. Without `test`, each fold is held out in turn."""
     if test:
-        split, traces = "test recordings", _on_test(recordings, decoder, test, settings, options)
+        check_distinct([*recordings, *test])
+        trials = [trials_of(recording, settings.unlabelled_rest) for recording in test]
+        found = _on_test(train(recordings, decoder, settings, options), test, trials, skip_s)
     else:
-        split, traces = "cross-validation", list(_in_folds(recordings, decoder, settings, options))
-    trial_s = float(np.median([trial.duration for trace in traces for trial in trace.trials]))
-    if skip_s is None or find_decoder(decoder).locked:
-        usual_s = find_decoder(decoder).skip_s
-        skip_s = usual_s if usual_s <= 0.65 * trial_s else round(trial_s / 4, 2)
-    elif not 0 <= skip_s < trial_s:
-        raise BciError(f"--skip must be at least 0 and less than a trial's {trial_s:.3g} s, not {skip_s:g}")
-    synthetic = any(recording.synthetic for recording in test or recordings)
-    kind, comparison = find_decoder(decoder), PaperScores()
-    if kind.compare:
+        traces = list(_in_folds(recordings, decoder, settings, options))
+        found = _evaluation("cross-validation", recordings, traces, skip_s)
+    if compare := (kind := find_decoder(decoder)).compare:
         own_options = kind.options.parse(options or {}, f"options of {decoder}")
-        comparison = kind.compare(recordings, test, settings.unlabelled_rest, skip_s, own_options)
-    return Evaluation(decoder, split, synthetic, skip_s, traces, comparison)
+        comparison = compare(recordings, test, settings.unlabelled_rest, found.skip_s, own_options)
+        return replace(found, comparison=comparison)
+    return found
+
+
+def evaluate_model(
+    model: Model, test: Sequence[Recording], skip_s: float | None = None, unlabelled_rest: bool = False
+) -> Evaluation:
+    """Score a model as it is. It cannot tell whether it was trained on `test`."""
+    if not test:
+        raise BciError("a trained model needs recordings to be scored on; give --test")
+    check_distinct(test)
+    return _on_test(model, test, [trials_of(recording, unlabelled_rest) for recording in test], skip_s)
 
 
 def _on_test(
-    recordings: Sequence[Recording],
-    decoder: str,
-    test: Sequence[Recording],
-    settings: TrainingSettings,
-    options: Mapping[str, Any] | None,
-) -> list[Trace]:
-    check_distinct([*recordings, *test])
-    trials = [trials_of(recording, settings.unlabelled_rest) for recording in test]
-    model = train(recordings, decoder, settings, options)
+    model: Model, test: Sequence[Recording], trials: Sequence[Sequence[Event]], skip_s: float | None
+) -> Evaluation:
     if unknown := sorted({trial.label for own in trials for trial in own} - set(model.labels)):
         log.warning(f"{', '.join(unknown)}: not trained on, so scored apart as untrained")
-    return [_trace(r.name, model, r, own) for r, own in zip(test, trials, strict=True)]
+    traces = [_trace(r.name, model, r, own) for r, own in zip(test, trials, strict=True)]
+    return _evaluation("test recordings", test, traces, skip_s)
+
+
+def _evaluation(
+    split: str, scored: Sequence[Recording], traces: Sequence[Trace], skip_s: float | None
+) -> Evaluation:
+    if not (durations := [trial.duration for trace in traces for trial in trace.trials]):
+        raise BciError(f"{scored[0].name} is too short to hold a trial")
+    model, trial_s = traces[0].model, float(np.median(durations))
+    if skip_s is None or model.locked:
+        usual_s = find_decoder(model.decoder).skip_s
+        skip_s = usual_s if usual_s <= 0.65 * trial_s else round(trial_s / 4, 2)
+    elif not 0 <= skip_s < trial_s:
+        raise BciError(f"--skip must be at least 0 and less than a trial's {trial_s:.3g} s, not {skip_s:g}")
+    return Evaluation(model.decoder, split, any(r.synthetic for r in scored), skip_s, traces)
 
 
 def _in_folds(
@@ -140,7 +155,7 @@ def _in_folds(
     folds = sorted({fold for run in runs for fold in run.folds})
     for number, fold in enumerate(folds, 1):
         log.info(f"Fold {number} of {len(folds)}")
-        kept = [without_fold(run, fold) for run in runs if set(run.folds) != {fold}]
+        kept = Split("", runs, fold).training
         model = train(
             kept, decoder, settings.model_copy(update={"unlabelled_rest": False}), options, advise=False
         )
@@ -158,24 +173,3 @@ def _trace(
         scored_trials(model, recording, trials) if model.locked else scored_windows(model, recording, spans)
     )
     return Trace(name, model, trials, track)
-
-
-def without_fold(run: Run, fold: int) -> Recording:
-    """The recording with the fold's trials cut out, samples and all."""
-    recording, rate = run.recording, run.recording.info.rate
-    kept = np.ones(recording.samples, bool)
-    for trial, own in zip(recording.events, run.folds, strict=True):
-        if own == fold:
-            kept[recording.span(trial)] = False
-    moved = np.concatenate([[0], np.cumsum(kept)])
-    events = tuple(
-        replace(trial, onset=int(moved[recording.span(trial).start]) / rate)
-        for trial, own in zip(recording.events, run.folds, strict=True)
-        if own != fold
-    )
-    cuts = [
-        *np.flatnonzero(~kept[:-1] & kept[1:]) + 1,
-        *(s for s in recording.seams if s < recording.samples),
-    ]
-    seams = tuple(sorted({int(moved[cut]) for cut in cuts}))
-    return replace(recording, microvolts=recording.microvolts[:, kept], events=events, seams=seams)

@@ -128,6 +128,14 @@ def summarise(outcomes: Sequence[Outcome]) -> Summary:
     )
 
 
+def command_reliability(label: str, outcomes: Sequence[Outcome], intrusion_cost: float = 1) -> float:
+    """How often a label gives its command, times how often that command is meant."""
+    right = sum(o.label == o.command == label for o in outcomes)
+    intrusions = sum(label in (o.given, *o.begun) for o in outcomes if o.label != label)
+    recall = right / (sum(o.label == label for o in outcomes) + 0.5)
+    return recall * (right + 0.5) / (right + 0.5 + intrusion_cost * intrusions)
+
+
 def poisson_bound(count: int) -> float:
     """The one-sided 95 % upper limit of a Poisson mean, after seeing `count`."""
     return float(gammaincinv(count + 1, 0.95))

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from bci_core.errors import BciError
 from bci_core.recording import Recording
-from bci_decoding.evaluation.held_out import without_fold
-from bci_decoding.training.calibration import FOLDS, Run, check_distinct, with_trials
+from bci_decoding.training.calibration import FOLDS, Run, check_distinct, consecutive_folds, with_trials
 
 _MOST_BLOCKS = 10
 
@@ -74,5 +75,25 @@ def _blocks(recording: Recording) -> Run:
     if fewest < 3:
         raise BciError(f"{recording.name}: leaving a run out needs 3 trials of each label, or more files")
     blocks = fewest if fewest <= _MOST_BLOCKS else FOLDS
-    folds = {label: iter([blocks * k // count for k in range(count)]) for label, count in counts.items()}
-    return Run(recording, tuple(next(folds[trial.label]) for trial in recording.events))
+    return Run(recording, tuple(consecutive_folds([trial.label for trial in recording.events], blocks)))
+
+
+def without_fold(run: Run, fold: int) -> Recording:
+    """The recording with the fold's trials cut out, samples and all."""
+    recording, rate = run.recording, run.recording.info.rate
+    kept = np.ones(recording.samples, bool)
+    for trial, own in zip(recording.events, run.folds, strict=True):
+        if own == fold:
+            kept[recording.span(trial)] = False
+    moved = np.concatenate([[0], np.cumsum(kept)])
+    events = tuple(
+        replace(trial, onset=int(moved[recording.span(trial).start]) / rate)
+        for trial, own in zip(recording.events, run.folds, strict=True)
+        if own != fold
+    )
+    cuts = [
+        *np.flatnonzero(~kept[:-1] & kept[1:]) + 1,
+        *(s for s in recording.seams if s < recording.samples),
+    ]
+    seams = tuple(sorted({int(moved[cut]) for cut in cuts}))
+    return replace(recording, microvolts=recording.microvolts[:, kept], events=events, seams=seams)

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from bci_core.messages import REST
-from bci_decoding.evaluation.scoring import poisson_bound
+from bci_decoding.evaluation.scoring import command_reliability, poisson_bound
 from bci_decoding.model import Confusion, TrainingReport
 from bci_decoding.training.thresholds import Tuning
 
@@ -29,12 +29,10 @@ def reliability_of(tuning: Tuning) -> dict[str, float]:
     truth = validation.examples.cued[validation.learnt]
     reliability = {}
     for number, label in enumerate(validation.calibration.labels[1:], 1):
-        right = sum(o.label == o.command == label for o in outcomes)
-        intrusions = sum(label in (o.given, *o.begun) for o in outcomes if o.label != label)
-        recall = right / (sum(o.label == label for o in outcomes) + 0.5)
         purity = probabilities[truth == number, number].sum() / (probabilities[:, number].sum() + 1e-9)
-        precision = (right + 0.5) / (right + 0.5 + _INTRUSION_COST * intrusions)
-        reliability[label] = round(float(recall * precision * np.sqrt(purity)), 4)
+        reliability[label] = round(
+            command_reliability(label, outcomes, _INTRUSION_COST) * float(np.sqrt(purity)), 4
+        )
     return reliability
 
 

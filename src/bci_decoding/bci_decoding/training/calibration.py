@@ -3,7 +3,7 @@
 import itertools
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,6 +56,11 @@ class Calibration:
     @property
     def has_rest(self) -> bool:
         return any(trial.label == REST for recording in self.recordings for trial in recording.events)
+
+    def over(self, test: Sequence[Recording]) -> "Calibration":
+        """The same labels and channels on other recordings, whose events are trials of those labels."""
+        aligned = (with_channels(recording, self.channels, self.rate) for recording in test)
+        return replace(self, runs=tuple(Run(r, (0,) * len(r.events)) for r in aligned))
 
     def fitting(self, windows_s: Sequence[float]) -> list[float]:
         """Those of the ascending `windows_s` that fit in most trials. The shortest has to."""
@@ -110,6 +115,21 @@ def with_trials(recording: Recording, unlabelled_rest: bool = False) -> Recordin
         if not any(e.onset < block.onset + block.duration and block.onset < e.onset + e.duration for e in bad)
     )
     return replace(recording, events=tuple(blocks))
+
+
+def known_trials(test: Sequence[Recording], labels: Sequence[str], unlabelled_rest: bool) -> list[Recording]:
+    """Those of `test` that have trials of these labels, with only such trials as their events."""
+    labelled = (with_trials(recording, unlabelled_rest) for recording in test)
+    known = (replace(r, events=tuple(trial for trial in r.events if trial.label in labels)) for r in labelled)
+    return [recording for recording in known if recording.events]
+
+
+def consecutive_folds(labels: Sequence[Hashable], folds: int = FOLDS) -> list[int]:
+    """The fold of each trial, where those of each label are dealt out in consecutive blocks."""
+    dealt = {
+        label: iter([folds * k // count for k in range(count)]) for label, count in Counter(labels).items()
+    }
+    return [next(dealt[label]) for label in labels]
 
 
 def check_distinct(recordings: Sequence[Recording]) -> None:
@@ -173,12 +193,12 @@ def _labels(recordings: Sequence[Recording], needs_rest: bool) -> tuple[str, ...
 
 def _folds(recordings: Sequence[Recording], labels: Sequence[str]) -> list[tuple[int, ...]]:
     """Whole recordings where each has every label, else consecutive trials: neighbours are too alike."""
-    counts = Counter(trial.label for recording in recordings for trial in recording.events)
-    wanted = set(labels) - ({REST} - set(counts))
+    cued = [trial.label for recording in recordings for trial in recording.events]
+    wanted = set(labels) - ({REST} - set(cued))
     if len(recordings) > 1 and all({e.label for e in r.events} == wanted for r in recordings):
         return [(number % FOLDS,) * len(r.events) for number, r in enumerate(recordings)]
-    folds = {label: iter([FOLDS * k // count for k in range(count)]) for label, count in counts.items()}
-    return [tuple(next(folds[trial.label]) for trial in r.events) for r in recordings]
+    folds = iter(consecutive_folds(cued))
+    return [tuple(next(folds) for _ in r.events) for r in recordings]
 
 
 def _joined_onsets(runs: Sequence[Run]) -> list[Run]:

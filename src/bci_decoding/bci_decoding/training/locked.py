@@ -10,7 +10,6 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax, stdtrit
 
 from bci_core.errors import BciError
-from bci_core.validity import ValiditySettings
 from bci_decoding.decoders import find_decoder
 from bci_decoding.decoders.base import Arrays, Candidate, Integers
 from bci_decoding.decoders.ssvep.locked import (
@@ -21,12 +20,13 @@ from bci_decoding.decoders.ssvep.locked import (
     first_decisions,
     trial_samples,
 )
-from bci_decoding.evaluation.scoring import Outcome, summarise
-from bci_decoding.model import Model, TrainingReport
+from bci_decoding.evaluation.scoring import Outcome, command_reliability
+from bci_decoding.model import Model
 from bci_decoding.preprocessing.electrodes import Electrodes, band_power, fit_electrodes
 from bci_decoding.preprocessing.history import trial_windows
 from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.settings import TrainingSettings
+from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration
 
 log = logging.getLogger("bci.training")
@@ -116,32 +116,18 @@ def train_locked(
         _outcome(calibration.labels[truth], calibration.labels[label], accepted, samples / rate)
         for truth, label, accepted, samples in zip(trials.labels, *decided, strict=True)
     ]
-    reliability = {label: _reliability(label, outcomes) for label in calibration.labels[1:]}
-    ranked = sorted(reliability, key=lambda label: -reliability[label])
-    report = TrainingReport(
-        candidate=best.candidate.name + (", stopping early" if options.early_stop else ""),
-        synthetic=any(recording.synthetic for recording in calibration.recordings),
-        trials=Counter(outcome.label for outcome in outcomes),
-        lag_s=float(classifier.arrays["latency"]) / rate,
-        false_per_min_budget=settings.false_per_min,
-        scores=summarise(outcomes),
-        confusions=(),
-        best_set=tuple(label for label in ranked if reliability[label] >= 0.5),
-    )
-    return Model(
-        decoder=decoder,
-        labels=calibration.labels,
-        channels=calibration.channels,
-        rate=rate,
-        preprocessor=preprocessor,
-        arrays=classifier.arrays,
-        temperature=1.0,
-        limits=np.ones((len(calibration.labels), 2)),
+    return model_of(
+        calibration,
+        decoder,
+        Candidate(best.candidate.name + ", stopping early" * options.early_stop, preprocessor, classifier),
+        settings,
+        outcomes,
         electrodes=_electrodes(trials, looks),
-        validity=ValiditySettings(),
-        reliability=reliability,
-        switch=ranked[0],
-        report=report,
+        reliability={
+            label: round(command_reliability(label, outcomes), 4) for label in calibration.labels[1:]
+        },
+        lag_s=float(classifier.arrays["latency"]) / rate,
+        limits=np.ones((len(calibration.labels), 2)),
     )
 
 
@@ -208,13 +194,6 @@ def _outcome(truth: str, label: str, accepted: bool, delay_s: float) -> Outcome:
     if accepted:
         return Outcome(truth, label, label, delay_s, (label,), delay_s)
     return Outcome(truth, label, None, None, (), delay_s)
-
-
-def _reliability(label: str, outcomes: list[Outcome]) -> float:
-    """How often a target gives its command, times how often that command is meant."""
-    right = sum(o.label == o.command == label for o in outcomes)
-    cued, given = (sum(getattr(o, field) == label for o in outcomes) for field in ("label", "command"))
-    return round(right / (cued + 0.5) * (right + 0.5) / (given + 0.5), 4)
 
 
 def _electrodes(trials: Trials, looks: list[int]) -> Electrodes:

@@ -2,8 +2,8 @@
 
 import logging
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -12,10 +12,11 @@ from bci_core.errors import BciError
 from bci_core.recording import Recording
 from bci_decoding.decoders import Decoder, find_decoder
 from bci_decoding.decoders.base import Candidate
-from bci_decoding.model import Model, TrainingReport
+from bci_decoding.model import Model
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
 from bci_decoding.training import advice
+from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration, calibration_of
 from bci_decoding.training.examples import examples_of
 from bci_decoding.training.locked import train_locked
@@ -48,17 +49,19 @@ def train(
     calibration = calibration_of(recordings, settings.unlabelled_rest, kind.needs_rest)
     trials = sum(len(recording.events) for recording in calibration.recordings)
     log.info(f"Training {decoder} on {trials} trials, {len(calibration.channels)} channels")
+    trainer: Callable[..., Model] = kind.trainer or (train_locked if kind.locked else _train_candidates)
     # On matrices this small, more threads are slower as soon as anything else runs.
     with threadpool_limits(1):
-        if kind.locked:
-            model = train_locked(calibration, decoder, own_options, settings)
-        elif kind.trainer:
-            model = kind.trainer(calibration, decoder, own_options, settings)
-        else:
-            model = train_paced(calibration, decoder, kind.candidates(calibration, own_options), settings)
+        model = trainer(calibration, decoder, own_options, settings)
     if advise:
         advice.warn_of(model.report)
     return model
+
+
+def _train_candidates(
+    calibration: Calibration, decoder: str, options: Any, settings: TrainingSettings
+) -> Model:
+    return train_paced(calibration, decoder, find_decoder(decoder).candidates(calibration, options), settings)
 
 
 def train_paced(
@@ -113,32 +116,20 @@ def _rank(tuning: Tuning) -> float:
 def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
     validation = tuning.validation
     calibration, examples, learnt = validation.calibration, validation.examples, validation.learnt
-    reliability, confusions = advice.reliability_of(tuning), advice.confusions_of(tuning)
     classifier = validation.candidate.classifier.fitted(examples.features[learnt], examples.cued[learnt])
-    report = TrainingReport(
-        candidate=validation.candidate.name,
-        synthetic=any(recording.synthetic for recording in calibration.recordings),
-        trials=Counter(outcome.label for outcome in tuning.outcomes),
+    reliability, switch = advice.reliability_of(tuning), classifier.switch
+    return model_of(
+        calibration,
+        decoder,
+        replace(validation.candidate, classifier=classifier),
+        settings,
+        tuning.outcomes,
+        electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt], classifier.steady_channels),
+        reliability=reliability,
         lag_s=validation.lag_s,
-        false_per_min_budget=settings.false_per_min,
-        scores=tuning.summary,
-        confusions=confusions,
-        best_set=advice.best_set(reliability, confusions),
-    )
-    return Model(
-        decoder=decoder,
-        labels=calibration.labels,
-        channels=calibration.channels,
-        rate=calibration.rate,
-        preprocessor=validation.candidate.preprocessor,
-        arrays=classifier.arrays,
+        validity=tuning.validity,
         temperature=validation.temperature,
         limits=validation.limits,
-        electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt], classifier.steady_channels),
-        validity=tuning.validity,
-        reliability=reliability,
-        switch=calibration.labels[classifier.switch]
-        if classifier.switch
-        else advice.switch_of(tuning, reliability),
-        report=report,
+        switch=calibration.labels[switch] if switch else advice.switch_of(tuning, reliability),
+        confusions=advice.confusions_of(tuning),
     )

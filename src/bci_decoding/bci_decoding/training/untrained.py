@@ -13,11 +13,11 @@ from bci_core.recording import Recording
 from bci_core.validity import ValiditySettings
 from bci_decoding.decoders import find_decoder
 from bci_decoding.decoders.ssvep.targets import pairs_of
-from bci_decoding.evaluation.scoring import summarise
-from bci_decoding.model import Model, TrainingReport
+from bci_decoding.model import Model
 from bci_decoding.preprocessing.electrodes import ANY_LEVEL, Electrodes
 from bci_decoding.preprocessing.trials import marks_bad, with_channels
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
+from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration, Run
 
 log = logging.getLogger("bci.training")
@@ -60,28 +60,14 @@ def without_training(recordings: Sequence[Recording], decoder: str, options: Any
     channels, labels = len(info.names), len(calibration.labels)
     levels = np.full((labels, channels), ANY_LEVEL)
     rest = np.ones((len(candidate.preprocessor.filters), channels))
-    report = TrainingReport(
-        candidate=candidate.name,
-        synthetic=any(recording.synthetic for recording in recordings),
-        trials={},
-        lag_s=options.window_s / 2,
-        false_per_min_budget=USUAL_TRAINING.false_per_min,
-        scores=summarise([]),
-        confusions=(),
-        best_set=(),
-    )
-    return Model(
-        decoder=decoder,
-        labels=calibration.labels,
-        channels=info.names,
-        rate=info.rate,
-        preprocessor=candidate.preprocessor,
-        arrays=candidate.classifier.arrays,
-        temperature=1.0,
-        limits=np.ones((labels, 1)),
+    return model_of(
+        calibration,
+        decoder,
+        candidate,
+        USUAL_TRAINING,
+        (),
         electrodes=Electrodes(rest, np.full(channels, _FLAT_UV2), -levels, levels),
-        validity=ValiditySettings(threshold_s=_EVIDENCE_S),
         reliability=dict.fromkeys(targets, 0.5),
-        switch=targets[0],
-        report=report,
+        lag_s=options.window_s / 2,
+        validity=ValiditySettings(threshold_s=_EVIDENCE_S),
     )

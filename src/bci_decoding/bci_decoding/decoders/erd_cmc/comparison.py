@@ -12,8 +12,7 @@ from bci_decoding.decoders.erd_cmc import steps
 from bci_decoding.decoders.erd_cmc.options import BOTH, ErdCmcOptions
 from bci_decoding.decoders.erd_cmc.screening import Screen
 from bci_decoding.decoders.erd_cmc.session import Layout, Session, session_of
-from bci_decoding.preprocessing.trials import with_channels
-from bci_decoding.training.calibration import calibration_of, with_trials
+from bci_decoding.training.calibration import calibration_of, known_trials
 
 
 def compare(
@@ -52,8 +51,7 @@ def _splits(
     layout = Layout.of(calibration, options)
     session = session_of(calibration.recordings, calibration.labels, layout)
     if test:
-        aligned = (with_channels(recording, calibration.channels, calibration.rate) for recording in test)
-        held_out = [with_trials(recording, unlabelled_rest) for recording in aligned]
+        held_out = calibration.over(known_trials(test, calibration.labels, unlabelled_rest)).recordings
         if any(cue.label in calibration.labels[1:] for recording in held_out for cue in recording.events):
             yield session, session_of(held_out, calibration.labels, layout)
         return

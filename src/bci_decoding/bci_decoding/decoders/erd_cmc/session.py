@@ -20,7 +20,7 @@ from bci_decoding.preprocessing.history import trial_windows
 from bci_decoding.preprocessing.montage import eeg_rows
 from bci_decoding.preprocessing.trials import with_channels
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
-from bci_decoding.training.calibration import FOLDS, Calibration
+from bci_decoding.training.calibration import Calibration, consecutive_folds
 from bci_decoding.training.examples import Mask
 
 _CHANNELS = tuple(f"{row}{place}" for row in ("FC", "C", "CP", "P") for place in "531z246")
@@ -93,11 +93,10 @@ class Session:
     def best_band_and_period(self, longest_s: float, pairs: int) -> tuple[int, tuple[int, int]]:
         """Those with which CSP and LDA best tell the arms of held-out trials. No other trial is seen."""
         armed = self.only(self.sides != BOTH)
-        sides, folds = armed.sides, np.zeros(len(armed.sides), int)
+        sides, folds = armed.sides, np.array(consecutive_folds(armed.sides.tolist()))
         for side in (LEFT, RIGHT):
             if (count := int((sides == side).sum())) < 4:
                 raise BciError(f"only {count} usable trials of one arm are left to learn from; record more")
-            folds[sides == side] = FOLDS * np.arange(count) // count
 
         def merit(choice: tuple[int, tuple[int, int]]) -> float:
             covariances, chances = armed.covariance(*choice), 0.0

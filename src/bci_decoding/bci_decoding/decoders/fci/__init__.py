@@ -18,7 +18,7 @@ from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features
 from bci_decoding.preprocessing.filters import Band, existing_band, mains_notches
 from bci_decoding.preprocessing.trials import with_channels
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
-from bci_decoding.training.calibration import Calibration, calibration_of, with_trials
+from bci_decoding.training.calibration import Calibration, calibration_of, known_trials
 
 
 class FciOptions(Settings):
@@ -104,9 +104,9 @@ def _compare(
 
     calibration = calibration_of(recordings, unlabelled_rest)
     candidate = _candidate(calibration, options.model_copy(update={"features": tuple(FEATURES)}))
-    held_out = [
-        with_trials(with_channels(r, calibration.channels, calibration.rate), unlabelled_rest) for r in test
-    ]
+    held_out = known_trials(test, calibration.labels, unlabelled_rest)
+    if test and not held_out:
+        return PaperScores()
     caption = "balanced accuracy of single held-out windows, by classifier and feature set"
     return PaperScores(caption, compare(calibration, candidate, held_out, skip_s))
 

@@ -3,7 +3,6 @@
 import logging
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from bci_decoding.decoders.base import Candidate, Integers
 from bci_decoding.decoders.fci.boosting import gradient_boosting
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, feature_columns
 from bci_decoding.preprocessing.windows import Floats
-from bci_decoding.training.calibration import Calibration, Run
+from bci_decoding.training.calibration import Calibration
 from bci_decoding.training.examples import Examples, Mask, examples_of, performed
 
 log = logging.getLogger("bci.evaluation")
@@ -58,7 +57,10 @@ def classifiers() -> dict[str, Any]:
 def compare(
     calibration: Calibration, candidate: Candidate, test: Sequence[Recording], skip_s: float
 ) -> dict[str, dict[str, float]]:
-    """The balanced accuracy of held-out windows from `skip_s` on. `candidate` makes all eight features."""
+    """The balanced accuracy of held-out windows from `skip_s` on.
+
+    `candidate` makes all eight features, and `test` have been through `known_trials`.
+    """
     examples = examples_of(calibration, candidate)
     learnt = performed(examples, candidate, candidate.preprocessor.window / calibration.rate)[0]
     splits = []
@@ -67,8 +69,8 @@ def compare(
         for fold in np.unique(examples.folds[scored, 1]):
             seen, own = (examples.folds != fold).all(axis=1), examples.folds[:, 1] == fold
             splits.append((_part(examples, learnt & seen), _part(examples, scored & own)))
-    elif runs := _known(test, calibration.labels):
-        held_out = examples_of(replace(calibration, runs=runs), candidate)
+    else:
+        held_out = examples_of(calibration.over(test), candidate)
         splits.append((_part(examples, learnt), _part(held_out, _scored(held_out, skip_s))))
     if not (splits and all(len(labels) for _, (_, labels) in splits)):
         return {}
@@ -80,11 +82,6 @@ def compare(
             log.info(f"Comparing feature sets with {name}")
             accuracies[name] = {key: _accuracy(classifier, columns, splits) for key, columns in sets.items()}
     return accuracies
-
-
-def _known(test: Sequence[Recording], labels: Sequence[str]) -> tuple[Run, ...]:
-    known = (replace(r, events=tuple(trial for trial in r.events if trial.label in labels)) for r in test)
-    return tuple(Run(recording, (0,) * len(recording.events)) for recording in known if recording.events)
 
 
 def _scored(examples: Examples, skip_s: float) -> Mask:

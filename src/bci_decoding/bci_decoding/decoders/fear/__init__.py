@@ -18,7 +18,8 @@ from bci_decoding.evaluation.scoring import outcomes_of, summarise
 from bci_decoding.model import Model, TrainingReport
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import TrainingSettings
-from bci_decoding.training.calibration import Calibration, calibration_of, with_trials
+from bci_decoding.training.assembly import model_of
+from bci_decoding.training.calibration import Calibration, calibration_of, known_trials
 
 
 def _figures(judged: Iterable[Judged]) -> dict[str, float]:
@@ -31,32 +32,18 @@ def _train(calibration: Calibration, name: str, options: FearOptions, settings: 
     classifier, judged = study.fitted(options), list(study.cross_validated(options))
     outcomes = [outcome for results, trials, _ in judged for outcome in outcomes_of(results, trials, 0)]
     summary, labelled = summarise(outcomes), examples.cued >= 0
-    report = TrainingReport(
-        candidate=study.candidate.name,
-        synthetic=any(recording.synthetic for recording in calibration.recordings),
-        trials=Counter(outcome.label for outcome in outcomes),
-        lag_s=summary.delay_s or WINDOW_S,
-        false_per_min_budget=settings.false_per_min,
-        scores=summary,
-        confusions=(),
-        best_set=(label,) if (summary.right or 0) >= 0.5 else (),
-        figures=_figures(judged),
-    )
-    return Model(
-        decoder=name,
-        labels=calibration.labels,
-        channels=tuple(study.channels[row] for row in rows),
-        rate=calibration.rate,
-        preprocessor=preprocessor,
-        arrays=classifier.arrays,
-        temperature=1.0,
-        limits=np.ones((2, 1)),
+    return model_of(
+        replace(calibration, channels=tuple(study.channels[row] for row in rows)),
+        name,
+        replace(study.candidate, classifier=classifier),
+        settings,
+        outcomes,
         electrodes=fit_electrodes(examples.power[labelled][..., rows], examples.cued[labelled], steady=False),
+        reliability={label: summary.right or 0.0},
+        lag_s=summary.delay_s or WINDOW_S,
         # One result is an alarm: to wait for more would delay the stop.
         validity=ValiditySettings(rule="vote", threshold_s=preprocessor.hop / calibration.rate),
-        reliability={label: summary.right or 0.0},
-        switch=label,
-        report=report,
+        figures=_figures(judged),
     )
 
 
@@ -69,9 +56,7 @@ def _compare(
 ) -> PaperScores:
     calibration = calibration_of(recordings, unlabelled_rest)
     study = Study(calibration, options)
-    labelled = (with_trials(recording, unlabelled_rest) for recording in test)
-    known = (replace(r, events=tuple(e for e in r.events if e.label in calibration.labels)) for r in labelled)
-    held_out = [recording for recording in known if recording.events]
+    held_out = known_trials(test, calibration.labels, unlabelled_rest)
     if test and not held_out:
         return PaperScores()
     examples = study.measure(held_out) if test else None

@@ -18,7 +18,7 @@ from bci_decoding.preprocessing.filters import band_filter
 from bci_decoding.preprocessing.montage import eeg_rows, placed_rows
 from bci_decoding.preprocessing.trials import with_channels
 from bci_decoding.preprocessing.windows import Preprocessor
-from bci_decoding.training.calibration import Calibration, Run
+from bci_decoding.training.calibration import Calibration
 from bci_decoding.training.examples import Examples, Mask, examples_of
 
 _SIX = CHANNEL_SETS["all6"]
@@ -110,10 +110,7 @@ class Study:
 
     def measure(self, test: Sequence[Recording]) -> Examples:
         """`test` have trials of the calibration's labels as their events."""
-        picked = (with_channels(recording, self.channels, self._calibration.rate) for recording in test)
-        return self._results(
-            replace(self._calibration, runs=tuple(Run(r, (0,) * len(r.events)) for r in picked))
-        )
+        return self._results(self._calibration.over(test))
 
     def _results(self, calibration: Calibration) -> Examples:
         """The windows for which the live decoder has a new result."""
