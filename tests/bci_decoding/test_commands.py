@@ -88,3 +88,13 @@ def test_mistakes_are_refused_before_any_work(folder, monkeypatch, words, says):
     with pytest.raises(BciError, match=says):
         run("train", "a_raw.fif", *words.split())
     assert not (folder / "new").exists()
+
+
+def test_python_gives_the_columns_that_decode_prints(folder):
+    header, *rows = csv.reader(
+        run("decode", folder / "model", folder / "flat_raw.fif", "--reasons").splitlines()
+    )
+    columns = load_model(str(folder / "model")).decode(str(folder / "flat_raw.fif"), reasons=True)
+    assert list(columns) == header
+    printed = [(float(t), label.lstrip("'"), float(p), a == "1", *why) for t, label, p, a, *why in rows]
+    assert printed == list(zip(*columns.values(), strict=True))

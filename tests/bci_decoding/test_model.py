@@ -1,14 +1,16 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bci_core.archive import MOST_BYTES
+from bci_core.archive import MOST_BYTES, read_archive
 from bci_core.errors import BciError
+from bci_decoding.decoders import DECODERS
 from bci_decoding.model import load_model, save_model
 from bci_decoding.online.stream import decode
 from support.models import FOLDER, altered, npy
@@ -101,3 +103,26 @@ def test_the_node_needs_no_training_library(model_file):
         "print(sorted({'sklearn', 'mne', 'torch', 'pyriemann'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, model_file], text=True).strip() == "[]"
+
+
+def test_a_model_names_the_package_of_its_missing_plugin(model, model_file, tmp_path, monkeypatch):
+    assert "package" not in read_archive(model_file)[0]
+    with monkeypatch.context() as patch:
+        patch.setitem(DECODERS._offers, "wink", {DECODERS["face"]: "wink-lab"})
+        replace(model, decoder="wink").save(str(tmp_path / "model"))
+        assert load_model(str(tmp_path / "model")).decoder == "wink"
+    with pytest.raises(BciError, match='needs the decoder "wink" of the package wink-lab; install'):
+        load_model(tmp_path / "model")
+    with pytest.raises(BciError, match="damaged"):
+        load_model(altered(tmp_path / "model", tmp_path / "odd", package="lab --index-url x"))
+
+
+def test_saving_replaces_a_model_but_no_recording(model, model_file, tmp_path):
+    path = tmp_path / "me_raw.fif"
+    path.write_bytes(b"a day's work")
+    with pytest.raises(BciError, match="is no model"):
+        model.save(path)
+    assert path.read_bytes() == b"a day's work"
+    model.save(path, overwrite=True)
+    model.save(path)
+    assert path.read_bytes() == model_file.read_bytes()

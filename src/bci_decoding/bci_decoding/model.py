@@ -1,23 +1,29 @@
 """A trained model and its file. docs/model-format.md describes the file."""
 
+import os
+import zipfile
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from bci_core.archive import damaged, read_archive, write_archive
+from bci_core.archive import HEADER, damaged, read_archive, write_archive
 from bci_core.errors import BciError
 from bci_core.messages import REST
 from bci_core.settings import Settings
 from bci_core.text import printable
 from bci_core.validity import ValiditySettings
-from bci_decoding.decoders import DECODERS, find_decoder
+from bci_decoding.decoders import DECODERS, PACKAGE_NAME, find_decoder, foreign_package
 from bci_decoding.decoders.base import Arrays, check_range
 from bci_decoding.evaluation.scoring import Summary
 from bci_decoding.preprocessing.electrodes import Electrodes
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
+
+if TYPE_CHECKING:
+    from bci_decoding.inputs import Data
 
 FORMAT = "bci-model"
 VERSION = 1
@@ -78,6 +84,36 @@ class Model:
         """Whether it decides once a stimulus onset. Its method then takes the place of `validity`."""
         return find_decoder(self.decoder).locked
 
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Write the model file. It replaces a model, but any other file only with `overwrite`."""
+        if not overwrite and _holds_something_else(Path(path).expanduser()):
+            raise BciError(f"{path} exists and is no model; choose another name or pass overwrite=True")
+        save_model(self, path)
+
+    def decode(self, data: "Data", reasons: bool = False, **reading: Any) -> dict[str, NDArray[Any]]:
+        """The columns of `bci decode` for one recording: time, label, confidence and accepted.
+
+        `reasons` adds reason and channels. `reading` are the keywords of `train` that say how to read.
+        """
+        from bci_decoding.inputs import recording_of
+        from bci_decoding.online.rows import columns_of
+
+        return columns_of(self, recording_of(data, reading, self), reasons)
+
+    def recentre(self, data: "Data", **reading: Any) -> "Model":
+        """A copy that fits today's electrodes, from about 30 s of rest."""
+        from bci_decoding.inputs import recording_of
+        from bci_decoding.training.adaptation import recentre
+
+        return recentre(self, recording_of(data, reading, self))
+
+    def update(self, data: "Data", unlabelled_rest: bool = False, **reading: Any) -> "Model":
+        """A copy that has also learnt a few more labelled trials."""
+        from bci_decoding.inputs import recordings_of
+        from bci_decoding.training.adaptation import update
+
+        return update(self, recordings_of(data, reading, self), unlabelled_rest)
+
 
 class _Header(Settings):
     decoder: str
@@ -92,6 +128,7 @@ class _Header(Settings):
     reliability: dict[str, float]
     switch: str
     report: TrainingReport = Field(alias="findings")
+    package: str | None = Field(default=None, pattern=PACKAGE_NAME)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -110,23 +147,40 @@ class _Header(Settings):
 _SHARED = tuple(field.name for field in fields(Model) if field.name in _Header.model_fields)
 
 
-def save_model(model: Model, path: Path) -> None:
+def _holds_something_else(path: Path) -> bool:
+    if not (path.is_file() and path.stat().st_size):
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return HEADER not in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return True
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Replaces `path` if it exists."""
+    if (path := Path(path).expanduser()).exists() and not path.is_file():
+        raise BciError(f"{path} is a folder or a device; name a file to write")
     preprocessor = model.preprocessor
     shared = {_Header.model_fields[name].alias or name: getattr(model, name) for name in _SHARED}
     header = _Header(
-        **shared, window=preprocessor.window, hop=preprocessor.hop, bands=len(preprocessor.filters)
+        **shared,
+        window=preprocessor.window,
+        hop=preprocessor.hop,
+        bands=len(preprocessor.filters),
+        package=foreign_package(model.decoder),
     )
     arrays = {"limits": model.limits} | ({} if preprocessor.gains is None else {"gains": preprocessor.gains})
     arrays |= {f"filters/{band}": sections for band, sections in enumerate(preprocessor.filters)}
     arrays |= {f"electrodes/{name}": array for name, array in vars(model.electrodes).items()}
     arrays |= {f"method/{name}": array for name, array in model.arrays.items()}
-    write_archive(
-        path, {"format": FORMAT, "version": VERSION} | header.model_dump(mode="json", by_alias=True), arrays
-    )
+    content = header.model_dump(mode="json", by_alias=True, exclude=None if header.package else {"package"})
+    write_archive(path, {"format": FORMAT, "version": VERSION} | content, arrays)
 
 
-def load_model(path: Path) -> Model:
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read a model file, and try it out. Nothing in the file is run or imported."""
+    path = Path(path).expanduser()
     content, arrays = read_archive(path, VERSION)
     header = _header(content, path)
     try:
@@ -157,7 +211,11 @@ def _header(content: Any, path: Path) -> _Header:
         raise damaged(path, str(error)) from None
     if header.decoder not in DECODERS:
         name = printable(header.decoder)
+        if header.package:
+            raise BciError(f'{path} needs the decoder "{name}" of the package {header.package}; install that')
         raise BciError(f'{path} needs the decoder "{name}", which this suite lacks; upgrade it')
+    # So that a plugin which does not load is not taken for damage to the file.
+    find_decoder(header.decoder)
     return header
 
 

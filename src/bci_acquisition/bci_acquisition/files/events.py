@@ -62,10 +62,15 @@ def annotations_or_triggers(
     return tuple(annotations)
 
 
-def settle_events(recording: Recording, path: Path, options: ReadOptions) -> Recording:
-    """Make seams of boundaries, and apply the events table, the new labels and the markers' duration."""
+def settle_events(recording: Recording, path: Path, options: ReadOptions, beside: bool = True) -> Recording:
+    """Make seams of boundaries, and apply the events table, the new labels and the markers' duration.
+
+    With `beside`, a table beside `path` is found without being named.
+    """
     rate, events = recording.info.rate, list(recording.events)
-    if table := (Path(options.events).expanduser() if options.events else table_beside(path)):
+    if table := (
+        Path(options.events).expanduser() if options.events else table_beside(path) if beside else None
+    ):
         events = [*filter(_is_boundary, events), *read_events(table, rate)]
         log.info("%s: events are from %s", path, table)
     seams = set(recording.seams)

@@ -26,7 +26,13 @@ _BLOCK_VALUES = 1 << 18
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    raw, types, complaints = _open(path)
+    raw, complaints = _open(path)
+    return from_raw(raw, options, path, complaints)
+
+
+def from_raw(raw: Any, options: ReadOptions, path: Path, complaints: str = "") -> Recording:
+    """An `mne.Raw`, which messages call `path`. Its events are not yet settled."""
+    types = raw.get_channel_types()
     description = raw.info["description"] or ""
     # MNE's importers call EEG whatever they cannot place, so the name decides unless the file is ours.
     kinds = {"eeg": "eeg" if description.startswith(_OWN) else "", "emg": "emg", "stim": TRIGGER}
@@ -47,25 +53,25 @@ def read(path: Path, options: ReadOptions) -> Recording:
     }
     annotations = [_event(annotation, raw.first_time, info.rate) for annotation in raw.annotations]
     events = annotations_or_triggers(annotations, triggers, options, path)
-    return Recording(info, selection.to_microvolts(signals), events, synthetic=description == _SYNTHETIC)
+    return Recording(info, selection.to_microvolts(signals), events, (), str(path), description == _SYNTHETIC)
 
 
-def _open(path: Path) -> tuple[Any, list[str], str]:
-    """The file, its channels' types, and what MNE warned of."""
+def _open(path: Path) -> tuple[Any, str]:
+    """The file, and what MNE warned of."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         # MNE would also print them, on standard output.
         with mne.utils.catch_logging():
             try:
                 raw = mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
-                types = raw.get_channel_types()
+                raw.get_channel_types()
             except OSError:
                 raise
             except Exception as error:  # Damage shows as any kind of error.
                 raise BciError(
                     f"{path} is truncated, damaged or not a continuous FIF recording ({error})"
                 ) from None
-    return raw, types, " ".join(str(warning.message) for warning in caught)
+    return raw, " ".join(str(warning.message) for warning in caught)
 
 
 def _samples(raw: Any, rows: list[int], in_volts: int) -> NDArray[np.float32]:
@@ -99,7 +105,7 @@ def _event(annotation: Any, first_time: float, rate: float) -> Event:
     return Event(onset, duration, str(annotation["description"]), extras.get("event_kind", "cue"))
 
 
-def write(recording: Recording, path: Path) -> None:
+def as_raw(recording: Recording) -> Any:
     info = mne.create_info(list(recording.info.names), recording.info.rate, list(recording.info.kinds))
     info["description"] = _SYNTHETIC if recording.synthetic else _OWN
     for channel in info["chs"]:
@@ -117,8 +123,11 @@ def write(recording: Recording, path: Path) -> None:
             for event in events
         ],
     )
-    raw.set_annotations(annotations, verbose="error")
+    return raw.set_annotations(annotations, verbose="error")
+
+
+def write(recording: Recording, path: Path) -> None:
     # MNE insists on a suffix in lower case.
     plain = path.with_suffix(".fif")
-    raw.save(plain, verbose="error")
+    as_raw(recording).save(plain, verbose="error")
     plain.rename(path)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from bci_decoding.training.calibration import Calibration
 
 DECODERS = Plugins("bci.decoders", "decoder")
+PACKAGE_NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,12 @@ class Decoder:
 def find_decoder(name: str) -> Decoder:
     decoder: Decoder = DECODERS.load(name)
     return decoder
+
+
+def foreign_package(name: str) -> str | None:
+    """The installed package that offers a decoder, unless that is the suite itself."""
+    package = DECODERS.package_of(name) if name in DECODERS else ""
+    return package if package not in ("", DECODERS.package_of("face")) else None
 
 
 def share_options(names: Sequence[str], options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:

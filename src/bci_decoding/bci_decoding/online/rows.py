@@ -1,13 +1,17 @@
-"""A recording's intents as CSV."""
+"""A recording's intents as the rows of `decode`: in CSV, or in columns."""
 
 import csv
 import logging
 from collections import Counter
-from typing import TextIO
+from collections.abc import Iterator
+from typing import Any, TextIO
 
+import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from bci_core.errors import BciError
+from bci_core.messages import Intent
 from bci_core.recording import Recording
 from bci_core.text import spreadsheet_text
 from bci_decoding.model import Model
@@ -20,34 +24,66 @@ log = logging.getLogger("bci.decoding")
 # Some windows of any recording are unfamiliar, since the limit lies within the calibration's own spread.
 _NOTABLE_SHARE = {UNFAMILIAR: 0.25, TOO_WEAK: 0.9}
 _OF_ELECTRODES = (FLAT, LOOSE, UNFAMILIAR, TOO_WEAK)
+_COLUMNS = {
+    "time": float,
+    "label": str,
+    "confidence": float,
+    "accepted": bool,
+    "reason": str,
+    "channels": str,
+}
+
+Row = tuple[float, str, float, bool, str, str]
 
 
 def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool = False) -> None:
-    """A row for each whole window or stimulus. Frequent reasons to abstain are logged, with the channels."""
+    rows, writer, names = _rows(model, recording), csv.writer(file, lineterminator="\n"), _names(reasons)
+    writer.writerow(names)
+    for time, label, confidence, accepted, reason, channels in rows:
+        cells = (f"{time:.6f}", spreadsheet_text(label), f"{confidence:.4f}", int(accepted))
+        writer.writerow((*cells, reason, spreadsheet_text(channels))[: len(names)])
+
+
+def columns_of(model: Model, recording: Recording, reasons: bool = False) -> dict[str, NDArray[Any]]:
+    rows = list(_rows(model, recording))
+    return {
+        name: np.array([row[k] for row in rows], _COLUMNS[name]) for k, name in enumerate(_names(reasons))
+    }
+
+
+def _names(reasons: bool) -> list[str]:
+    return list(_COLUMNS)[: None if reasons else -2]
+
+
+def _rows(model: Model, recording: Recording) -> Iterator[Row]:
+    """One for each whole window or stimulus. A recording that does not fit is refused before the first."""
     if model.locked and not recording.events:
         raise BciError(
             f"{model.decoder} needs stimulus onsets, and {recording.name} has none; add them with --events"
         )
-    intents, rows = decode(model, recording), csv.writer(file, lineterminator="\n")
-    rows.writerow(["time", "label", "confidence", "accepted", *(["reason", "channels"] if reasons else [])])
+    return (
+        (
+            round(i.index / recording.info.rate, 6),
+            i.label,
+            round(float(i.confidence), 4),
+            i.accepted,
+            i.reason,
+            " ".join(i.suspect_channels),
+        )
+        for i in _watched(decode(model, recording), model, recording)
+        if i.probabilities or model.locked
+    )
+
+
+def _watched(intents: Iterator[Intent], model: Model, recording: Recording) -> Iterator[Intent]:
+    """Frequent reasons to abstain are logged after the last intent, with the channels."""
     counts: Counter[str] = Counter()
     blamed: Counter[tuple[str, str]] = Counter()
     with threadpool_limits(1):
         for intent in intents:
             counts[intent.reason] += 1
             blamed.update((intent.reason, name) for name in intent.suspect_channels)
-            if intent.probabilities or model.locked:
-                why = [intent.reason, spreadsheet_text(" ".join(intent.suspect_channels))] if reasons else []
-                time = f"{intent.index / recording.info.rate:.6f}"
-                rows.writerow(
-                    [
-                        time,
-                        spreadsheet_text(intent.label),
-                        f"{intent.confidence:.4f}",
-                        int(intent.accepted),
-                        *why,
-                    ]
-                )
+            yield intent
     del counts[FILLING]
     if not counts:
         log.warning(f"{recording.name} has no unbroken stretch as long as the model's window")

@@ -57,6 +57,8 @@ def recentre(model: Model, recording: Recording) -> Model:
 
 def update(model: Model, recordings: Sequence[Recording], unlabelled_rest: bool = False) -> Model:
     """Re-centre on the recordings' rest, if there is enough, then learn from their trials."""
+    if not recordings:
+        raise BciError("an update needs at least one recording")
     if model.locked:
         raise BciError(f"a {model.decoder} model cannot be updated; train on the old and new runs together")
     labelled = [

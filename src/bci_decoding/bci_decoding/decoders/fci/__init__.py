@@ -16,7 +16,6 @@ from bci_decoding.decoders.base import Arrays, Candidate, Integers, Scores, Wind
 from bci_decoding.decoders.fci.boosting import BoostedTrees, gradient_boosting, tree_arrays
 from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features
 from bci_decoding.preprocessing.filters import Band, existing_band, mains_notches
-from bci_decoding.preprocessing.trials import with_channels
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
 from bci_decoding.training.calibration import Calibration, calibration_of, known_trials
 

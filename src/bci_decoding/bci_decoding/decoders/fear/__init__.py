@@ -1,11 +1,8 @@
 """`fear`: a rise of frontal power from 16 to 45 Hz, by regression or classification (Li 2020, chapter 5)."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import get_args
-
-import numpy as np
 
 from bci_core.recording import Recording
 from bci_core.validity import ValiditySettings
@@ -15,7 +12,7 @@ from bci_decoding.decoders.fear.options import CHANNEL_SETS, Estimator, FearOpti
 from bci_decoding.decoders.fear.scores import WINDOW_S, figures_of, tally
 from bci_decoding.decoders.fear.study import Judged, Study, candidates
 from bci_decoding.evaluation.scoring import outcomes_of, summarise
-from bci_decoding.model import Model, TrainingReport
+from bci_decoding.model import Model
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import TrainingSettings
 from bci_decoding.training.assembly import model_of
