@@ -23,13 +23,20 @@ def find_hum(recordings: Sequence[Recording]) -> tuple[float, ...]:
     found = set()
     for recording in recordings:
         rate = recording.info.rate
-        piece = max(recording.pieces(), key=lambda piece: piece.stop - piece.start, default=slice(0))
-        samples = recording.microvolts[:, piece][:, : round(_SEARCHED_S * rate)].astype(np.float64)
-        if samples.shape[1] < 2 * rate:
+        pieces = sorted(recording.pieces(), key=lambda piece: piece.start - piece.stop)
+        longest = min(pieces[0].stop - pieces[0].start if pieces else 0, round(_SEARCHED_S * rate))
+        # Trials that were cut out are each too short to show the hum, but do so together.
+        starts = [p.start for p in pieces[: 1 if longest >= 2 * rate else 100] if p.stop - p.start >= longest]
+        if longest < rate / 2 or longest * len(starts) < 2 * rate:
             continue
+        samples = np.array([recording.microvolts[:, start : start + longest] for start in starts], np.float64)
         hertz, power = scipy.signal.welch(
-            np.nan_to_num(samples, posinf=0, neginf=0), rate, nperseg=round(rate)
+            np.nan_to_num(samples, posinf=0, neginf=0),
+            rate,
+            nperseg=min(round(rate), longest),
+            nfft=round(rate),
         )
+        power = power.mean(axis=0)
         for mains in (mains for mains in MAINS_HZ if mains + 2 < rate / 2):
             away = np.abs(hertz - mains)
             beside = np.median(power[:, (away > 2.5) & (away < 7.5)], axis=1)
