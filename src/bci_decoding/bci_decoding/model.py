@@ -16,7 +16,7 @@ from bci_core.messages import REST
 from bci_core.settings import Settings
 from bci_core.text import printable
 from bci_core.validity import ValiditySettings
-from bci_decoding.decoders import DECODERS, PACKAGE_NAME, find_decoder, foreign_package
+from bci_decoding.decoders import DECODERS, PACKAGE_NAME, MissingPart, find_decoder, foreign_package
 from bci_decoding.decoders.base import Arrays, check_range
 from bci_decoding.evaluation.scoring import Summary
 from bci_decoding.preprocessing.electrodes import Electrodes
@@ -193,6 +193,8 @@ def load_model(path: str | os.PathLike[str]) -> Model:
             electrodes=Electrodes(**_folder(arrays, "electrodes/")),
         )
         _try_out(model)
+    except MissingPart as error:
+        raise BciError(f"{path} {error}") from None
     except KeyError as error:
         raise damaged(path, f"its arrays do not fit together: {error} is missing") from None
     except _MISFITS as error:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from bci_core.errors import BciError
 from bci_core.plugins import Plugins
 from bci_core.settings import Settings
 
@@ -14,6 +15,10 @@ if TYPE_CHECKING:
 
 DECODERS = Plugins("bci.decoders", "decoder")
 PACKAGE_NAME = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
+
+
+class MissingPart(BciError):
+    """A sound model needs something that is not installed. The message goes on from the file's name."""
 
 
 @dataclass(frozen=True)
