@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from bci_acquisition.bags.reader import Bag
+from bci_acquisition.bags.runs import read_run
 from bci_core.messages import RELEASE, Command, ControlState, Intent
-from bci_decoding.analyses.runs import read_run
 
 # Repeats of a held command that come this close are one stretch of motion.
 _UNBROKEN_S = 0.3

@@ -6,6 +6,7 @@ keep_old_names(
     "bci_decoding",
     {
         ".adaptation": ".training.adaptation",
+        ".analyses.runs": "bci_acquisition.bags.runs",
         ".archive": "bci_core.archive",
         ".balance": ".classifiers.balance",
         ".calibration": ".training.calibration",

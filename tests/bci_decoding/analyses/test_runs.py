@@ -7,12 +7,13 @@ from rclpy.serialization import serialize_message
 
 from bci_acquisition.bags.definitions import installed
 from bci_acquisition.bags.metadata import Qos
+from bci_acquisition.bags.runs import read_run
 from bci_acquisition.bags.writer import BagWriter
 from bci_core.errors import BciError
 from bci_core.messages import RELEASE, Command, ControlState, State
 from bci_core.nodes import topics
-from bci_decoding.analyses.run_statistics import permutation_p
-from bci_decoding.analyses.runs import read_run
+from bci_core.runs import Run
+from bci_decoding.analyses.run_statistics import analyse, permutation_p
 from support.command import bci, refusal
 
 TYPES = {
@@ -97,3 +98,44 @@ def test_two_ways_of_control_are_compared(tmp_path):
     ]
     assert (tmp_path / result["figure"]).exists() and "\ntotal_s,'=emg,4," in (tmp_path / "t.csv").read_text()
     assert "given twice" in refusal("analyze", "runs", "buttons", "--against", "buttons/run0", cwd=tmp_path)
+
+
+def study(folder, layout):
+    """Six people who differ widely, and are each a little slower by EEG, in two runs of each way."""
+    for person in range(6):
+        for way, extra_s in (("eeg", 3 + person % 2), ("joystick", 0)):
+            place = folder / layout.format(way=way, person=f"p{person}")
+            place.mkdir(parents=True)
+            for run in range(2):
+                write_run(place / f"run{run}", 20 + 15 * person + extra_s + run)
+
+
+@pytest.mark.parametrize("layout", ["{way}/{person}", "{person}/{way}"])
+def test_people_are_the_unit_and_their_ways_are_paired(tmp_path, layout):
+    study(tmp_path, layout)
+    eeg, joystick = (
+        sorted(tmp_path.glob(layout.format(way=way, person="p*"))) for way in ("eeg", "joystick")
+    )
+    write_run(eeg[0] / "failed", end=State.STOPPED)
+    words = ("analyze", "runs", *eeg, "--against", *joystick, "--people", "folders", "--json")
+    found = json.loads(bci(*words, "--figure", tmp_path / "runs.png").stdout)
+    first = found["table"][0]
+    assert (found["unit"], found["paired"], found["p"]) == ("people", True, 2 / 2**6)
+    assert (first["way"], first["people"], first["difference"]) == ("eeg", 6, 3.5)
+    assert first["low"] == pytest.approx(3.5 - 2.5706 * 0.5477 / 6**0.5, abs=1e-3)
+    assert found["people"]["completed"]["eeg"]["p0"] == pytest.approx(2 / 3)
+    assert found["runs"][-1]["person"] == "p5" and (tmp_path / "runs.png").stat().st_size
+
+
+def test_who_lacks_a_way_is_named_and_separate_groups_are_not_paired(warned):
+    def found(first, second):
+        ways = {
+            way: [Run(f"{way}/{p}", "", "synthetic", "", True, {"total_s": ord(p)}) for p in own]
+            for way, own in (("eeg", first), ("joystick", second))
+        }
+        return analyse(ways, {run.name: run.name[-1] for own in ways.values() for run in own}).as_json()
+
+    assert found("abc", "cab")["table"][0]["difference"] == 0
+    assert found("abc", "ab")["table"][0]["people"] == 2 and "leave out c" in warned()
+    apart = found("abc", "xyz")
+    assert (apart["paired"], apart["p"]) == (False, 0.1) and "two groups" in warned()

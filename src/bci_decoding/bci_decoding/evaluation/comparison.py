@@ -4,8 +4,7 @@ This judges single windows, before any validity check.
 """
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -15,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from bci_core.errors import BciError
 from bci_decoding.decoders import find_decoder, share_options
+from bci_decoding.evaluation.held_out import quiet_training
 from bci_decoding.evaluation.splits import Split
 from bci_decoding.evaluation.window_accuracy import Score, score_split
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
@@ -100,19 +100,7 @@ def _score(
 ) -> Score:
     options = {**entrant.options, "window_s": window_s}
     try:
-        with threadpool_limits(1), _quiet():
+        with threadpool_limits(1), quiet_training():
             return score_split(split, entrant.decoder, options, skip_s, settings)
     except BciError as error:
         raise BciError(f"{entrant.name} at {window_s:g} s: {error}") from None
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Hundreds of trainings would each say the same."""
-    training = logging.getLogger("bci.training")
-    level = training.level
-    training.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        training.setLevel(level)

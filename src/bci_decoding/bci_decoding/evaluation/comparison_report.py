@@ -15,7 +15,7 @@ from bci_decoding.evaluation.statistics import (
     standard_error,
     unit_of,
 )
-from bci_decoding.evaluation.text import figure
+from bci_decoding.evaluation.text import aligned, figure
 
 Table = list[list[str]]
 
@@ -23,12 +23,7 @@ _MARKERS = "os^vDPX<>"
 
 
 def comparison_text(comparison: Comparison) -> str:
-    blocks = [_caption(comparison)]
-    for table in _tables(comparison):
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        rows = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in table)
-        blocks.append("\n".join("  ".join(row) for row in rows))
-    return "\n\n".join(blocks)
+    return "\n\n".join([_caption(comparison), *map(aligned, _tables(comparison))])
 
 
 def comparison_html(comparison: Comparison) -> str:

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -43,7 +44,7 @@ class Trace:
         return track.decide(validity.model_copy(update={"threshold_s": factor * validity.threshold_s}))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
     decoder: str
     split: str
@@ -56,9 +57,12 @@ class Evaluation:
         """With the trained thresholds multiplied by `factor`."""
         return [o for t in self.traces for o in outcomes_of(t.decisions(factor), t.trials, self.skip_s)]
 
-    def summary(self, factor: float = 1.0) -> Summary:
+    def known_outcomes(self, factor: float = 1.0) -> list[Outcome]:
         """Trials of labels that were not trained on are left out; `untrained` tells of those."""
-        return summarise([o for o in self.outcomes(factor) if o.label in self.traces[0].model.labels])
+        return [o for o in self.outcomes(factor) if o.label in self.traces[0].model.labels]
+
+    def summary(self, factor: float = 1.0) -> Summary:
+        return summarise(self.known_outcomes(factor))
 
     def untrained(self) -> float | None:
         """The share of trials of labels unknown to the model that gave a command."""
@@ -71,6 +75,11 @@ class Evaluation:
         for outcome in sorted(self.outcomes(), key=lambda o: (o.label != REST, o.label)):
             counts.setdefault(outcome.label, Counter())[outcome.given or MISSED] += 1
         return counts
+
+    def __repr__(self) -> str:
+        from bci_decoding.evaluation.text import as_text, comparison_rows, evaluation_rows
+
+        return as_text(evaluation_rows(self) + comparison_rows(self))
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -173,3 +182,15 @@ def _trace(
         scored_trials(model, recording, trials) if model.locked else scored_windows(model, recording, spans)
     )
     return Trace(name, model, trials, track)
+
+
+@contextmanager
+def quiet_training() -> Iterator[None]:
+    """Hundreds of trainings would each say the same."""
+    training = logging.getLogger("bci.training")
+    level = training.level
+    training.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        training.setLevel(level)

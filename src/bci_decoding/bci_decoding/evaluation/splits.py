@@ -9,6 +9,7 @@ import numpy as np
 
 from bci_core.errors import BciError
 from bci_core.recording import Recording
+from bci_decoding.participants import paired_by_person
 from bci_decoding.training.calibration import FOLDS, Run, check_distinct, consecutive_folds, with_trials
 
 _MOST_BLOCKS = 10
@@ -39,20 +40,18 @@ def splits_of(
     unlabelled_rest: bool = False,
 ) -> list[Split]:
     """`people` is "files" or "folders" if each of those is another person, who is trained on separately."""
-    if people not in (None, "files", "folders"):
-        raise BciError(f'--people must be files or folders, not "{people}"')
-    if people and test:
-        raise BciError("--people leaves each person's runs out in turn; give it without --test")
     check_distinct([*recordings, *test])
-    if test:
-        kept = [_run(with_trials(recording, unlabelled_rest), -1) for recording in recordings]
-        return [Split("", [*kept, _run(with_trials(r, unlabelled_rest), 0)], 0) for r in test]
-    groups: dict[str, list[Recording]] = {}
-    for recording in recordings:
-        path = Path(recording.name)
-        person = {None: "", "files": str(path), "folders": str(path.absolute().parent)}[people]
-        groups.setdefault(person, []).append(with_trials(recording, unlabelled_rest))
-    return [split for person, own in groups.items() for split in _left_out(person, own)]
+    groups = (
+        paired_by_person(recordings, test, people, lambda recording: Path(recording.name))
+        if people
+        else {"": (list(recordings), list(test))}
+    )
+    splits: list[Split] = []
+    for person, parts in groups.items():
+        own, held_out = ([with_trials(recording, unlabelled_rest) for recording in part] for part in parts)
+        kept = [_run(recording, -1) for recording in own]
+        splits += [Split(person, [*kept, _run(r, 0)], 0) for r in held_out] or _left_out(person, own)
+    return splits
 
 
 def _run(recording: Recording, fold: int) -> Run:

@@ -81,3 +81,10 @@ def model_rows(model: Model) -> Rows:
 def as_text(rows: Rows) -> str:
     """Labels come from files, so control characters in them are shown, not obeyed."""
     return "\n".join(f"{name:<11} {printable(text, sys.maxsize)}" for name, text in rows)
+
+
+def aligned(table: list[list[str]]) -> str:
+    """The first column to the left, and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    rows = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in table)
+    return "\n".join("  ".join(row).rstrip() for row in rows)

@@ -5,7 +5,7 @@ import inspect
 import logging
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import count
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -15,12 +15,13 @@ import typer
 from pydantic.fields import FieldInfo
 
 from bci_acquisition.files.options import ReadOptions
-from bci_bringup.cli.decoding import Overwrite, check_output
+from bci_bringup.cli.decoding import Overwrite, check_outputs, with_events
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.cli.several import SeveralFiles
 from bci_core.errors import BciError
 from bci_decoding.analyses import ANALYSES, Analysis, log
+from bci_decoding.participants import by_person
 
 if TYPE_CHECKING:
     from bci_decoding.analyses.finding import Finding
@@ -79,8 +80,8 @@ def _command(name: str, analysis: Analysis) -> Callable[..., None]:
             return finding
 
         picture = _picture(name, figure, no_figure)
-        inputs = [*files, *(rest or ()), *([Path(reading.events)] if reading.events else [])]
-        _check_outputs([picture, table, values], overwrite, inputs)
+        inputs = with_events([*files, *(rest or ())], reading)
+        check_outputs({"--figure": picture, "--csv": table, "--values": values}, overwrite, inputs)
         _present(find, picture, table, values, as_json)
 
     first, *others = (p for p in inspect.signature(command).parameters.values() if p.name != "flags")
@@ -124,6 +125,12 @@ def runs(
     names: Annotated[
         str | None, typer.Option("--names", metavar="A,B", help="Of the two ways; else their folders'.")
     ] = None,
+    people: Annotated[
+        str | None,
+        typer.Option(
+            "--people", metavar="files|folders", help="Each bag, or each folder of bags, is one person."
+        ),
+    ] = None,
     figure: FigureFile = None,
     no_figure: NoFigure = False,
     table: TableFile = None,
@@ -132,20 +139,22 @@ def runs(
     as_json: AsJson = False,
 ) -> None:
     """Completion times, and the permutation test between two ways of control."""
+    from bci_acquisition.bags.runs import bags_in, read_run
     from bci_decoding.analyses import run_statistics
-    from bci_decoding.analyses.runs import bags_in, read_run
 
     groups = [[bag for path in group for bag in bags_in(path)] for group in (bags, against) if group]
     every = [bag.resolve() for group in groups for bag in group]
     if twice := [bag for bag in every if every.count(bag) > 1]:
         raise BciError(f"{twice[0]} is given twice; a run counts once")
     ways = dict(zip(_way_names(names, groups), groups, strict=True))
+    grouped = [by_person(group, people, Path) for group in groups] if people else []
+    whose = {str(bag): person for group in grouped for person, own in group.items() for bag in own}
     picture = _picture("runs", figure, no_figure)
     files = [file for bag in every for file in (bag.iterdir() if bag.is_dir() else [bag])]
-    _check_outputs([picture, table, values], overwrite, files)
+    check_outputs({"--figure": picture, "--csv": table, "--values": values}, overwrite, files)
 
     def find() -> "Finding":
-        return run_statistics.analyse({way: list(map(read_run, own)) for way, own in ways.items()})
+        return run_statistics.analyse({way: list(map(read_run, own)) for way, own in ways.items()}, whose)
 
     _present(find, picture, table, values, as_json)
 
@@ -153,6 +162,12 @@ def runs(
 def _way_names(given: str | None, groups: list[list[Path]]) -> list[str]:
     if given is None:
         names = [Path(os.path.commonpath([bag.resolve().parent for bag in own])).name for own in groups]
+        if len(set(names)) < len(groups):
+            # A folder for each way within each person's
+            names = [
+                min(inner) if len(inner := {bag.resolve().parent.name for bag in own}) == 1 else ""
+                for own in groups
+            ]
         return names if len(set(names) - {""}) == len(groups) else ["first", "second"][: len(groups)]
     names = [name.strip() for name in given.split(",")]
     if not len(names) == len(set(names) - {""}) == len(groups):
@@ -167,14 +182,6 @@ def _picture(name: str, figure: Path | None, no_figure: bool) -> Path | None:
         raise BciError(f"{figure}: end the figure's name in {', '.join(_PICTURES)}")
     names = (Path(f"{name}-{number}.png" if number > 1 else f"{name}.png") for number in count(1))
     return None if no_figure else figure or next(path for path in names if not os.path.lexists(path))
-
-
-def _check_outputs(paths: Sequence[Path | None], overwrite: bool, inputs: list[Path]) -> None:
-    outputs = [path for path in paths if path]
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise BciError("--figure, --csv and --values each need a file of their own")
-    for path in outputs:
-        check_output(path, overwrite, inputs)
 
 
 def _present(

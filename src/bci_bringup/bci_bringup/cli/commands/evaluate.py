@@ -1,9 +1,10 @@
 """`bci evaluate`."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -16,22 +17,30 @@ from bci_core.errors import BciError
 from bci_decoding.decoders import DECODERS
 from bci_decoding.settings import USUAL_TRAINING
 
+if TYPE_CHECKING:
+    from bci_decoding.evaluation.comparison import Comparison
+
 app = typer.Typer()
 
 
 @app.command(cls=SeveralFiles)
 @reads_files
 def evaluate(
-    files: decoding.Files,
+    reading: ReadOptions,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FILE...", help="Recordings with labelled trials.")
+    ] = None,
     decoder: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--decoder",
             metavar="NAME[,NAME]",
             help=f"Of {', '.join(DECODERS)}. NAME:OPTION=VALUE gives one its own option.",
         ),
-    ],
-    reading: ReadOptions,
+    ] = None,
+    model: Annotated[
+        Path | None, typer.Option("--model", metavar="MODEL", help="Score this model, and train none.")
+    ] = None,
     test: Annotated[
         list[Path] | None,
         typer.Option(
@@ -44,18 +53,20 @@ def evaluate(
     report: Annotated[
         Path | None, typer.Option("--report", metavar="OUT.html", help="Write a page too.")
     ] = None,
+    table: Annotated[
+        Path | None, typer.Option("--csv", metavar="OUT.csv", help="Write the scores as a table too.")
+    ] = None,
     windows: Annotated[
         str | None,
         typer.Option("--windows", metavar="SECONDS[,...]", help="Compare single windows of these lengths."),
     ] = None,
     people: Annotated[
         str | None,
-        typer.Option(
-            "--people", metavar="files|folders", help="With --windows: each of these is one person."
-        ),
+        typer.Option("--people", metavar="files|folders", help="Each of these is one person, scored apart."),
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option("--jobs", min=1, help="With --windows: processes; else one a core.")
+        int | None,
+        typer.Option("--jobs", min=1, help="With --people or --windows: processes; else one a core."),
     ] = None,
     false_per_min: decoding.Budget = USUAL_TRAINING.false_per_min,
     validity: decoding.Validity = USUAL_TRAINING.validity,
@@ -64,48 +75,102 @@ def evaluate(
     overwrite: decoding.Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Score decoders on trials that they were not trained on."""
-    from bci_acquisition.files import read_recording
+    """Score decoders, or a saved model, on trials that they were not trained on."""
+    from joblib import cpu_count
+
     from bci_decoding.evaluation.comparison import entrants_of
 
     settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
-    entrants = entrants_of(decoder, decoding.decoder_options(option))
-    windows_s = _lengths(windows)
-    if not windows_s and (people or jobs):
-        raise BciError("--people and --jobs belong to a comparison; add --windows, such as --windows 1,2")
-    if report:
-        decoding.check_output(report, overwrite, [*files, *(test or ())])
-    training, held_out = ([read_recording(file, reading) for file in group] for group in (files, test or ()))
+    files, test, windows_s = files or [], test or [], _lengths(windows)
+    if model:
+        budget = false_per_min != USUAL_TRAINING.false_per_min
+        flags = {
+            "decoder": decoder,
+            "option": option,
+            "windows": windows,
+            "validity": validity,
+            "false-per-min": budget,
+        }
+        if given := [flag for flag, value in flags.items() if value]:
+            raise BciError(f"--model is scored as it was trained; leave out --{given[0]}")
+        if bool(files) == bool(test):
+            raise BciError("--model takes only recordings to be scored on; give them after --test")
+    elif not (decoder and files):
+        raise BciError("give recordings and --decoder NAME, or --model MODEL --test FILE...")
+    entrants = entrants_of(decoder, decoding.decoder_options(option)) if decoder else []
+    if jobs and not (windows_s or people):
+        raise BciError("--jobs shares out people or window lengths; add --people or --windows")
+    inputs = decoding.with_events([*files, *test, *([model] if model else [])], reading)
+    decoding.check_outputs({"--report": report, "--csv": table}, overwrite, inputs)
+    jobs = jobs or cpu_count()
     if windows_s:
-        from joblib import cpu_count
-
-        from bci_decoding.evaluation import comparison_report, splits, statistics
+        from bci_acquisition.files import read_recording
         from bci_decoding.evaluation.comparison import compare
+        from bci_decoding.evaluation.splits import splits_of
 
-        held = splits.splits_of(training, held_out, people, unlabelled_rest)
-        compared = compare(held, entrants, windows_s, skip or 0.0, settings, jobs or cpu_count())
-        page = partial(comparison_report.comparison_html, compared)
-        text, results = comparison_report.comparison_text(compared), statistics.comparison_json(compared)
+        training, held_out = ([read_recording(file, reading) for file in group] for group in (files, test))
+        splits = splits_of(training, held_out, people, unlabelled_rest)
+        forms = _compared(compare(splits, entrants, windows_s, skip or 0.0, settings, jobs))
     else:
-        from bci_decoding.evaluation import held_out as evaluation
-        from bci_decoding.evaluation.report import report_html
-        from bci_decoding.evaluation.text import as_text, comparison_rows, evaluation_rows
+        from bci_decoding import api
 
-        found = [
-            replace(
-                evaluation.evaluate(training, e.decoder, held_out, settings, e.options, skip), decoder=e.name
-            )
-            for e in entrants
-        ]
-        page, each = partial(report_html, found), {one.decoder: one.as_json() for one in found}
-        text = "\n\n".join(as_text(evaluation_rows(one) + comparison_rows(one)) for one in found)
-        results = each[entrants[0].name] | {"decoders": each}
+        keywords = reading.model_dump() | settings.model_dump(exclude_defaults=True)
+        keywords |= {"people": people, "jobs": jobs, "skip_s": skip}
+        found = {
+            e.name: api.evaluate(files, e.decoder, test, options=e.options, **keywords) for e in entrants
+        }
+        forms = _scored(found or {"": api.evaluate(files, test=test, model=model, **keywords)})
     if report:
-        report.write_text(page(), encoding="utf-8", errors="replace")
+        report.write_text(forms.page(), encoding="utf-8", errors="replace")
+    if table:
+        from bci_decoding.analyses.finding import write_csv
+
+        write_csv(forms.rows, table)
     if as_json:
-        print_json(results)
+        print_json(forms.json)
     else:
-        print(text)
+        print(forms.text)
+
+
+class _Forms(NamedTuple):
+    text: str
+    json: dict[str, Any]
+    rows: list[dict[str, Any]]
+    page: Callable[[], str]
+
+
+def _compared(comparison: "Comparison") -> _Forms:
+    from bci_decoding.evaluation.comparison_report import comparison_html, comparison_text
+    from bci_decoding.evaluation.statistics import comparison_json
+
+    rows = [
+        {"decoder": name, "window_s": window_s, "person": split.person, "file": split.test.name}
+        | asdict(score)
+        for (name, window_s), scores in comparison.scores.items()
+        for split, score in zip(comparison.splits, scores, strict=True)
+    ]
+    page = partial(comparison_html, comparison)
+    return _Forms(comparison_text(comparison), comparison_json(comparison), rows, page)
+
+
+def _scored(found: dict[str, Any]) -> _Forms:
+    """`found` has an evaluation or a study's scores under each entrant's name."""
+    from bci_decoding.evaluation.people import StudyScores
+    from bci_decoding.evaluation.report import report_html
+
+    results: list[Any] = []
+    rows, sections = [], []
+    for name, own in found.items():
+        study = isinstance(own, StudyScores)
+        each = {
+            k: replace(e, decoder=name or e.decoder) for k, e in (own.people if study else {"": own}).items()
+        }
+        results.append(StudyScores(each) if study else each[""])
+        rows += StudyScores(each).rows()[: None if study else 1]
+        sections += [replace(e, decoder=f"{k}: {e.decoder}") if study else e for k, e in each.items()]
+    told = [result.as_json() for result in results]
+    everything = told[0] | {"decoders": {own["decoder"]: own for own in told}}
+    return _Forms("\n\n".join(map(str, results)), everything, rows, partial(report_html, sections))
 
 
 def _lengths(windows: str | None) -> list[float]:

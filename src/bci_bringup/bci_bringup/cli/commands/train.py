@@ -39,7 +39,7 @@ def train(
 
     settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
     options = share_options([decoder], decoding.decoder_options(option))[decoder]
-    decoding.check_output(out, overwrite, files)
+    decoding.check_output(out, overwrite, decoding.with_events(files, reading))
     model = trainer.train([read_recording(file, reading) for file in files], decoder, settings, options)
     save_model(model, out)
     if as_json:
@@ -67,7 +67,7 @@ def recentre(
     from bci_decoding.model import load_model, save_model
     from bci_decoding.training import adaptation
 
-    decoding.check_output(out, overwrite, [file])
+    decoding.check_output(out, overwrite, decoding.with_events([file], reading))
     save_model(adaptation.recentre(load_model(model), read_recording(file, reading)), out)
     log.info("wrote %s", out)
 
@@ -87,7 +87,7 @@ def update(
     from bci_decoding.model import load_model, save_model
     from bci_decoding.training import adaptation
 
-    decoding.check_output(out, overwrite, files)
+    decoding.check_output(out, overwrite, decoding.with_events(files, reading))
     old = load_model(model)
     save_model(
         adaptation.update(old, [read_recording(file, reading) for file in files], unlabelled_rest), out

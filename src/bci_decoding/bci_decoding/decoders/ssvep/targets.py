@@ -1,9 +1,10 @@
 """The frequency at which each label's target flickers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from bci_core.errors import BciError
 from bci_core.settings import Settings
@@ -16,6 +17,15 @@ class TargetOptions(Settings):
     frequencies: str = Field(
         default="", description="Each label's flicker in Hz, as left:13,right:17, unless the labels say it."
     )
+
+    @field_validator("frequencies", mode="before")
+    @classmethod
+    def _as_text(cls, given: Any) -> Any:
+        return (
+            ",".join(f"{label}:{hertz}" for label, hertz in given.items())
+            if isinstance(given, Mapping)
+            else given
+        )
 
 
 def pairs_of(given: str) -> dict[str, str]:

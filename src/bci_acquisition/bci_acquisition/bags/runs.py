@@ -1,38 +1,26 @@
 """How a recorded run of a task went, in the stages of Lu et al. 2022, Figure 21."""
 
 import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from bci_acquisition.bags.reader import Bag, is_bag
 from bci_core.errors import BciError
 from bci_core.messages import RELEASE, Command, ControlState, Result, State
+from bci_core.runs import STAGES, Run
 
-STAGES = ("switch_on_s", "work_s", "switch_off_s")
 # The bag's own stamps give these, for real runs too.
 _REFEREES_COPIES = ("seconds", "commands", "total_s", "stops", "run", "way", *STAGES)
 
 
-@dataclass(frozen=True)
-class Run:
-    """`failure` is empty if it was completed. Only then do its `measures` hold times."""
-
-    name: str
-    task: str
-    signals: str
-    failure: str
-    judged: bool
-    measures: dict[str, float]
-
-
 def bags_in(path: Path) -> list[Path]:
-    """The bag, or the bags in the folder."""
+    """The bag, or the bags in the folder; if it has none, those in its folders, such as one a person."""
     if not path.is_dir() or is_bag(path):
         return [path]
-    if not (found := sorted(folder for folder in path.iterdir() if folder.is_dir() and is_bag(folder))):
-        raise BciError(f"{path} is no bag and holds none; record runs with record:=DIR")
-    return found
+    for pattern in ("*", "*/*"):
+        if found := sorted(folder for folder in path.glob(pattern) if folder.is_dir() and is_bag(folder)):
+            return found
+    raise BciError(f"{path} is no bag and holds none; record runs with record:=DIR")
 
 
 def read_run(path: Path) -> Run:
