@@ -1,55 +1,49 @@
-"""The usual pipeline: pyRiemann's tangent space, logistic regression, and a vote of 95 %."""
+"""The usual pipeline, pyRiemann's tangent space with logistic regression, trained as our decoders are."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
 
-import numpy as np
-from scipy.signal import butter
+from threadpoolctl import threadpool_limits
 
 from bci_core.recording import Recording
-from bci_core.validity import ValiditySettings
-from bci_decoding.evaluation.scoring import ScoredWindows, Summary, outcomes_of, summarise
-from bci_decoding.preprocessing.trials import trials_of, windows_of
-from bci_decoding.preprocessing.windows import Floats, Preprocessor
+from bci_decoding.decoders import find_decoder
+from bci_decoding.decoders.base import Candidate
+from bci_decoding.decoders.pipeline import PIPELINE, PipelineOptions
+from bci_decoding.decoders.ssvep.targets import frequencies_of
+from bci_decoding.model import Model
+from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
+from bci_decoding.training.calibration import Calibration, calibration_of
+from bci_decoding.training.trainer import train_paced
 
-HOP_S = 0.05
+Bands = tuple[tuple[float, float], ...]
+
+_WINDOWS_S = {"face": (0.2, 0.4), "emg": (0.25, 0.4, 0.6), "ssvep": (1.0, 2.0, 3.0)}
+_GESTURE_BANDS: tuple[Bands, ...] = (((1, 45),), ((10, 250),), ((2, 7), (18, 250)))
 
 
-@dataclass(frozen=True)
-class Baseline:
-    bands_hz: tuple[tuple[float, float], ...]
-    window_s: float
-    vote_s: float
+def train_baseline(
+    training: Sequence[Recording], rival: str, settings: TrainingSettings = USUAL_TRAINING
+) -> Model:
+    """The peer of our decoder `rival`: face, emg or ssvep. Score it with `evaluate_model`.
 
-    def score(self, training: Sequence[Recording], test: Recording, skip_s: float) -> Summary:
-        from pyriemann.tangentspace import TangentSpace
-        from sklearn.linear_model import LogisticRegression
-        from sklearn.pipeline import make_pipeline
+    Its band, window, calibration and threshold are chosen out of fold, by the same code and for the same
+    budget. Its threshold has the rival's floor.
+    """
+    calibration = calibration_of(training, settings.unlabelled_rest)
+    with threadpool_limits(1):
+        model = train_paced(calibration, "pipeline", _candidates(calibration, rival), settings)
+    threshold_s = max(model.validity.threshold_s, find_decoder(rival).least_evidence_s)
+    return replace(model, validity=model.validity.model_copy(update={"threshold_s": threshold_s}))
 
-        examples, labels = [], []
-        for recording in training:
-            times, _, covariances = self._windows(recording)
-            for trial in trials_of(recording):
-                scored = (times >= trial.onset + skip_s) & (times <= trial.onset + trial.duration)
-                examples.append(covariances[scored][::2])
-                labels += [trial.label] * len(examples[-1])
-        pipeline = make_pipeline(TangentSpace(), LogisticRegression(max_iter=2000))
-        pipeline.fit(np.concatenate(examples), labels)
-        times, restarts, covariances = self._windows(test)
-        sure, familiar = np.ones(len(times)), np.zeros(len(times))
-        track = ScoredWindows(HOP_S, times, restarts, pipeline.predict(covariances), sure, familiar)
-        decisions = track.decide(ValiditySettings(rule="vote", threshold_s=self.vote_s))
-        return summarise(outcomes_of(decisions, trials_of(test), skip_s))
 
-    def _windows(self, recording: Recording) -> tuple[Floats, np.ndarray, Floats]:
-        """Each window's end, whether it follows a gap, and the covariance of its bands stacked."""
-        from pyriemann.estimation import Covariances
-
-        rate = recording.info.rate
-        filters = tuple(butter(4, band, "bandpass", fs=rate, output="sos") for band in self.bands_hz)
-        preprocessor = Preprocessor(filters, round(self.window_s * rate), round(HOP_S * rate))
-        whole = [windows for windows in windows_of(recording, preprocessor) if windows.ends]
-        ends = np.concatenate([windows.ends for windows in whole])
-        stacked = (w.filtered.reshape(len(w.ends), -1, preprocessor.window) for w in whole)
-        covariances = np.concatenate([Covariances("oas").transform(batch) for batch in stacked])
-        return ends / rate, np.diff(ends, prepend=-1) != preprocessor.hop, covariances
+def _candidates(calibration: Calibration, rival: str) -> Iterator[Candidate]:
+    choices, ways = _GESTURE_BANDS, ["active", "whole"]
+    if rival == "ssvep":
+        # The extended covariances of Kalunga et al. 2016, without and with the second harmonics.
+        hertz = frequencies_of(calibration.labels[1:], "", (2, 60), calibration.rate)
+        choices = tuple(tuple((k * f - 1, k * f + 1) for k in own for f in hertz) for own in ([1], [1, 2]))
+        ways = ["whole"]
+    for window_s, bands, way in product(calibration.fitting(_WINDOWS_S[rival]), choices, ways):
+        options = PipelineOptions.parse({"window_s": window_s, "band_hz": bands, "learn_from": way}, rival)
+        yield from PIPELINE.candidates(calibration, options)

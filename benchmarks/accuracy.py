@@ -14,13 +14,13 @@ from rich.table import Table
 from bci_acquisition.files import read_recording
 from bci_core.errors import BciError
 from bci_core.recording import Recording
-from bci_decoding.evaluation.held_out import Evaluation, evaluate
-from bci_decoding.evaluation.scoring import Summary, outcomes_of, summarise
+from bci_decoding.evaluation.held_out import Evaluation, evaluate, evaluate_model
+from bci_decoding.evaluation.scoring import Summary, outcomes_of
 from bci_decoding.evaluation.text import figure
 from bci_decoding.model import Model
 from bci_decoding.online.stream import scored_windows
 from bci_decoding.training.trainer import train
-from benchmarks._baseline import Baseline
+from benchmarks._baseline import train_baseline
 
 log = logging.getLogger("bci.bench")
 
@@ -33,19 +33,13 @@ FAULTS = ((0, 7), (6, 1), (9, 13))
 class DataSet:
     decoder: str
     skip_s: float
-    baseline: Baseline
-    target: str
 
 
 SETS = {
-    "face-eeg": DataSet("face", 0.25, Baseline(((1, 45),), 0.25, 0.2), "right ≥ 0.93, wrong ≤ 0.01, false 0"),
-    "face-emg": DataSet("emg", 0.2, Baseline(((1, 45),), 0.25, 0.2), "trial ≥ 0.85"),
-    "limb-emg": DataSet(
-        "emg", 1, Baseline(((10, 95),), 0.25, 0.2), "right ≥ 0.85, wrong ≤ 0.03, false ≤ 0.4"
-    ),
-    "ssvep-idle": DataSet(
-        "ssvep", 3, Baseline(((12, 14), (16, 18), (20, 22)), 2, 1), "right ≥ 0.60, wrong ≤ 0.05, false ≤ 1"
-    ),
+    "face-eeg": DataSet("face", 0.25),
+    "face-emg": DataSet("emg", 0.2),
+    "limb-emg": DataSet("emg", 1),
+    "ssvep-idle": DataSet("ssvep", 3),
 }
 
 
@@ -79,8 +73,7 @@ def left_out(training: Recording, test: Recording) -> dict[str, float]:
 def with_faults(model: Model, test: Recording, flat: int, large: int) -> Summary:
     microvolts = test.microvolts.copy()
     microvolts[flat], microvolts[large] = 0, 5 * microvolts[large]
-    decisions = scored_windows(model, replace(test, microvolts=microvolts)).decide(model.validity)
-    return summarise(outcomes_of(decisions, test.events, SETS["face-eeg"].skip_s))
+    return evaluate_model(model, [replace(test, microvolts=microvolts)], SETS["face-eeg"].skip_s).summary()
 
 
 def _without(recording: Recording, label: str) -> Recording:
@@ -112,16 +105,18 @@ def run() -> dict[str, Any]:
     sets = {}
     for name, chosen in SETS.items():
         ours = {person: evaluation.summary() for person, evaluation in found[name].items()}
-        baseline = mean_scores(
-            [chosen.baseline.score(*split, chosen.skip_s) for split in data[name].values()]
-        )
+        peers = {
+            person: evaluate_model(train_baseline(training, chosen.decoder), [test], chosen.skip_s).summary()
+            for person, (training, test) in data[name].items()
+        }
+        baseline = mean_scores(list(peers.values()))
         log.info(f"{name}, baseline: {baseline}")
         sets[name] = {
             "decoder": chosen.decoder,
             "ours": mean_scores(list(ours.values())),
             "baseline": baseline,
             "people": {person: mean_scores([summary]) for person, summary in ours.items()},
-            "target": chosen.target,
+            "baseline_people": {person: mean_scores([summary]) for person, summary in peers.items()},
         }
     return {
         "signals": "recorded",
@@ -141,11 +136,5 @@ def show(result: dict[str, Any]) -> None:
             "", "baseline", *(figure(found["baseline"][score], 3) for score in SCORES), end_section=True
         )
     Console().print(table)
-    for name, found in result["sets"].items():
-        print(f"target for {name}: {found['target']}")
-    print(
-        f"face-eeg, a class left out: {result['left_out']['mean']:.3f} of its trials give a command (≤ 0.10)"
-    )
-    print(
-        f"face-eeg, a flat channel and one × 5: wrong {result['faulty_channels']['most_wrong']:.3f} (≤ 0.03)"
-    )
+    print(f"face-eeg, a class left out: {result['left_out']['mean']:.3f} of its trials give a command")
+    print(f"face-eeg, a flat channel and one × 5: wrong {result['faulty_channels']['most_wrong']:.3f}")

@@ -10,14 +10,13 @@ from bci_core.extras import require_extra
 
 log = logging.getLogger("bci.bench")
 
-TARGETS = {"face": 5, "fci": 5, "sfe": 3, "trca": 10, "na-memd": 10}
-"""How many times as fast as its peer each is to be."""
+RACES = ("face", "fci", "sfe", "sfe-onnx", "trca", "na-memd")
 
 
 def run() -> dict[str, Any]:
     require_extra("bench", "meegkit", "pysdkit")
     require_extra("torch", "torch", "onnx")
-    return {name: measure(name) for name in TARGETS}
+    return {name: measure(name) for name in RACES}
 
 
 def measure(name: str, quick: bool = False) -> dict[str, Any]:
@@ -25,15 +24,15 @@ def measure(name: str, quick: bool = False) -> dict[str, Any]:
     log.info("Racing %s", name)
     module = importlib.import_module(f"benchmarks._races.{name.replace('-', '_')}")
     with module.race(quick) as race, threadpool_limits(1):
-        return race.run(name) | {"target": TARGETS[name], "signals": "synthetic"}
+        return race.run(name) | {"signals": "synthetic"}
 
 
 def show(result: dict[str, Any]) -> None:
     print("Median microseconds a window, on one thread and synthetic signals")
-    print(f"{'':8}{'ours':>9}{'peer':>11}{'ratio':>7}{'target':>7}{'model alone':>13}  peer")
+    print(f"{'':9}{'ours':>9}{'peer':>11}{'ratio':>7}{'model alone':>13}  peer")
     for name, row in result.items():
         alone = f"{row['model_ratio']:.1f}" if "model_ratio" in row else ""
-        times = f"{row['us']:9.0f}{row['peer_us']:11.0f}{row['ratio']:7.1f}{row['target']:7}"
-        print(f"{name:8}{times}{alone:>13}  {row['peer']}")
+        times = f"{row['us']:9.0f}{row['peer_us']:11.0f}{row['ratio']:7.1f}"
+        print(f"{name:9}{times}{alone:>13}  {row['peer']}")
     for name, row in result.items():
         print(f"{name}:", ", ".join(f"{key} {value:.4g}" for key, value in row["agreement"].items()))
