@@ -15,7 +15,7 @@
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>
-  <!-- From pip, for want of a usable rosdep key: mne, pywavelets, threadpoolctl -->
+  <!-- From pip, for want of a usable rosdep key: mne, pyriemann, pywavelets, threadpoolctl -->
   <!-- Optional, from pip: torch -->
 
   <export>
