@@ -28,6 +28,7 @@ LIBRARIES = {
     "pydantic": ("python3-pydantic", "pydantic"),
     "pylsl": (None, "pylsl"),
     "pymodbus": ("python3-pymodbus", "pymodbus"),
+    "pyriemann": (None, "pyriemann"),
     "pywt": (None, "pywavelets"),
     "pyxdf": (None, "pyxdf"),
     "rosbags": ("python3-rosbags-pip", "rosbags"),
