@@ -21,6 +21,7 @@ from robot_sim.youbot.plate import PlateWorld
 
 class Cell:
     def __init__(self, robot: Robot) -> None:
+        assert robot.simulator
         settings, vision = robot.simulator.settings, robot.vision[0].settings
         self._trajectories = settings.driver.interface == "trajectory"
         self.now = Moment(1.0, 1.0)

@@ -23,6 +23,7 @@ WHOLE_TASKS = (
     "test_demo.py",
     "test_run.py",
     "test_page.py",
+    "test_lab_package.py",
     "test_rviz.py",
     "test_live.py",
     "test_two_hosts.py",

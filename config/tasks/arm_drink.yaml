@@ -2,6 +2,7 @@ version: 1
 summary: Facial EMG brings a cup to the mouth with the Elfin 5 (Zhu et al. 2021).
 bridge: arm
 hardware: elfin
+simulation: arm_drink
 
 arguments:
   decoder: emg

@@ -2,6 +2,7 @@ version: 1
 summary: Six movements of the arms, read from EEG and EMG, work the hand on an AUBO i5 (Tang et al. 2019).
 bridge: arm_and_hand
 hardware: aubo
+simulation: arm_movements
 
 arguments:
   decoder: erd-cmc

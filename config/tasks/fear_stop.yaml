@@ -2,6 +2,7 @@ version: 1
 summary: The AUBO i5 moves by itself, and stops when the person takes fright (Li 2020, chapter 5).
 bridge: arm
 hardware: aubo
+simulation: fear_stop
 
 arguments:
   decoder: face

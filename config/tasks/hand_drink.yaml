@@ -2,6 +2,7 @@ version: 1
 summary: Facial expressions take a sip from a cup with the prosthetic hand (Li et al. 2018).
 bridge: hand
 hardware: hand
+simulation: hand_drink
 
 arguments:
   decoder: face

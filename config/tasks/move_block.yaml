@@ -2,6 +2,7 @@ version: 1
 summary: Facial expressions move a block with the AUBO i5 (Lu et al. 2022, task one).
 bridge: arm
 hardware: aubo
+simulation: move_block
 
 arguments:
   decoder: face

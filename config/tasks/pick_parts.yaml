@@ -2,6 +2,7 @@ version: 1
 summary: A look marks a part as defective, and the youBot picks it off the moving belt (Li 2020, chapter 3).
 bridge: youbot
 hardware: youbot
+simulation: pick_parts
 
 arguments:
   decoder: ssvep

@@ -2,6 +2,7 @@ version: 1
 summary: Facial expressions pour 200 ml of water with the prosthetic hand (Lu et al. 2022, task two).
 bridge: hand
 hardware: hand
+simulation: pour_water
 
 arguments:
   decoder: face

@@ -2,6 +2,7 @@ version: 1
 summary: Held gestures drive any robot that takes TwistStamped, Twist or Joy.
 bridge: teleop
 hardware: real
+simulation: teleop
 
 arguments:
   decoder: face

@@ -2,6 +2,7 @@ version: 1
 summary: A look chooses a bead, a second confirms it, and the youBot welds it (Li 2020, chapter 2).
 bridge: youbot
 hardware: youbot
+simulation: weld
 
 arguments:
   decoder: cca

@@ -49,7 +49,7 @@ def test_a_later_start_skips_the_set_up_and_keeps_the_working_folder(tmp_path):
 def test_colcon_installed_every_launch_file_and_node():
     prefix = Path(os.environ["AMENT_PREFIX_PATH"].split(os.pathsep)[0])
     launch_files = sorted(path.name for path in (prefix / "share" / "bci_bringup" / "launch").iterdir())
-    assert launch_files == [f"{name}.launch.py" for name in task_names()]
+    assert launch_files == [f"{name}.launch.py" for name in sorted([*task_names(), "task"])]
     nodes = [
         path
         for path in checkout().glob("src/*/*/nodes/*.py")

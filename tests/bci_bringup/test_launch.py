@@ -190,6 +190,18 @@ def test_the_installed_planner_gives_the_nodes_and_their_parameters(tmp_path):
     assert (bridge["namespace"], bridge["package"], values["limits.speed"]) == ("/lab", "robot_bridges", 0.03)
 
 
+def test_the_planner_takes_a_task_file_and_gives_the_order_of_stopping(tmp_path, synthetic_model):
+    given = {"model": str(synthetic_model), "record": str(tmp_path / "bag"), "goal.within_mm": "30"}
+    request = {"folder": str(tmp_path), "included": True, "configurations": given, "parameters": []}
+    answer = ask(request | {"task": str(checkout() / "tests/samples/task-1.yaml")})
+    first, then, viewers = answer["stop_order"]
+    assert (then, viewers) == (["recorder", "arm_simulator"], []) and {*first, *then} == answer[
+        "nodes"
+    ].keys()
+    assert 'within_mm": 30.0' in (tmp_path / "referee.yaml").read_text()
+    assert "scheme" in ask({"task": ""})["arguments"]
+
+
 def test_a_workspace_that_was_built_without_our_libraries_says_how_to_build():
     answer = ask({"task": "move_block"}, sys.executable, "-S", "-m", "bci_bringup.launch_plan")
     assert "python -m colcon build" in answer["error"]

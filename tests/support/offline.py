@@ -10,7 +10,6 @@ from bci_bringup.tasks.task import load_task
 from bci_core.errors import BciError
 from bci_core.messages import REST, Intent, Interlock, Signal
 from bci_core.moment import Moment
-from bci_core.plugins import load_choice
 from bci_decoding.online.stream import StreamDecoder
 from bci_intent_fsm.machine import StateMachine
 from robot_bridges.arm.bridge import ArmBridge
@@ -24,6 +23,7 @@ from robot_sim.referee import Referee
 from robot_sim.signals.fright import Frightened
 from robot_sim.signals.recorded import RecordedTrials
 from robot_sim.signals.synthetic import synthetic_person
+from robot_sim.worlds import build_world
 
 START = 1.0
 
@@ -50,7 +50,7 @@ class ArmPlant:
 
     def __init__(self, robot, now, warn):
         settings, self._now = robot.simulator.settings, now
-        self.world = load_choice("robot_sim.worlds", settings.task, "world").build(settings)
+        self.world = build_world(settings)
         self.bridge = ArmBridge(robot.bridge.settings, WiredGripper(self.world.gripper), self._receive, warn)
 
     def step(self, now):

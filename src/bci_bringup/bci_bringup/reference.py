@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pkgutil import resolve_name
 from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
+from bci_core.errors import BciError
 from bci_core.settings import TUNABLE, Settings, group_of
 
 GROUPS = {
@@ -39,12 +41,40 @@ GROUPS = {
 _SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
+def settings_named(name: str) -> type[Settings]:
+    """Of one of our nodes, of a node of an installed bridge, or the options of another plugin."""
+    from bci_bringup.catalogue import plugins_of
+
+    if name in GROUPS:
+        found: type[Settings] = resolve_name(GROUPS[name])
+        return found
+    offered: dict[str, type[Settings]] = {}
+    for kind in ("decoder", "source", "scheme", "bridge"):
+        for one in (plugins := plugins_of(kind)):
+            if kind == "bridge":
+                with suppress(BciError):
+                    offered |= bridge_nodes(one)
+            elif one == name:
+                return getattr(plugins.load(name), "options" if kind == "decoder" else "Options", Settings)
+    if name not in offered:
+        nodes = ", ".join([*GROUPS, *offered])
+        raise BciError(f'there is no node "{name}"; choose from {nodes}, or name a decoder, source or scheme')
+    return offered[name]
+
+
+def bridge_nodes(bridge: str) -> dict[str, type[Settings]]:
+    """The settings of the nodes that a bridge adds to ours, which it names in `NODES`."""
+    from bci_bringup.tasks.robots import BRIDGES
+
+    return dict(getattr(BRIDGES.load(bridge), "NODES", {}))
+
+
 def reference(groups: list[str]) -> str:
     """Markdown. A group of settings that several nodes share is listed under the first."""
     listed: dict[type[Settings], str] = {}
     sections = []
     for group in groups:
-        settings = resolve_name(GROUPS[group])
+        settings = settings_named(group)
         listed[settings] = group
         rows = "\n".join(_rows(settings, group, "", listed))
         sections.append(f"## {group}\n\n| Name | Default | Range | Meaning |\n|---|---|---|---|\n{rows}\n")
@@ -59,7 +89,7 @@ def _rows(
         nested = group_of(field)
         name += ".NAME" if get_origin(field.annotation) is dict else ""
         if nested is None:
-            meaning = f"{field.description}{' Can be set while OFF.' * (TUNABLE in field.metadata)}"
+            meaning = f"{field.description or ''}{' Can be set while OFF.' * (TUNABLE in field.metadata)}"
             yield f"| `{name}` | {_default(field)} | {_range(field)} | {meaning} |"
         elif nested in listed:
             yield f"| `{name}.*` | | | As `{listed[nested]}`. {field.description or ''}".rstrip() + " |"

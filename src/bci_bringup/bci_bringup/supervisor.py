@@ -10,11 +10,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from bci_bringup.tasks.node_spec import ENVIRONMENT, NodeSpec
-from bci_bringup.tasks.plan import Plan
+from bci_bringup.tasks.plan import GRACE_S, Plan
 from bci_core.errors import BciError
 from bci_core.processes import start_bound
 
-_GRACE_S = 5.0
 # Ctrl-Z is among them: it would suspend this process alone, and leave the robot live and unwatched.
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP)
 
@@ -23,25 +22,24 @@ Process = subprocess.Popen[bytes]
 
 def supervise(plan: Plan) -> bool:
     """True when a node brought the run to its end, False when it was interrupted. A death is an error."""
-    running: list[tuple[NodeSpec[Any], Process]] = []
-    viewers: list[Process] = []
+    running: dict[str, Process] = {}
     with _interrupts() as interrupts:
         try:
             for node in plan.nodes:
-                running.append((node, spawn(node_command(node, plan), plan)))
-            viewers.extend(spawn(viewer.command(plan.namespace), plan) for viewer in plan.viewers)
+                running[node.name] = spawn(node_command(node, plan), plan)
+            for viewer in plan.viewers:
+                running[viewer.name] = spawn(viewer.command(plan.namespace), plan)
             while not interrupts:
-                for node, process in running:
-                    if (status := process.poll()) == 0 and node.ends_run:
+                for node in plan.nodes:
+                    if (status := running[node.name].poll()) == 0 and node.ends_run:
                         return True
                     if status is not None:
                         raise BciError(f"the {node.name} node {_fate(status)}, so the run was stopped")
                 time.sleep(0.02)
             return False
         finally:
-            for last in (False, True):
-                stop([process for node, process in running if node.stops_last == last])
-            stop(viewers)
+            for names in plan.stop_order:
+                stop([running[name] for name in names if name in running])
 
 
 @contextmanager
@@ -60,7 +58,7 @@ def node_command(node: NodeSpec[Any], plan: Plan) -> list[str]:
     parameters = node.write_parameters(plan.folder)
     ros = ["--ros-args", "-r", f"__ns:={plan.namespace}", "--params-file", str(parameters)]
     ros += ["-r", f"__node:={node.name}"] if node.executable else []
-    return [sys.executable, "-P", "-m", node.module, *ros]
+    return [*node.program, *ros]
 
 
 def spawn(command: list[str], plan: Plan, **options: Any) -> Process:
@@ -72,7 +70,7 @@ def stop(processes: Sequence[Process]) -> None:
     for process in processes:
         process.terminate()
         process.send_signal(signal.SIGCONT)
-    deadline = time.monotonic() + _GRACE_S
+    deadline = time.monotonic() + GRACE_S
     for process in processes:
         try:
             process.wait(max(deadline - time.monotonic(), 0))

@@ -17,6 +17,7 @@ class SpeechSettings(Settings):
 class TaskChoice(Settings):
     summary: str = Field("", description="What the task does.")
     commands: tuple[str, ...] = Field((), description="Those that need a gesture.")
+    file: str = Field("", description="Its file, unless it is installed.")
 
 
 class LauncherSettings(Settings):

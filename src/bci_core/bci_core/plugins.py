@@ -1,23 +1,24 @@
 """Parts that are chosen by name. Installed packages offer them as entry points, and ours are no different."""
 
 import pkgutil
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 from bci_core.errors import BciError
+from bci_core.settings import Settings
 
 
 class Plugins(MutableMapping[str, str]):
     """The entry points of `group`: for each name, its `module` or `module:attribute`.
 
-    `what` is the word for one of them in errors. Only `load` imports, and only the one that it is asked for.
-    A name that a program sets holds in that process alone.
+    `what` is the word for one of them in errors, and `needs` the attributes that each must have. Only `load`
+    imports, and only the one that it is asked for. A name that a program sets holds in that process alone.
     """
 
-    def __init__(self, group: str, what: str) -> None:
-        self.group, self._what = group, what
+    def __init__(self, group: str, what: str, needs: tuple[str, ...] = ()) -> None:
+        self.group, self._what, self._needs = group, what, needs
 
     @cached_property
     def _offers(self) -> dict[str, dict[str, str]]:
@@ -39,14 +40,21 @@ class Plugins(MutableMapping[str, str]):
         if len(packages := self._offers[name].values()) > 1:
             raise BciError(f'{" and ".join(packages)} each offer a {self._what} "{name}"; uninstall one')
         try:
-            return pkgutil.resolve_name(self[name] if ":" in self[name] else f"{self[name]}:")
+            found = pkgutil.resolve_name(self[name] if ":" in self[name] else f"{self[name]}:")
+            for attribute in self._needs:
+                getattr(found, attribute)
+            return found
         except BciError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise BciError(
                 f'the {self._what} "{name}" of {self.package_of(name) or "this program"} does not load '
                 f"({type(error).__name__}: {error}); mend or reinstall it"
             ) from error
+
+    def options(self, name: str, given: Mapping[str, Any], where: str = "options") -> Any:
+        """`given`, checked against the settings class that the plugin has as `Options`."""
+        return getattr(self.load(name), "Options", Settings).parse(given, where)
 
     def __getitem__(self, name: str) -> str:
         return next(iter(self._offers[name]))

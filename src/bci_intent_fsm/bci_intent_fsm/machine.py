@@ -6,7 +6,8 @@ from bci_core.moment import Moment
 from bci_intent_fsm.gestures import GestureTracker, Press
 from bci_intent_fsm.hosts import OTHER_HOST
 from bci_intent_fsm.manual import Buttons
-from bci_intent_fsm.scheme import Scheme
+from bci_intent_fsm.schemes.base import Window
+from bci_intent_fsm.schemes.guard import GuardedScheme, SchemeError
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 from bci_intent_fsm.watchdogs import SILENT, IntentWatchdog, InterlockWatchdog
 
@@ -34,7 +35,7 @@ class StateMachine:
     def _start(self) -> None:
         self._intents = IntentWatchdog(self._settings.timeout_s, self._settings.pause_s)
         self._gestures = GestureTracker(self._settings)
-        self._scheme = Scheme(self._settings)
+        self._scheme: GuardedScheme | None = None
         self._healthy_since: float | None = None
         self._settled = False
         self._problem = "waiting for the signal"
@@ -56,20 +57,31 @@ class StateMachine:
         if not self._settled:
             self._settled = intent.stamp - self._healthy_since >= self._settings.settle_s
             return None
-        return self._decide(intent, press)
+        try:
+            return self._decide(intent, press)
+        except SchemeError as error:
+            self.stop(str(error))
+            return None
 
     def _decide(self, intent: Intent, press: Press | None) -> Command | None:
         if press and press.command == SWITCH and self.state != State.STOPPED:
-            self._scheme, self._buttons = Scheme(self._settings), None
+            self._scheme = GuardedScheme(self._settings) if self.state == State.OFF else None
+            self._buttons = None
             self.state = State.ON if self.state == State.OFF else State.OFF
             self._reason = f"switched {self.state.name.lower()} by {intent.label}"
-        elif (
-            self.state == State.ON
-            and not self._buttons
-            and (order := self._scheme.update(intent.stamp, press, self._gestures.holding))
-        ):
-            return self._command(order, intent.stamp)
+        elif self.state == State.ON and self._scheme:
+            # The switch is no gesture of the scheme's, so holding it pays for nothing.
+            holding = None if self._gestures.holding == SWITCH else self._gestures.holding
+            return self._obey(self._scheme.decide(Window(intent, press, holding)), intent.stamp)
         return None
+
+    def _obey(self, order: Press | None, stamp: float) -> Command | None:
+        """A scheme can switch off, but never on."""
+        if order and order.command == SWITCH:
+            self.switch_off()
+            self._reason = "switched off by the scheme"
+            return None
+        return self._command(order, stamp) if order else None
 
     def switch_on_by_hand(self, now: Moment) -> None:
         """Buttons then give the commands, under the same watchdogs. A gesture can only switch off."""
@@ -80,7 +92,7 @@ class StateMachine:
             raise BciError("switch off first" if self.state == State.ON else "re-arm first")
         if not self.status(now).ready:
             raise BciError(self.status(now).reason)
-        self._scheme, self._buttons = Scheme(self._settings), Buttons(self._settings, now.ros)
+        self._scheme, self._buttons = None, Buttons(self._settings, now.ros)
         self.state, self._reason = State.ON, "switched on by hand"
 
     def switch_off(self) -> None:
@@ -170,7 +182,7 @@ class StateMachine:
 
     @property
     def selection(self) -> str:
-        return self._scheme.selection if self.state == State.ON else ""
+        return self._scheme.selection if self._scheme and self.state == State.ON else ""
 
     def _signal_clock(self, now: Moment) -> float:
         return now.ros if self._replay else now.steady

@@ -1,12 +1,13 @@
 """The parameters of the state machine."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from bci_core.heartbeat import PAUSE_S
 from bci_core.messages import REST
 from bci_core.settings import Settings
+from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.selection.settings import FlickerSettings
 
 SWITCH = "switch"
@@ -15,6 +16,13 @@ SWITCH = "switch"
 
 class StateMachineSettings(Settings):
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
+    scheme: str = Field(
+        "", description="If empty: that of `flicker`, select_then_hold with `stages`, or direct."
+    )
+    options: dict[str, Any] = Field({}, description="The scheme's own; `bci parameters SCHEME` lists them.")
+    commands: tuple[str, ...] = Field(
+        (), description="What the scheme may give, most vital first; by default those of the task's gestures."
+    )
     criteria: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, description="For each command, the share of the vote that must agree with its label."
     )
@@ -61,12 +69,32 @@ class StateMachineSettings(Settings):
     )
 
     @property
+    def scheme_name(self) -> str:
+        usual = self.flicker.scheme if self.flicker else "select_then_hold" if self.stages else "direct"
+        return self.scheme or usual
+
+    @property
+    def staged_commands(self) -> tuple[str, ...]:
+        return tuple(command for stage in self.stages.values() for command in stage.values())
+
+    @property
     def manual_commands(self) -> tuple[str, ...]:
         """What a button may give: all that the gestures can. A choice by looking has no button."""
-        staged = {gesture: command for stage in self.stages.values() for gesture, command in stage.items()}
-        direct = [name for name in self.gestures if name not in (SWITCH, *self.stages, *staged)]
-        commands = [*direct, *(command for stage in self.stages.values() for command in stage.values())]
+        second = [gesture for stage in self.stages.values() for gesture in stage]
+        direct = [name for name in self.gestures if name not in (SWITCH, *self.stages, *second)]
+        commands = self.commands or (*direct, *self.staged_commands)
         return () if self.flicker else tuple(dict.fromkeys(commands))
+
+    @model_validator(mode="after")
+    def _fits_the_scheme(self) -> Self:
+        name, scheme = self.scheme_name, SCHEMES.load(self.scheme_name)
+        if scheme.flickers != bool(self.flicker):
+            kinds = "flicker, and this task has gestures", "gestures, and this task has flicker"
+            raise ValueError(f'the scheme "{name}" is for {kinds[bool(self.flicker)]}')
+        if scheme.staged and not self.stages:
+            raise ValueError(f'the scheme "{name}" needs stages, such as those of the task arm_drink')
+        SCHEMES.options(name, self.options, f'state_machine.options of the scheme "{name}"')
+        return self
 
     @model_validator(mode="after")
     def _one_command_a_gesture(self) -> Self:

@@ -1,6 +1,6 @@
 """An arm from its URDF with a two-finger gripper over a table, stepped by MuJoCo."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import mujoco
@@ -25,6 +25,7 @@ from robot_sim.physics import (
 )
 from robot_sim.scene import Scene
 from robot_sim.settings import ArmSimulatorSettings
+from robot_sim.task_scene import SceneObject
 
 TOOL_DOWN = np.diag([1.0, -1.0, -1.0])
 FINGERS = ("left_finger", "right_finger")
@@ -44,6 +45,25 @@ def add_mark(world: Any, name: str, position: Any, size: Any) -> None:
     add_box(world, name, size, (0.1, 0.5, 0.9, 0.8), pos=position, contype=0, conaffinity=0)
 
 
+def _add_object(world: Any, name: str, thing: SceneObject) -> None:
+    body = world.add_body(pos=thing.centre_m)
+    if thing.graspable:
+        body.add_freejoint()
+    half = np.array(thing.extent_m) / 2
+    options: dict[str, Any] = {} if thing.solid else {"contype": 0, "conaffinity": 0}
+    if thing.shape == "sphere":
+        # With rolling friction, which the table's contacts lack, or a nudged ball would never stop.
+        options |= FIRM | {"priority": 2, "condim": 6, "friction": (0.8, 0.005, 0.002)}
+    body.add_geom(
+        name=name,
+        type=getattr(mujoco.mjtGeom, f"mjGEOM_{thing.shape.upper()}"),
+        size=half[[0, 2, 2]] if thing.shape == "cylinder" else half,
+        rgba=(*thing.color, 1.0 if thing.solid else 0.6),
+        mass=thing.mass_kg,
+        **(FIRM | options),
+    )
+
+
 class ArmWorld:
     """The tool starts at `tool_at`, pointing down. `furnish` adds the task's objects to the world body."""
 
@@ -58,6 +78,10 @@ class ArmWorld:
         joints = start_joints(chain, tool_at)
         spec = _build(settings.arm, chain.moving)
         furnish(spec.worldbody)
+        for name, thing in settings.scene.objects.items():
+            if spec.geom(name):
+                raise BciError(f'scene: the simulation has an object "{name}" already; choose another name')
+            _add_object(spec.worldbody, name, thing)
         self._model = spec.compile()
         self._data = mujoco.MjData(self._model)
         self._commanded = [chain.moving.index(name) for name in chain.names]
@@ -67,6 +91,7 @@ class ArmWorld:
         self._data.qpos[self._qpos] = chain.with_mimics(joints)
         self._data.qpos[self._fingers] = gripper.opening / 2
         mujoco.mj_forward(self._model, self._data)
+        self._refuse_overlap(settings.scene.objects)
         self._servo = Servo(settings.servo)
         self.controller = TrajectoryController(chain.names, joints, self._measure)
         self.controller.speed_scaling = settings.servo.speed_scaling
@@ -75,6 +100,15 @@ class ArmWorld:
         self.gripper = gripper
         self._modbus = ModbusDevice(gripper)
         self._time: float | None = None
+
+    def _refuse_overlap(self, objects: Container[str]) -> None:
+        """The physics would fling such things apart, or jam the fingers."""
+        for contact in self._data.contact:
+            first, second = (self._model.geom(index).name for index in contact.geom)
+            if contact.dist < -0.001 and (first in objects or second in objects):
+                raise BciError(
+                    f"scene: {first} and {second} overlap at the start; move one, or set scene.tool_m"
+                )
 
     def exchange(self, received: bytes) -> bytes:
         """What the tool answers on its serial port."""
@@ -116,6 +150,12 @@ class ArmWorld:
 
     def scene(self) -> Scene:
         return scene_of(self._model, self._data)
+
+
+def bare_table(settings: ArmSimulatorSettings) -> ArmWorld:
+    if settings.scene.tool_m is None:
+        raise BciError("scene.tool_m is needed, to say where the gripper starts")
+    return ArmWorld(settings, np.array(settings.scene.tool_m), SimulatedAg95(STROKE), lambda world: None)
 
 
 def start_joints(chain: Chain, tool_at: Vector) -> Vector:

@@ -12,7 +12,7 @@ class FrightTrigger:
 
     def __init__(self, settings: OperatorSettings, person: Frightened) -> None:
         self._person, self._after_s = person, settings.fright_after_s
-        self._alarming = getattr(find_task(settings.task), "alarming", lambda scene: False)
+        self._alarming = getattr(settings.task and find_task(settings.task), "alarming", lambda scene: False)
         self._first_on: float | None = None
         self._on = False
 

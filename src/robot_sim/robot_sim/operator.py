@@ -1,15 +1,18 @@
 """The simulated person: looks at the scene and the state display, and makes gestures."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from bci_core.messages import REST, ControlState, Event, State
-from bci_intent_fsm.settings import SWITCH
+from bci_intent_fsm.schemes import SCHEMES
+from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import OperatorSettings
 from robot_sim.signals.generator import SignalGenerator
-from robot_sim.tasks import IntendedCommand, find_task
+from robot_sim.simulations import strategy_of
+from robot_sim.tasks import IntendedCommand
 
 ONCE, HELD = "once", "held"
 """The kinds of the events in which the operator says what it meant."""
@@ -19,6 +22,15 @@ _VISIBLE = 0.0004
 _STILL_S = 0.25
 
 
+@dataclass(frozen=True)
+class _Act:
+    """A gesture, by its role, and the command or selection that it is meant to give."""
+
+    gesture: str
+    command: str
+    many: bool = False
+
+
 class Operator:
     """It never sees an intent or a command. What it means goes to `announce`, for the referee alone."""
 
@@ -26,18 +38,16 @@ class Operator:
         self, settings: OperatorSettings, generator: SignalGenerator, announce: Callable[[Event], None]
     ) -> None:
         self._settings, self._generator, self._announce = settings, generator, announce
-        self._strategy = find_task(settings.task).strategy()
-        self._routes = {
-            command: (selection, gesture)
-            for selection, stage in settings.stages.items()
-            for gesture, command in stage.items()
-        }
+        self._strategy = strategy_of(settings)
+        told = settings.model_dump(include={"gestures", "scheme", "options", "commands", "stages", "held"})
+        machine = StateMachineSettings.model_construct(**told)
+        self._route = SCHEMES.load(machine.scheme_name)(machine).route
         self._random = np.random.default_rng(settings.seed)
         self._scene: Scene = {}
         self._status: ControlState | None = None
         self._changed = float("-inf")
         self._began = float("-inf")
-        self._wish: IntendedCommand | None = None
+        self._wish: _Act | None = None
         self._act_at: float | None = None
 
     def see_scene(self, scene: Scene, now: float) -> None:
@@ -59,41 +69,38 @@ class Operator:
         elif now >= self._act_at:
             self._perform(None if self._wish else self._next_wish(), now)
 
-    def _next_wish(self) -> IntendedCommand | None:
+    def _next_wish(self) -> _Act | None:
         status = self._status
         if self._settings.rest_only or not (status and status.ready and self._scene):
             return None
         if status.state == State.STOPPED:
             return None
-        wish = self._strategy(self._scene)
+        wish: IntendedCommand | None = self._strategy(self._scene)
         if (wish is None) == (status.state == State.ON):
-            return IntendedCommand(SWITCH)
-        if wish is None:
+            return _Act(SWITCH, SWITCH)
+        route = wish and self._route(wish.command, status.selection)
+        if not (wish and route and route.gesture in self._settings.gestures):
             return None
-        selection, gesture = self._routes.get(wish.command, ("", wish.command))
-        if selection not in ("", status.selection):
-            wish, gesture = IntendedCommand(selection), selection
-        return wish if gesture in self._settings.gestures else None
+        return _Act(route.gesture, route.gives, wish.many and route.gives == wish.command)
 
     def _should_begin(self, now: float) -> bool:
         rested = now - self._began >= self._settings.pause_s - self._settings.reaction_s
         return rested and now - self._changed >= _STILL_S and self._next_wish() is not None
 
-    def _should_let_go(self, wish: IntendedCommand, now: float) -> bool:
+    def _should_let_go(self, wish: _Act, now: float) -> bool:
         if self._generator.brief and wish.command not in self._settings.held:
             return False
         answered = self._changed > self._began
         more = wish.many and self._next_wish() == wish
         return (answered and not more) or now - max(self._began, self._changed) > self._settings.patience_s
 
-    def _perform(self, wish: IntendedCommand | None, now: float) -> None:
+    def _perform(self, wish: _Act | None, now: float) -> None:
         self._wish, self._began, self._act_at = wish, now, None
         if wish is None:
             if self._generator.label != REST:
                 self._generator.begin(REST)
             self._announce(Event(now, 0.0, REST, ONCE))
             return
-        _, gesture = self._routes.get(wish.command, ("", wish.command))
-        self._generator.begin(self._settings.gestures[gesture])
+        self._generator.begin(self._settings.gestures[wish.gesture])
         held = wish.command in self._settings.held or (wish.many and not self._generator.brief)
         self._announce(Event(now, 0.0, wish.command, HELD if held else ONCE))

@@ -16,6 +16,11 @@ FIRM = {"solref": (0.004, 1.0), "solimp": (0.98, 0.995, 0.001, 0.5, 2.0), "prior
 # Stiff enough that the joints track as closely as an industrial servo does.
 _JOINT_STIFFNESS, _JOINT_DAMPING, _ROTOR_INERTIA = 200_000.0, 3_000.0, 2.0
 _FINGER_STIFFNESS, _FINGER_DAMPING = 20_000.0, 100.0
+# A round shape's name, and which of MuJoCo's sizes are its half extents along x, y and z.
+_ROUND = {
+    int(mujoco.mjtGeom.mjGEOM_CYLINDER): ("cylinder", [0, 0, 1]),
+    int(mujoco.mjtGeom.mjGEOM_SPHERE): ("sphere", [0, 0, 0]),
+}
 
 
 def stiff_arm(description: str, joints: tuple[str, ...], base: str = "") -> Any:
@@ -63,8 +68,10 @@ def scene_of(model: Any, data: Any) -> Scene:
 def _box(geom: Any, data: Any) -> Box:
     orientation = np.zeros(4)
     mujoco.mju_mat2Quat(orientation, data.geom_xmat[geom.id])
-    fields: tuple[Any, ...] = (data.geom_xpos[geom.id], orientation, 2 * geom.size, geom.rgba)
-    return Box(*(tuple(field.tolist()) for field in fields))
+    shape, halves = _ROUND.get(int(geom.type[0]), ("box", [0, 1, 2]))
+    fields: tuple[Any, ...] = (data.geom_xpos[geom.id], orientation, 2 * geom.size[halves], geom.rgba)
+    position, turn, size, rgba = (tuple(field.tolist()) for field in fields)
+    return Box(position, turn, size, rgba, shape)
 
 
 def _add_servo(spec: Any, joint: str, stiffness: float, damping: float) -> Any:

@@ -7,7 +7,8 @@ from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import HELD
 from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import RefereeSettings
-from robot_sim.tasks import StopJudge, find_task
+from robot_sim.simulations import judge_of
+from robot_sim.tasks import StopJudge
 
 # A window that ends this soon after a gesture still holds part of it.
 _AFTERGLOW_S = 0.6
@@ -20,7 +21,7 @@ class Referee:
 
     def __init__(self, settings: RefereeSettings, now: float) -> None:
         self._settings = settings
-        self._judge = find_task(settings.task).judge()
+        self._judge = judge_of(settings)
         self._stop_judge = self._judge if isinstance(self._judge, StopJudge) else None
         self._created = now
         self._began: float | None = None
@@ -52,7 +53,8 @@ class Referee:
             self._began = now
         if self._status and {self._status.state, status.state} == {State.OFF, State.ON}:
             self._commands.append((status.stamp, SWITCH))
-        if self._status and status.selection not in ("", self._status.selection):
+        # What a scheme highlights as it starts, nobody has chosen.
+        elif self._status and status.selection not in ("", self._status.selection):
             self._commands.append((status.stamp, status.selection))
         self._status = status
         if self._stop_judge:

@@ -9,12 +9,13 @@ WANTED = "wanted"
 
 @dataclass(frozen=True)
 class Box:
-    """In the robot's base frame. `orientation` is a quaternion (w, x, y, z)."""
+    """In the robot's base frame. `orientation` is a quaternion (w, x, y, z). The `shape` fills the box."""
 
     position: tuple[float, float, float]
     orientation: tuple[float, float, float, float]
     size: tuple[float, float, float]
     rgba: tuple[float, float, float, float] = (0.5, 0.5, 0.5, 1.0)
+    shape: str = "box"
 
 
 Scene = dict[str, Box]

@@ -1,14 +1,17 @@
 """The parameters of the simulator, the simulated operator and the referee."""
 
+from typing import Any
+
 from pydantic import Field
 
 from bci_acquisition.files.options import ReadOptions
 from bci_core.settings import Settings
 from bci_intent_fsm.selection.settings import FlickerSettings
-from robot_bridges.arm.settings import Arm
+from robot_bridges.arm.settings import Arm, Box, Step
 from robot_bridges.hand.settings import Motors
 from robot_bridges.teleop.settings import Output
 from robot_sim.devices.servo import ServoSettings
+from robot_sim.task_scene import Goal, TaskScene
 
 
 class BlockScene(Settings):
@@ -32,7 +35,8 @@ class DrinkScene(Settings):
 
 
 class ArmSimulatorSettings(Settings):
-    task: str = Field("move_block", description="Whose scene to build.")
+    task: str = Field("move_block", description="The simulation whose world to build.")
+    scene: TaskScene = Field(TaskScene(), description="The task file's.")
     arm: Arm = Arm()
     servo: ServoSettings = ServoSettings()
     gripper_port: str = Field(description="The path at which the gripper's serial port appears.")
@@ -53,10 +57,16 @@ class BaseSimulatorSettings(Settings):
 
 
 class OperatorSettings(Settings):
-    task: str = Field("move_block", description="Whose goal to pursue.")
+    task: str = Field("move_block", description="The simulation whose strategy to follow.")
+    goal: Goal | None = Field(None, description="The task file's, in place of that.")
+    steps: dict[str, Step] = Field({}, description="The arm's, for a goal.")
+    workspace: Box | None = Field(None, description="The arm's, for a goal.")
     stream: str = Field(description="The name of the LSL stream to offer.")
     emg_stream: str = Field("", description="If set, the EMG goes out as a second stream of this name.")
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
+    scheme: str = Field("", description="The state machine's.")
+    options: dict[str, Any] = Field({}, description="That scheme's.")
+    commands: tuple[str, ...] = Field((), description="What that scheme may give.")
     stages: dict[str, dict[str, str]] = Field({}, description="The state machine's two-stage scheme.")
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
     flicker: FlickerSettings | None = Field(None, description="If set, it chooses by looking.")
@@ -75,7 +85,8 @@ class OperatorSettings(Settings):
 
 
 class RefereeSettings(Settings):
-    task: str = Field("move_block", description="Whose goal to judge.")
+    task: str = Field("move_block", description="The simulation whose judge to ask.")
+    goal: Goal | None = Field(None, description="The task file's, in place of that.")
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
     time_limit_s: float = Field(300.0, gt=0, le=86400, description="After this the attempt has failed.")
     rest_only: bool = Field(False, description="Success is that nothing happens until the time limit.")

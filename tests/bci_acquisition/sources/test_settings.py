@@ -7,7 +7,7 @@ from bci_core.errors import BciError
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"source": "lls"}, "choose from lsl, neuracle, brainflow, file"),
+        ({"source": "lls"}, "choose from brainflow, file, lsl, neuracle"),
         ({"source": "file"}, "needs the parameter file"),
         ({"file": "a.fif"}, 'set source to "file"'),
         ({"source": "file", "file": "a.csv", "unit": "V"}, "reading.unit"),

@@ -2,26 +2,21 @@
 
 A source is a module with `read(settings)`, a generator of `Item`s that are stamped by `time.monotonic`.
 It yields at least every few tenths of a second, None if nothing else, so that it can be stopped.
+It may have `Options`, a settings class, and `is_live(settings)` if its signal can be other than a person's.
 """
 
-import importlib
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bci_core.messages import Event, Signal, SignalInfo
+from bci_core.plugins import Plugins
 
 if TYPE_CHECKING:
     from bci_acquisition.sources.settings import AcquisitionSettings
 
-# By module, so that a source's library is loaded only when that source is chosen.
-SOURCES = {
-    "lsl": "bci_acquisition.sources.lsl",
-    "neuracle": "bci_acquisition.sources.neuracle",
-    "brainflow": "bci_acquisition.sources.brainflow",
-    "file": "bci_acquisition.sources.file",
-}
+SOURCES = Plugins("bci.sources", "source", needs=("read",))
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,8 @@ Items = Generator[Item, None, None]
 
 
 def open_source(settings: "AcquisitionSettings") -> Items:
-    with closing(importlib.import_module(SOURCES[settings.source]).read(settings)) as items:
+    settings.source_options()  # refuses options even where the source reads none
+    with closing(SOURCES.load(settings.source).read(settings)) as items:
         for item in items:
             if isinstance(item, SignalInfo):
                 settings.require_channels(item)

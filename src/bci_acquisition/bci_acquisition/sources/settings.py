@@ -43,7 +43,12 @@ class BrainFlowSettings(Settings):
 class AcquisitionSettings(Settings):
     """Every list may also be given as one text with commas, as a launch argument is."""
 
-    source: str = Field(default="lsl", description=f"Where the signal comes from: {', '.join(SOURCES)}.")
+    source: str = Field(
+        default="lsl", description="Where the signal comes from; `bci plugins` lists the sources."
+    )
+    options: dict[str, Any] = Field(
+        default={}, description="The source's own; `bci parameters SOURCE` lists them."
+    )
 
     names: Names = Field(default=(), description="A name for every channel that is sent, in order.")
     channels: Names = Field(default=(), description="Publish only these, even if they are not EEG or EMG.")
@@ -68,6 +73,12 @@ class AcquisitionSettings(Settings):
     neuracle: NeuracleSettings = Field(default=NeuracleSettings(), description="The neuracle source.")
     brainflow: BrainFlowSettings = Field(default=BrainFlowSettings(), description="The brainflow source.")
     quality: QualityLimits = Field(default=QualityLimits(), description="When a channel counts as bad.")
+
+    def source_options(self) -> Any:
+        """`options` as an instance of the source's `Options`."""
+        return SOURCES.options(
+            self.source, self.options, f'acquisition.options of the source "{self.source}"'
+        )
 
     def require_channels(self, info: SignalInfo) -> None:
         """Refuse a name in `channels` or `emg` that the source turns out not to have."""

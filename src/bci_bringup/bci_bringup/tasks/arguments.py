@@ -15,7 +15,7 @@ NO_ROBOT = NO_MONITOR = "none"
 
 class Arguments(Settings):
     source: str = Field(
-        SIMULATED, description="sim, lsl, neuracle, brainflow, or the path of a recording or bag."
+        SIMULATED, description="sim, an installed source such as lsl, or the path of a recording or bag."
     )
     stream: str = Field("", description="The name of the LSL stream, if there is more than one.")
     robot: str = Field(SIMULATED, description="sim, none, or real (or the real robot's name, such as aubo).")
@@ -27,6 +27,7 @@ class Arguments(Settings):
         (), description="Recordings to train a model on first, with commas between."
     )
     decoder: str = Field("", description="The decoder to train; the task has a default.")
+    scheme: str = Field("", description="How gestures give commands, in place of the task's own scheme.")
     fear: str = Field(
         "",
         description="A model of the decoder fear, to add its monitor; sim trains one on synthetic signals.",
@@ -34,7 +35,9 @@ class Arguments(Settings):
     replay: tuple[str, ...] = Field(
         (), description="Recordings whose trials the simulated operator emits, in place of synthetic signals."
     )
-    synthetic: str = Field("face", description="The synthetic signals: face (EEG), face_emg, ssvep or arms.")
+    synthetic: str = Field(
+        "face", description="The synthetic signals, such as face (EEG), face_emg, ssvep or arms."
+    )
     seed: int = Field(0, ge=0, lt=2**63, description="For the simulated operator.")
     record: str = Field("", description="A new folder for a bag of the run.")
     speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")

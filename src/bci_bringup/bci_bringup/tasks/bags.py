@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,13 @@ from bci_acquisition.bags.reader import Bag, is_bag
 from bci_acquisition.bags.settings import PlayerSettings, RecorderSettings
 from bci_acquisition.bags.writer import ATTACHMENTS, check_unused
 from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
+from bci_bringup.tasks.files import is_task_file
 from bci_bringup.tasks.gestures import UNUSED
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import is_real
+from bci_bringup.tasks.schemes import roles_of
 from bci_bringup.tasks.sources import played_file
-from bci_bringup.tasks.task import Task, load_task, merge
+from bci_bringup.tasks.task import Task, TaskFile, load_task, merge, task_from
 from bci_core.errors import BciError
 from bci_decoding.model import load_model
 from bci_intent_fsm.settings import StateMachineSettings
@@ -27,6 +30,28 @@ _SAFETY_LIMITS = ("timeout_s", "pause_s", "command_lifetime_s")
 def replays_bag(task: Task) -> bool:
     path = played_file(task)
     return path is not None and is_bag(path)
+
+
+def task_of_bag(bag: Bag, assignments: Mapping[str, Any]) -> Task:
+    """The installed task that it names, or the task file that it keeps."""
+    name = bag.notes.get("task", "move_block")
+    if "task_file" in bag.notes:
+        kept = TaskFile.parse(_json_note(bag, "task_file"), f"{bag.path}: custom_data: task_file")
+        return task_from(name, _for_a_replay(kept), assignments)
+    if is_task_file(name):
+        raise BciError(f"{bag.path} names a file as its task; if you trust that, give it with --task")
+    return load_task(name, assignments)
+
+
+def _for_a_replay(file: TaskFile) -> dict[str, Any]:
+    """What decides the commands, and no more: a bag that someone sent must not serve pages or write files."""
+    parameters = {
+        name: values
+        for name, values in file.parameters.items()
+        if name == "state_machine" or name.endswith("_bridge")
+    }
+    kept = {"version", "summary", "bridge", "default_gestures", "gestures"}
+    return file.model_dump(include=kept) | {"parameters": parameters}
 
 
 def with_bag_defaults(task: Task) -> Task:
@@ -49,26 +74,37 @@ def _played_bag(task: Task) -> Bag | None:
 
 
 def _recorded_state_machine(bag: Bag) -> StateMachineSettings:
-    where = f"{bag.path}: custom_data: state_machine"
+    return StateMachineSettings.parse(
+        _json_note(bag, "state_machine"), f"{bag.path}: custom_data: state_machine"
+    )
+
+
+def _json_note(bag: Bag, key: str) -> Any:
     try:
-        return StateMachineSettings.parse(json.loads(bag.notes["state_machine"]), where)
+        return json.loads(bag.notes[key])
     except json.JSONDecodeError as error:
-        raise BciError(f"{where} is not JSON: {error}") from None
+        raise BciError(f"{bag.path}: custom_data: {key} is not JSON: {error}") from None
 
 
 def _with_state_machine(task: Task, recorded: StateMachineSettings) -> Task:
     """The live run's settings go over the task's own, and under those that the user has changed."""
     gestures = task.file.gestures
-    if set(recorded.gestures.values()) <= set(
+    given = task.file.parameters.get("state_machine", {})
+    changes = _changes(given, task.own.parameters.get("state_machine", {}))
+    same_scheme = changes.get("scheme", recorded.scheme_name) == recorded.scheme_name
+    if same_scheme and set(recorded.gestures.values()) <= set(
         load_model(Path(task.arguments.model).expanduser()).reliability
     ):
-        gestures = {**dict.fromkeys(task.file.default_gestures, UNUSED), **recorded.gestures, **gestures}
+        roles = [*task.file.default_gestures, *roles_of(recorded)]
+        unused = [role for role in roles if role not in recorded.commands]
+        gestures = {**dict.fromkeys(unused, UNUSED), **recorded.gestures, **gestures}
     # A file that someone sent must not loosen what guards a real robot.
     left_out = {"gestures", "interlocks", *(_SAFETY_LIMITS if is_real(task) else ())}
-    given = task.file.parameters.get("state_machine", {})
-    usual = load_task(task.name, {}).file.parameters.get("state_machine", {})
-    values = merge(recorded.model_dump(exclude=left_out), _changes(given, usual))
-    parameters = merge(task.file.parameters, {"state_machine": values})
+    left_out |= set() if same_scheme else {"options"}
+    values = merge(recorded.model_dump(exclude=left_out), changes)
+    # The task's own options may be another scheme's than the run's.
+    own = {key: value for key, value in given.items() if key != "options" or not same_scheme}
+    parameters = task.file.parameters | {"state_machine": merge(own, values)}
     return replace(task, file=task.file.model_copy(update={"gestures": gestures, "parameters": parameters}))
 
 
@@ -99,7 +135,7 @@ def player_nodes(task: Task, interlocks: tuple[str, ...]) -> list[NodeSpec[Any]]
 
 
 def recorder_nodes(
-    task: Task, model: Path, gestures: dict[str, str], recorded: bool = True
+    task: Task, model: Path, gestures: dict[str, str], recorded: bool = True, commands: tuple[str, ...] = ()
 ) -> list[NodeSpec[Any]]:
     """`recorded` is whether the trials that the simulated operator may replay are a person's."""
     if not task.arguments.record:
@@ -107,7 +143,10 @@ def recorder_nodes(
     folder = Path(task.arguments.record).expanduser().resolve()
     check_unused(folder)
     machine = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
-    notes = {"task": task.name, "model": model.name, "state_machine": machine.settings.model_dump_json()}
+    settled = machine.settings.model_copy(update={"commands": commands})
+    notes = {"task": task.name, "model": model.name, "state_machine": settled.model_dump_json()}
+    if task.path:
+        notes["task_file"] = json.dumps(_for_a_replay(task.file), default=str)
     if task.arguments.source == SIMULATED and not (task.arguments.replay and recorded):
         notes["synthetic"] = "true"
     elif (bag := _played_bag(task)) and "synthetic" in bag.notes:

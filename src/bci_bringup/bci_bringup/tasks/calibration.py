@@ -9,7 +9,7 @@ import numpy as np
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_bringup.tasks.arguments import SIMULATED
-from bci_bringup.tasks.task import Task, load_task
+from bci_bringup.tasks.task import Task
 from bci_core.channels import match
 from bci_core.errors import BciError
 from bci_core.recording import Recording
@@ -48,7 +48,7 @@ def calibrate_task(task: Task, folder: Path) -> ChosenModel:
     if arguments.model:
         path = Path(arguments.model).expanduser().resolve()
         model = load_model(path)
-        if arguments.decoder not in (model.decoder, load_task(task.name, {}).arguments.decoder):
+        if arguments.decoder not in (model.decoder, task.own.arguments.get("decoder")):
             raise BciError(f"{path} is a model of {model.decoder}; decoder:= chooses only what is trained")
         return ChosenModel(model, path, recorded)
 

@@ -1,13 +1,17 @@
 """The console's node: beside a task, or on its own, where it starts the rest."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bci_bringup.tasks.arguments import NO_ROBOT, SIMULATED
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.task import CONFIG, Task, load_task, task_names
+from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.schemes import needed_gestures
+from bci_bringup.tasks.task import CONFIG, Task, TaskFile, installed_tasks, load_task
 from bci_console.calibrate.protocols import read_protocol
 from bci_console.settings import ConsoleSettings
 from bci_core.errors import BciError
@@ -36,12 +40,16 @@ def console_node(task: Task, **wiring: Any) -> NodeSpec[ConsoleSettings]:
     return node.but(settings=node.settings.model_copy(update=changes))
 
 
-def workbench_node(task: Task, assignments: Mapping[str, str]) -> NodeSpec[ConsoleSettings]:
-    """`assignments` go to every source and task that the page starts."""
+def workbench_node(
+    task: Task, assignments: Mapping[str, str], files: Sequence[str] = ()
+) -> NodeSpec[ConsoleSettings]:
+    """`assignments` go to every source and task that the page starts. It offers the task `files` too."""
     arguments = task.arguments
     if given := [name for name in _CHOSEN_ON_THE_PAGE if getattr(arguments, name)]:
         raise BciError(f"the console keeps models and runs in the profile, so it takes no {given[0]}:=")
-    tasks = {name: load_task(name, {}).file for name in task_names()}
+    own = [load_task(file, {}) for file in files]
+    tasks = {name: _choice(name, file, "", assignments) for name, file in installed_tasks().items()}
+    tasks |= {one.name: _choice(one.name, one.file, str(one.path or ""), assignments) for one in own}
     passed_on = {"source": arguments.source, **assignments}
     workbench = {
         "assignments": [
@@ -49,9 +57,17 @@ def workbench_node(task: Task, assignments: Mapping[str, str]) -> NodeSpec[Conso
         ],
         "choose_stream": arguments.source == "lsl" and not arguments.stream,
         "robot": "" if arguments.robot in (SIMULATED, NO_ROBOT) else arguments.robot,
-        "tasks": {
-            name: {"summary": file.summary, "commands": list(file.default_gestures)}
-            for name, file in tasks.items()
-        },
+        "tasks": tasks,
     }
     return console_node(task, workbench=workbench)
+
+
+def _choice(name: str, file: TaskFile, path: str, assignments: Mapping[str, str]) -> dict[str, Any]:
+    """The page asks for a gesture for each role of the scheme that the task will have."""
+    roles, task = list(file.default_gestures), load_task(path or name, assignments)
+    if task.file.parameters.get("state_machine", {}).get("scheme") or not roles:
+        arguments = task.arguments.model_copy(update={"source": "lsl", "robot": NO_ROBOT})
+        with suppress(BciError):  # the page shows it if this task is started
+            robot = plan_robot(replace(task, arguments=arguments), Path(), use_sim_time=False)
+            roles = list(needed_gestures(task, robot))
+    return {"summary": file.summary, "commands": roles, "file": path}

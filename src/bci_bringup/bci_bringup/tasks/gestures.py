@@ -24,8 +24,9 @@ def assign_gestures(
     assigned = {command: label for command, label in chosen.items() if label in reliability}
     open_commands = [command for command in defaults if command not in chosen]
     usual = [(command, label) for command, label in defaults.items() if label in reliability]
+    labelled = sum(map(bool, defaults.values()))
     # A label or two in common is chance, and says nothing of what the person expects of them.
-    for command, label in [*(usual if 2 * len(usual) > len(defaults) else []), (SWITCH, switch)]:
+    for command, label in [*(usual if 2 * len(usual) > labelled else []), (SWITCH, switch)]:
         if command in open_commands and label not in assigned.values():
             assigned[command] = label
             open_commands.remove(command)

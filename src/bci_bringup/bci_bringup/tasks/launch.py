@@ -9,7 +9,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from bci_bringup.reference import GROUPS
+from bci_bringup.reference import GROUPS, bridge_nodes
 from bci_bringup.tasks.arguments import Arguments
 from bci_bringup.tasks.global_parameters import SIM_TIME, GlobalParameters, is_true
 from bci_bringup.tasks.node_spec import ENVIRONMENT
@@ -23,9 +23,10 @@ _NODES = {**GROUPS, "front_camera": GROUPS["camera"], "rear_camera": GROUPS["cam
 
 
 def describe_arguments(task: str) -> dict[str, Any]:
-    defaults, described = load_task(task, {}).arguments, {}
+    """With no `task`, the defaults are left out."""
+    defaults, described = task and load_task(task, {}).arguments, {}
     for name, field in Arguments.model_fields.items():
-        default = getattr(defaults, name)
+        default = getattr(defaults, name, "")
         usual = "" if default in ("", ()) else f" If empty: {str(default).lower()}."
         described[name] = f"{field.description}{usual}"
     return {"arguments": described}
@@ -35,7 +36,7 @@ def plan_launch(
     task: str, folder: str, configurations: Mapping[str, str], parameters: Sequence[Any], included: bool
 ) -> dict[str, Any]:
     """`parameters` are the launch's global ones: paths of files, and pairs of name and value."""
-    from bci_bringup.tasks.plan import make_plan
+    from bci_bringup.tasks.plan import GRACE_S, make_plan
 
     loaded = load_launched(task, configurations, parameters, included)
     plan = make_plan(loaded, Path(folder))
@@ -43,11 +44,13 @@ def plan_launch(
     usual = {name: value for name, value in ENVIRONMENT.items() if name not in os.environ}
     return {
         "environment": usual | plan.environment,
-        "viewers": [viewer.command(plan.namespace) for viewer in plan.viewers],
+        "stop_order": plan.stop_order,
+        "grace_s": GRACE_S,
+        "viewers": {viewer.name: viewer.command(plan.namespace) for viewer in plan.viewers},
         "nodes": {
             node.name: {
                 "package": node.package,
-                "executable": node.executable or node.name,
+                "program": node.program,
                 "name": node.name if node.executable else None,
                 "namespace": plan.namespace,
                 "parameters": [str(node.write_parameters(plan.folder))],
@@ -65,7 +68,11 @@ def load_launched(
     given = {
         key: value for key, value in configurations.items() if value != "" and key not in (_PUSHED, SIM_TIME)
     }
-    task = load_task(name, {key: value for key, value in given.items() if _is_ours(key, included)})
+    added = bridge_nodes(load_task(name, {}).file.bridge)
+    ours = (
+        key for key in given if key.partition(".")[0] in (*added, "scene", "goal") or _is_ours(key, included)
+    )
+    task = load_task(name, {key: given[key] for key in ours})
     namespace = _within(configurations.get(_PUSHED, ""), task.arguments.namespace)
     arguments = Arguments.parse(task.arguments.model_dump() | {"namespace": namespace}, "arguments")
     clock = [(SIM_TIME, configurations[SIM_TIME])] if configurations.get(SIM_TIME) else []
@@ -73,7 +80,7 @@ def load_launched(
     ordered = [*clock, *parameters] if is_true(configurations.get(SIM_TIME)) else [*parameters, *clock]
     outer = GlobalParameters(ordered, arguments.ros_namespace)
     task = replace(task, arguments=arguments, global_parameters=outer)
-    if any(map(outer.asks_for_sim_time, _NODES)) and not replays_bag(task):
+    if any(map(outer.asks_for_sim_time, [*_NODES, *added])) and not replays_bag(task):
         raise BciError(
             f"{SIM_TIME} is true, but a person's signal and the watchdogs run on the system's clock; "
             f"include the task in a group, with the launch argument {SIM_TIME}:=false"

@@ -1,5 +1,6 @@
 """One node of a task, in the form that both `bci run` and `ros2 launch` start."""
 
+import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
@@ -23,7 +24,7 @@ ENVIRONMENT = {
 class NodeSpec(Generic[S]):
     package: str
     name: str
-    """Of the node, and unless `executable` is set also of its executable and its module."""
+    """Of the node, and unless `executable` is set also of its module, which is PACKAGE.nodes.NAME."""
 
     settings: S
     executable: str = ""
@@ -56,6 +57,11 @@ class NodeSpec(Generic[S]):
     @property
     def module(self) -> str:
         return f"{self.package}.nodes.{self.executable or self.name}"
+
+    @property
+    def program(self) -> list[str]:
+        """What starts it, without ROS's arguments."""
+        return [sys.executable, "-P", "-m", self.module]
 
     def write_parameters(self, folder: Path) -> Path:
         values = flatten(self.settings.model_dump(mode="json")) | {"use_sim_time": self.use_sim_time}

@@ -1,6 +1,5 @@
 """The nodes that bring the signal."""
 
-import uuid
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,6 @@ from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_intent_fsm.settings import StateMachineSettings
-from robot_sim.settings import OperatorSettings, RefereeSettings
 
 LIVE = tuple(name for name in SOURCES if name != "file")
 
@@ -30,10 +28,16 @@ def played_file(task: Task) -> Path | None:
 
 def is_live(task: Task) -> bool:
     """Whether the signal comes from a person, as far as can be told."""
-    if task.arguments.source != "brainflow":
-        return task.arguments.source in LIVE
-    board = _acquisition(task, source="brainflow").settings.brainflow.board.lower()
-    return not (board.startswith(("synthetic", "playback")) or board in ("-1", "-3"))
+    name = task.arguments.source
+    if name not in LIVE:
+        return False
+    try:
+        asked = getattr(SOURCES.load(name), "is_live", None)
+    except BciError:
+        if task.arguments.host != "robot":
+            raise
+        return True  # it need not work here, and the person's host must agree before anything moves
+    return asked is None or bool(asked(_acquisition(task, source=name).settings))
 
 
 def acquisition_node(task: Task) -> NodeSpec[AcquisitionSettings]:
@@ -43,42 +47,29 @@ def acquisition_node(task: Task) -> NodeSpec[AcquisitionSettings]:
         reading = reading_options(task).model_dump()
         listeners = 1 + bool(arguments.record) + bool(arguments.fear)
         player = _acquisition(task, source="file", file=str(path), reading=reading, listeners=listeners)
-        return player.but(ends_run=True)
-    return _acquisition(task, source=arguments.source, stream=arguments.stream)
+        return player.but(settings=player.settings.model_copy(update={"options": {}}), ends_run=True)
+    node = _acquisition(task, source=arguments.source, stream=arguments.stream)
+    if arguments.host == "robot":
+        return node
+    options = node.settings.source_options().model_dump(mode="json")
+    return node.but(settings=node.settings.model_copy(update={"options": options}))
 
 
 def source_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any]]:
-    arguments = task.arguments
-    if arguments.source != SIMULATED:
+    if task.arguments.source != SIMULATED:
         return [acquisition_node(task)]
-    stream = f"simulated-operator-{uuid.uuid4().hex[:8]}"
+    from bci_bringup.tasks.simulation import person_nodes
+
     # Where the task expects EMG from a second amplifier, the operator has one too.
-    emg_stream = f"{stream}-emg" if _acquisition(task, source="lsl").settings.extra_streams else ""
-    operator = NodeSpec.of(
-        task,
-        "robot_sim",
-        "simulated_operator",
-        OperatorSettings,
-        task=task.name,
-        stream=stream,
-        emg_stream=emg_stream,
-        fearful=bool(arguments.fear) and not arguments.replay,
-        gestures=machine.gestures,
-        stages=machine.stages,
-        held=machine.held,
-        flicker=machine.flicker and machine.flicker.model_dump(),
-        synthetic=arguments.synthetic,
-        recordings=[str(Path(path).expanduser().resolve()) for path in arguments.replay],
-        reading=reading_options(task).model_dump(),
-        seed=arguments.seed,
+    operator, referee = person_nodes(
+        task, machine, bool(_acquisition(task, source="lsl").settings.extra_streams)
     )
-    rest_only = operator.settings.rest_only
-    referee = NodeSpec.of(
-        task, "robot_sim", "referee", RefereeSettings, task=task.name, held=machine.held, rest_only=rest_only
+    inlet, emg_stream = (
+        _acquisition(task, source="lsl", stream=operator.settings.stream),
+        operator.settings.emg_stream,
     )
-    inlet = _acquisition(task, source="lsl", stream=stream)
-    joining = inlet.settings.model_copy(update={"extra_streams": (emg_stream,) if emg_stream else ()})
-    return [operator, inlet.but(settings=joining), referee.but(ends_run=True)]
+    joining: dict[str, Any] = {"extra_streams": (emg_stream,) if emg_stream else (), "options": {}}
+    return [operator, inlet.but(settings=inlet.settings.model_copy(update=joining)), referee]
 
 
 def _acquisition(task: Task, **wiring: Any) -> NodeSpec[AcquisitionSettings]:

@@ -1,7 +1,9 @@
 """A task as the user wants it: its YAML, under the user's config file, under the command line."""
 
+import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +11,20 @@ import yaml
 from pydantic import Field
 
 from bci_bringup.tasks.arguments import Arguments
+from bci_bringup.tasks.files import TASKS, anchored, find_task_file, is_task_file
 from bci_bringup.tasks.global_parameters import GlobalParameters
 from bci_core.errors import BciError
 from bci_core.settings import Settings, nest
 from bci_core.text import read_yaml, refuse_newer
 
+log = logging.getLogger("bci.tasks")
+
 VERSION = 1
 # Giving a step a new axis must not leave its old one in place.
 _WHOLE_ENTRIES = ("steps", "drives")
 CONFIG = Path(__file__).parents[1] / "config"
-_FOLDER = CONFIG / "tasks"
+_SECTIONS = ("gestures", "scene", "goal")
+_USUAL_DECODER = "face"
 
 
 class TaskFile(Settings):
@@ -28,6 +34,9 @@ class TaskFile(Settings):
     summary: str = ""
     bridge: str = ""
     hardware: str = ""
+    simulation: str = ""
+    scene: dict[str, Any] = Field(default_factory=dict)
+    goal: dict[str, Any] = Field(default_factory=dict)
     arguments: dict[str, Any] = Field(default_factory=dict)
     default_gestures: dict[str, str] = Field(default_factory=dict)
     gestures: dict[str, str] = Field(default_factory=dict)
@@ -45,16 +54,48 @@ class Task:
     global_parameters: GlobalParameters = field(default_factory=GlobalParameters, compare=False)
     """Those of an including launch file. They go over `file`, and under `assigned`."""
 
+    own: TaskFile = field(default_factory=lambda: TaskFile(version=VERSION), compare=False)
+    """The task's file by itself."""
+
+    path: Path | None = field(default=None, compare=False)
+    """Where that is, unless the task is installed."""
+
 
 def task_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
+    return list(TASKS)
+
+
+@cache
+def installed_tasks() -> dict[str, TaskFile]:
+    """A broken one is left out, with a warning."""
+    files = {}
+    for name in TASKS:
+        try:
+            files[name] = load_task(name, {}).file
+        except BciError as error:
+            log.warning("%s", error)
+    return files
 
 
 def load_task(name: str, assignments: Mapping[str, Any]) -> Task:
-    """An assignment is an argument, `gestures.COMMAND`, or `NODE.PARAMETER`."""
-    if name not in task_names():
-        raise BciError(f'there is no task "{name}"; choose from {", ".join(task_names())}')
-    return _configured(name, _read(_FOLDER / f"{name}.yaml"), assignments)
+    """`name` is an installed task's, or the path of a task file.
+
+    An assignment is an argument, `gestures.COMMAND`, `scene.KEY`, `goal.KEY`, or `NODE.PARAMETER`.
+    """
+    short, path = find_task_file(name)
+    content = _read(path)
+    if not content.get("bridge"):
+        raise BciError(f"{path} names no bridge, so it is no whole task; give changes to one as config:=FILE")
+    content |= {
+        key: anchored(content[key], path.parent) for key in ("arguments", "parameters") if key in content
+    }
+    return replace(task_from(short, content, assignments), path=path if is_task_file(name) else None)
+
+
+def task_from(name: str, content: dict[str, Any], assignments: Mapping[str, Any]) -> Task:
+    """`content` is that of a task file."""
+    usual = {"arguments": {"decoder": _USUAL_DECODER}}
+    return _configured(name, _over(usual, content), assignments)
 
 
 def without_task(assignments: Mapping[str, Any]) -> Task:
@@ -63,21 +104,28 @@ def without_task(assignments: Mapping[str, Any]) -> Task:
 
 
 def _configured(name: str, content: dict[str, Any], assignments: Mapping[str, Any]) -> Task:
+    own = TaskFile.parse(content, name)
     if config := assignments.get("config"):
         content = _over(content, _read(Path(config).expanduser()))
     dotted = nest({key: _typed(key, value) for key, value in assignments.items() if "." in key})
     given = {
         "arguments": {key: value for key, value in assignments.items() if "." not in key},
-        "gestures": dotted.pop("gestures", {}),
+        **{section: dotted.pop(section, {}) for section in _SECTIONS},
         "parameters": dotted,
     }
     file = TaskFile.parse(_over(content, given), "arguments")
-    return Task(name, file, Arguments.parse(file.arguments, "arguments"), dotted)
+    return Task(name, file, Arguments.parse(file.arguments, "arguments"), dotted, own=own)
 
 
 def _over(content: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if content.get("arguments", {}).get("fear") and changes.get("arguments", {}).get("fear") == "":
         raise BciError("fear is empty; give a model, or fear:=none to do without the monitor")
+    if scheme := changes.get("arguments", {}).get("scheme"):
+        changes = merge(changes, {"parameters": {"state_machine": {"scheme": scheme}}})
+    before, after = (one.get("parameters", {}).get("state_machine", {}) for one in (content, changes))
+    if after.get("scheme") not in (None, before.get("scheme")) and "options" in before:
+        content = merge(content, {"parameters": {"state_machine": {"options": None}}})
+        del content["parameters"]["state_machine"]["options"]  # they were the other scheme's
     return merge(content, changes)
 
 

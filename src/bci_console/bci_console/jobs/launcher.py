@@ -65,7 +65,11 @@ class ProcessLauncher:
         commands = self._settings.tasks[task].commands
         words = [f"gestures.{command}:={gestures[command]}" for command in commands if gestures.get(command)]
         robot = self._settings.robot if real else "sim"
-        self._start("drive", ["run", task], [*words, f"robot:={robot}", f"model:={model}", f"record:={bag}"])
+        self._start(
+            "drive",
+            ["run", self._settings.tasks[task].file or task],
+            [*words, f"robot:={robot}", f"model:={model}", f"record:={bag}"],
+        )
 
     def _start(self, doing: str, command: list[str], assignments: list[str]) -> None:
         if self._source is None:

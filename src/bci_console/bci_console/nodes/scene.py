@@ -18,6 +18,7 @@ _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _PICTURES = "picture"
 _MOST_PICTURES = 60
 _LONGEST_PX = 960
+_DRAWN = (Marker.CUBE, Marker.CYLINDER, Marker.SPHERE, Marker.LINE_STRIP)
 
 
 def _heard(name: str, message_type: Any, decode: Any = lambda message: message) -> Topic[Any]:
@@ -36,11 +37,12 @@ def _shapes(message: Any) -> list[dict[str, Any]]:
             "turn": rounded(marker.pose.orientation, "wxyz"),
             "size": rounded(marker.scale, "xyz"),
             "rgba": rounded(marker.color, "rgba"),
-            "round": marker.type == Marker.CYLINDER,
+            "round": marker.type in (Marker.CYLINDER, Marker.SPHERE),
+            "ball": marker.type == Marker.SPHERE,
             "line": [rounded(point, "xyz") for point in marker.points],
         }
         for marker in message.markers
-        if marker.action == Marker.ADD and marker.type in (Marker.CUBE, Marker.CYLINDER, Marker.LINE_STRIP)
+        if marker.action == Marker.ADD and marker.type in _DRAWN
     ]
 
 

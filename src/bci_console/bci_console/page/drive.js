@@ -21,7 +21,8 @@ function showChoice() {
   const waiting = !workbench || driving ? "Waiting for the task…" : "";
   setText($("task-status"), workbench?.failure ? `⚠ ${sentence(workbench.failure)}` : control ? "" : waiting);
   if (!workbench) return;
-  setOptions($("task"), Object.keys(workbench.tasks).sort((a, b) => (b === FIRST_TASK) - (a === FIRST_TASK)).map((name) => [name, words(name)]));
+  const rank = (name) => (workbench.tasks[name].file ? 2 : name === FIRST_TASK);
+  setOptions($("task"), Object.keys(workbench.tasks).sort((a, b) => rank(b) - rank(a)).map((name) => [name, words(name)]));
   setOptions($("robot"), [["sim", "Simulated"], ...(workbench.robot ? [["real", "⚠ Real"]] : [])]);
   const { summary, commands } = workbench.tasks[$("task").value];
   const labels = verdict.result?.gestures.map(({ label }) => label) ?? [];

@@ -58,7 +58,7 @@ function camera(pen, [left, right, height], yaw, pitch, centre, scale) {
 
 function paintSolids(pen, { eye, trace }, solids) {
   const seen = solids.flatMap((solid) =>
-    faces(eye.multiply(solid.pose), solid.size, solid.round).map((face) => ({
+    faces(eye.multiply(solid.pose), solid.size, solid.round, solid.ball).map((face) => ({
       face,
       rgba: solid.rgba,
       facing: normal(face),

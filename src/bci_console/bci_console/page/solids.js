@@ -1,4 +1,4 @@
-// Poses, and the faces of boxes and cylinders. A pose is a DOMMatrix.
+// Poses, and the faces of boxes, cylinders and spheres. A pose is a DOMMatrix.
 
 const DEGREES = 180 / Math.PI;
 const SIDES = 12;
@@ -35,14 +35,17 @@ export function linkPoses(joints, positions) {
 }
 
 /** Each face's corners, anticlockwise from outside. A long solid is cut up, so that its parts sort well. */
-export function faces(pose, [width, depth, height], round) {
+export function faces(pose, [width, depth, height], round, ball) {
   const outline = round
     ? Array.from({ length: SIDES }, (_, n) => [Math.cos((2 * Math.PI * n) / SIDES), Math.sin((2 * Math.PI * n) / SIDES)])
     : [[1, 1], [-1, 1], [-1, -1], [1, -1]];
-  const cuts = Math.max(1, Math.min(6, Math.round(height / Math.max(width, depth, 0.02))));
-  const rings = Array.from({ length: cuts + 1 }, (_, cut) =>
-    outline.map(([x, y]) => apply(pose, [(x * width) / 2, (y * depth) / 2, height * (cut / cuts - 0.5)])),
-  );
+  const cuts = ball ? SIDES / 2 : Math.max(1, Math.min(6, Math.round(height / Math.max(width, depth, 0.02))));
+  const rings = Array.from({ length: cuts + 1 }, (_, cut) => {
+    // A sphere's rings stop short of its poles, where a face would have no normal.
+    const latitude = 0.9 * Math.PI * (cut / cuts - 0.5);
+    const [girth, level] = ball ? [Math.cos(latitude), Math.sin(latitude) / 2] : [1, cut / cuts - 0.5];
+    return outline.map(([x, y]) => apply(pose, [(girth * x * width) / 2, (girth * y * depth) / 2, height * level]));
+  });
   const walls = rings.slice(1).flatMap((top, cut) =>
     top.map((_, n) => ((next) => [rings[cut][n], rings[cut][next], top[next], top[n]])((n + 1) % top.length)),
   );

@@ -7,10 +7,11 @@ from bci_core.messages import Command, Event, Intent, State
 from bci_core.stimulus import Stimulus
 from bci_intent_fsm.gestures import Press
 from bci_intent_fsm.machine import StateMachine
-from bci_intent_fsm.selection.blocks import Blocks
-from bci_intent_fsm.selection.in_turn import InTurn
+from bci_intent_fsm.schemes import SCHEMES
+from bci_intent_fsm.schemes.base import Window
+from bci_intent_fsm.schemes.guard import GuardedScheme
 from bci_intent_fsm.selection.screen import Screen
-from bci_intent_fsm.selection.settings import BEAD, CONFIRM
+from bci_intent_fsm.selection.settings import CONFIRM
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 
 
@@ -23,7 +24,7 @@ class SelectingMachine(StateMachine):
     def __init__(self, settings: StateMachineSettings, replay: bool = False) -> None:
         assert settings.flicker
         self._flicker = settings.flicker
-        for gesture in (SWITCH, CONFIRM, *([BEAD] if self._flicker.scheme == "in_turn" else [])):
+        for gesture in (SWITCH, CONFIRM, *SCHEMES.load(settings.scheme_name).roles(settings)):
             if settings.gestures.get(gesture) not in self._flicker.labels:
                 raise BciError(f"gestures.{gesture} must be one of the model's flickering targets")
         self._switch, self._confirm = settings.gestures[SWITCH], settings.gestures[CONFIRM]
@@ -34,7 +35,6 @@ class SelectingMachine(StateMachine):
     def _start(self) -> None:
         super()._start()
         self._screen = Screen(self._flicker, self._numbers)
-        self._choice: InTurn | Blocks | None = None
         self._arming = False
 
     def on_offer(self, names: tuple[str, ...]) -> None:
@@ -53,14 +53,14 @@ class SelectingMachine(StateMachine):
 
     @property
     def selection(self) -> str:
-        return self._choice.selection if self._choice else SWITCH if self._arming else ""
+        return self._scheme.selection if self._scheme else SWITCH if self._arming else ""
 
     @property
     def stimulus(self) -> Stimulus:
         if self.state == State.STOPPED or self._problem or not self._settled:
             return Stimulus()
-        if self._choice:
-            return Stimulus(self._choice.prompt, self._choice.backdrop, self._screen.targets)
+        if self._scheme:
+            return Stimulus(self._scheme.prompt, self._scheme.backdrop, self._screen.targets)
         prompt = "Confirm to switch on" if self._arming else "Look at the switch to begin"
         return Stimulus(prompt, targets=self._screen.targets)
 
@@ -68,19 +68,19 @@ class SelectingMachine(StateMachine):
         if self.state == State.STOPPED:
             return None
         chosen = self._screen.update(intent)
-        if self._choice is None:
+        if self._scheme is None:
             self._arm(chosen)
             return None
         if chosen == self._switch and self._screen.showings[chosen].flicker.place == SWITCH:
             self._forget()
             self.state, self._reason = State.OFF, f"switched off by {chosen}"
             return None
-        name = self._choice.update(intent, chosen, self._offer)
-        if not self._choice.needs(self._switch):
+        order = self._scheme.decide(Window(intent, looked_at=chosen, offer=self._offer))
+        if not self._scheme.needs_switch:
             self._screen.show(self._switch, SWITCH, "Switch off", SWITCH)
         elif (shown := self._screen.showings.get(self._switch)) and shown.flicker.place == SWITCH:
             self._screen.hide(self._switch)
-        return self._command(Press(name, repeat=False), intent.stamp) if name else None
+        return self._obey(order, intent.stamp)
 
     def _arm(self, chosen: str) -> None:
         if chosen == self._switch:
@@ -88,8 +88,7 @@ class SelectingMachine(StateMachine):
             self._arming = True
         elif chosen == self._confirm:
             self._screen.hide(chosen, marked=True)
-            scheme = InTurn if self._flicker.scheme == "in_turn" else Blocks
-            self._choice, self._arming = scheme(self._flicker, self._settings.gestures, self._screen), False
+            self._scheme, self._arming = GuardedScheme(self._settings, self._screen), False
             self.state, self._reason = State.ON, f"switched on by {self._switch}, then {chosen}"
         elif self._screen.over(self._confirm):
             self._forget()
@@ -99,5 +98,5 @@ class SelectingMachine(StateMachine):
             self._screen.show(self._switch, SWITCH, "Switch on", SWITCH)
 
     def _forget(self) -> None:
-        self._choice, self._arming = None, False
+        self._scheme, self._arming = None, False
         self._screen.clear()

@@ -1,6 +1,6 @@
 """The parameters of selection by flicker."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
@@ -11,9 +11,7 @@ CONFIRM, BEAD = "confirm", "bead"
 
 
 class FlickerSettings(Settings):
-    scheme: Literal["in_turn", "blocks"] = Field(
-        description="Workpieces flash one after another and are confirmed, or flicker side by side."
-    )
+    scheme: str = Field(description="The scheme, such as in_turn or blocks, unless `scheme` names another.")
     labels: tuple[str, ...] = Field((), description="The model's targets; a task sets it.")
     hertz: tuple[float, ...] = Field((), description="The flicker of each; a task sets it.")
     flash_s: float = Field(2.0, ge=0.5, le=20, description="How long each bead flashes.")

@@ -5,13 +5,13 @@ from pathlib import Path
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
-from bci_core.plugins import load_choice
 from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
 from robot_sim.devices.serial_port import SerialPort
 from robot_sim.nodes.controller_report import controller_reporter
 from robot_sim.nodes.sim_topics import SCENE
 from robot_sim.settings import ArmSimulatorSettings
+from robot_sim.worlds import build_world
 
 TICK_S = 0.02
 SCENE_S = 0.08
@@ -22,7 +22,7 @@ class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
     def __init__(self) -> None:
         super().__init__("arm_simulator", ArmSimulatorSettings)
         arm = self.settings.arm
-        self._world = load_choice("robot_sim.worlds", self.settings.task, "world").build(self.settings)
+        self._world = build_world(self.settings)
         self._port = SerialPort(Path(self.settings.gripper_port))
         self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
         self._send_controller = controller_reporter(self, arm.trajectory_topic, self.settings.servo)

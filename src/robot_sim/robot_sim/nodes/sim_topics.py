@@ -12,13 +12,15 @@ from bci_core.nodes.topics import EVENT, Topic
 from robot_sim.scene import Box, Scene
 
 BASE_FRAME = "base_link"
+_TYPES = {"box": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHERE}
+_SHAPES = {number: shape for shape, number in _TYPES.items()}
 
 
 def _marker(name: str, box: Box) -> Marker:
     return Marker(
         header=Header(frame_id=BASE_FRAME),
         ns=name,
-        type=Marker.CUBE,
+        type=_TYPES[box.shape],
         pose=Pose(
             position=Point(**dict(zip("xyz", box.position, strict=True))),
             orientation=Quaternion(**dict(zip("wxyz", box.orientation, strict=True))),
@@ -35,6 +37,7 @@ def _box(marker: Any) -> Box:
         (turn.w, turn.x, turn.y, turn.z),
         (size.x, size.y, size.z),
         (colour.r, colour.g, colour.b, colour.a),
+        _SHAPES.get(marker.type, "box"),
     )
 
 

@@ -32,6 +32,7 @@ class SyntheticArms:
     """`coupling` correlates the agonist's beta rhythm with the cortex's."""
 
     brief = False
+    session = (8, 4.0, 2.0)
     gestures = tuple(_MOVEMENTS)
     info = SignalInfo(
         (*_ELECTRODES, *_MUSCLES),

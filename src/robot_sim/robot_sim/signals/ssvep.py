@@ -24,6 +24,8 @@ _RISE_S = 0.2
 class SyntheticSsvep(SyntheticPerson):
     """Each look has its own phase and strength."""
 
+    session = (5, 5.0, 5.0)
+
     def __init__(self, seed: int | np.random.SeedSequence = 0) -> None:
         places = list(_ELECTRODES.values())
         info = SignalInfo(tuple(_ELECTRODES), ("eeg",) * len(places), 500.0, "synthetic SSVEP")

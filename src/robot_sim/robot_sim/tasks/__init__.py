@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from bci_core.messages import ControlState
-from bci_core.plugins import load_choice
+from bci_core.plugins import Plugins
 from robot_sim.scene import Scene
+
+SIMULATIONS = Plugins("bci.simulations", "simulation", needs=("judge",))
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Strategy(Protocol):
 
 
 class Task(Protocol):
-    """What each module of this package provides. A task with flicker has no strategy."""
+    """What a simulation's module provides. A task with flicker has no strategy."""
 
     def strategy(self) -> Strategy: ...
 
@@ -58,5 +60,5 @@ class Task(Protocol):
 
 
 def find_task(name: str) -> Task:
-    task: Task = load_choice(__name__, name, "simulated task")
+    task: Task = SIMULATIONS.load(name)
     return task

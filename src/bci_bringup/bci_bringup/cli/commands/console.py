@@ -8,9 +8,10 @@ from typing import Any
 
 import typer
 
-from bci_bringup.cli.commands.tasks import Assignments
+from bci_bringup.cli.commands.tasks import Assignments, ListingParts
 from bci_bringup.ros_environment import require_ros
 from bci_bringup.tasks.arguments import SIMULATED, split_assignments
+from bci_bringup.tasks.files import is_task_file
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.task import Task, without_task
 from bci_core.errors import BciError
@@ -18,16 +19,20 @@ from bci_core.errors import BciError
 app = typer.Typer()
 
 
-@app.command()
+@app.command(cls=ListingParts)
 def console(assignments: Assignments = None) -> None:
-    """Open the page that checks, calibrates, practises, drives and reviews."""
+    """Open the page that checks, calibrates, practises, drives and reviews.
+
+    Task files among the arguments, such as ./feed.yaml, are offered beside the installed tasks.
+    """
     from bci_bringup.tasks.console import workbench_node
 
-    given = split_assignments(assignments or [])
-    _run(given, lambda task: [workbench_node(task, given)])
+    files = [word for word in assignments or [] if ":=" not in word and is_task_file(word)]
+    given = split_assignments(word for word in assignments or [] if word not in files)
+    _run(given, lambda task: [workbench_node(task, given, files)])
 
 
-@app.command()
+@app.command(cls=ListingParts)
 def listen(assignments: Assignments = None) -> None:
     """Publish a source's signal, and with model:= its intents. No robot is started."""
     from bci_bringup.tasks.sources import acquisition_node

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from bci_bringup.reference import GROUPS, reference
-from bci_core.errors import BciError
 
 _PREFACE = """\
 # Arguments and parameters
@@ -19,8 +18,10 @@ app = typer.Typer()
 
 
 @app.command()
-def parameters(node: Annotated[str | None, typer.Argument(help='A node, or "arguments".')] = None) -> None:
+def parameters(
+    node: Annotated[
+        str | None, typer.Argument(help='A node, "arguments", or a decoder, source or scheme.')
+    ] = None,
+) -> None:
     """List the tasks' arguments and the nodes' parameters."""
-    if node and node not in GROUPS:
-        raise BciError(f'there is no node "{node}"; choose from {", ".join(GROUPS)}')
     print(reference([node]) if node else f"{_PREFACE}\n{reference(list(GROUPS))}", end="")

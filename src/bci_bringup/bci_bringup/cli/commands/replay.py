@@ -23,7 +23,9 @@ app = typer.Typer()
 def replay(
     bag: Annotated[Path, typer.Argument(help="The bag's folder, or its one file.")],
     assignments: Assignments = None,
-    task: Annotated[str, typer.Option(help="By default the bag's, or else move_block.")] = "",
+    task: Annotated[
+        str, typer.Option(help="A name or a file; by default the bag's, or else move_block.")
+    ] = "",
     model: Annotated[Path | None, typer.Option(help="By default the one kept with the bag.")] = None,
     speed: Annotated[float, typer.Option(help="Times real time, at most.")] = 1.0,
     as_json: AsJson = False,
@@ -32,6 +34,7 @@ def replay(
     from bci_acquisition.bags.comparison import compare_commands
     from bci_acquisition.bags.reader import Bag
     from bci_bringup.supervisor import supervise
+    from bci_bringup.tasks.bags import task_of_bag
     from bci_bringup.tasks.plan import make_plan
     from bci_bringup.tasks.task import load_task
 
@@ -45,8 +48,8 @@ def replay(
     os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(50, 60)))
     with TemporaryDirectory(prefix="bci-") as folder:
         copy = Path(folder, "replay")
-        name = task or original.notes.get("task", "move_block")
-        loaded = load_task(name, {"speed": speed, **given, **fixed, "record": str(copy)})
+        given = {"speed": speed, **given, **fixed, "record": str(copy)}
+        loaded = load_task(task, given) if task else task_of_bag(original, given)
         if not supervise(make_plan(loaded, Path(folder))):
             raise typer.Exit(INTERRUPTED)
         result = compare_commands(original, Bag(copy))

@@ -33,9 +33,21 @@ app = typer.Typer()
 log = logging.getLogger("bci.tasks")
 
 
-@app.command()
+class ListingParts(SeveralFiles):
+    """Its help ends with what is installed, which is looked up only then."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        from bci_bringup.catalogue import plugins_of
+
+        kinds = {"TASK": "task", "source:=": "source", "scheme:=": "scheme", "decoder:=": "decoder"}
+        with formatter.section("Installed (see bci plugins)"):
+            formatter.write_dl([(word, ", ".join(plugins_of(kind))) for word, kind in kinds.items()])
+
+
+@app.command(cls=ListingParts)
 def run(
-    task: Annotated[str, typer.Argument(help="Such as move_block.")], assignments: Assignments = None
+    task: Annotated[str, typer.Argument(help="Such as move_block, or a task's YAML file.")],
+    assignments: Assignments = None,
 ) -> None:
     """Run a task until Ctrl-C, as ros2 launch would."""
     from bci_bringup.supervisor import supervise
@@ -51,11 +63,11 @@ def run(
         supervise(make_plan(loaded, Path(folder)))
 
 
-@app.command(cls=SeveralFiles)
+@app.command(cls=ListingParts)
 @reads_files
 def demo(
     reading: ReadOptions,
-    task: Annotated[str, typer.Argument(help="The task to show.")] = "move_block",
+    task: Annotated[str, typer.Argument(help="The task to show, or its YAML file.")] = "move_block",
     assignments: Assignments = None,
     train: Annotated[
         list[Path] | None, typer.Option(metavar="FILE...", help="Recordings to train on.")
@@ -112,7 +124,7 @@ def _attempt(name: str, given: dict[str, Any]) -> dict[str, Any]:
         if not (supervise(plan) and result_file.exists()):
             raise typer.Exit(INTERRUPTED)
         return {
-            "task": name,
+            "task": task.name,
             "signals": "recorded" if plan.recorded else "synthetic",
             **json.loads(result_file.read_text()),
             "total_seconds": round(time.monotonic() - began, 1),

@@ -1,6 +1,7 @@
-"""A module for each kind of robot, named by a task's `bridge`. Its `plan` gives bridge and simulator."""
+"""A bridge's plugin is a module whose `plan(task, folder)` gives the robot's nodes. A task names it."""
 
 from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,17 @@ from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.sources import is_live
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
-from bci_core.plugins import load_choice
+from bci_core.plugins import Plugins
+
+BRIDGES = Plugins("bci.bridges", "bridge", needs=("plan",))
 
 
 @dataclass(frozen=True)
 class Robot:
     bridge: NodeSpec[Any]
-    simulator: NodeSpec[Any]
+    simulator: NodeSpec[Any] | None
+    """Needed only if the task `is_simulated`."""
+
     commands: tuple[str, ...]
     """What the bridge can do."""
 
@@ -45,16 +50,26 @@ class Robot:
 
 def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     _check_pairing(task)
-    robot: Robot = load_choice(__name__, task.file.bridge, "bridge").plan(task, folder)
+    robot: Robot = _planned(task, folder)
     reporting = {robot.interlock: robot.bridge, **robot.partners, **robot.guards}
     bridges = tuple(one.but(use_sim_time=use_sim_time) for one in reporting.values())
     interlocks = tuple(reporting)
-    if task.arguments.robot == SIMULATED:
+    if is_simulated(task):
+        if robot.simulator is None:
+            raise BciError(
+                f'the bridge "{task.file.bridge}" has no simulator; give robot:=real or robot:=none'
+            )
+        if (task.file.scene or task.file.goal) and not hasattr(robot.simulator.settings, "scene"):
+            raise BciError(f"{task.name}: {robot.simulator.name} takes no scene or goal; the arm's does")
         nodes = (*bridges, *robot.vision, robot.simulator.but(stops_last=True))
         return replace(robot, nodes=nodes, interlocks=("simulator", *interlocks))
     if task.arguments.robot == NO_ROBOT:
         return robot
     return replace(robot, nodes=(*bridges, *robot.vision), interlocks=interlocks)
+
+
+def is_simulated(task: Task) -> bool:
+    return task.arguments.robot == SIMULATED
 
 
 def is_real(task: Task) -> bool:
@@ -70,10 +85,33 @@ def serial_port(task: Task, folder: Path) -> str:
     return task.arguments.port
 
 
+def _planned(task: Task, folder: Path) -> Robot:
+    name, plan = task.file.bridge, BRIDGES.load(task.file.bridge).plan
+    try:
+        robot: Robot = plan(task, folder)
+        # By these endings the console tells the person whether the robot is a real one.
+        endings = {robot.bridge.name: "_bridge"} | (
+            {robot.simulator.name: "_simulator"} if robot.simulator else {}
+        )
+        for node, ending in endings.items():
+            if not node.endswith(ending):
+                raise ValueError(f'the name of its node "{node}" must end with {ending}')
+        for spec in (robot.bridge, *robot.partners.values(), *robot.guards.values()):
+            if not find_spec(spec.module):
+                raise ValueError(f"there is no module {spec.module} for its node")
+    except (BciError, OSError):
+        raise
+    except Exception as error:
+        raise BciError(
+            f'the bridge "{name}" of {BRIDGES.package_of(name)} failed ({type(error).__name__}: {error})'
+        ) from error
+    return robot
+
+
 def _check_pairing(task: Task) -> None:
     """Only a person's live signal moves a real robot, unless the user says otherwise."""
     arguments = task.arguments
-    robots = dict.fromkeys((SIMULATED, NO_ROBOT, "real", task.file.hardware))
+    robots = dict.fromkeys((SIMULATED, NO_ROBOT, "real", task.file.hardware or "real"))
     if arguments.robot not in robots:
         raise BciError(f'{task.name} has no robot "{arguments.robot}"; choose from {", ".join(robots)}')
     if arguments.source == SIMULATED and arguments.robot != SIMULATED:

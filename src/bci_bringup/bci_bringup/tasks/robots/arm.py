@@ -1,14 +1,15 @@
 """An arm with a trajectory controller, and an AG-95 gripper."""
 
 from pathlib import Path
+from typing import Any
 
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.robots import Robot, is_real, serial_port
+from bci_bringup.tasks.robots import Robot, is_real, is_simulated, serial_port
 from bci_bringup.tasks.task import Task
+from bci_core.errors import BciError
 from robot_bridges.arm.fit import check_fit
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import ArmBridgeSettings
-from robot_sim.settings import ArmSimulatorSettings
 
 NO_GRIPPER = "none"
 
@@ -31,10 +32,26 @@ def plan(task: Task, folder: Path) -> Robot:
         settings = bridge.settings.model_copy(update={"routine": routine.model_copy(update=own)})
         bridge = bridge.but(settings=settings)
     check_fit(Chain(bridge.settings.arm), bridge.settings)  # a mistake shows now, not after training
-    arm = bridge.settings.arm.model_dump()
-    simulator = NodeSpec.of(
-        task, "robot_sim", "arm_simulator", ArmSimulatorSettings, task=task.name, arm=arm, gripper_port=port
-    )
+    simulator = _simulator(task, bridge.settings, port) if is_simulated(task) else None
     steps = bridge.settings.steps
     held = tuple(name for name in steps if steps[name].while_held)
     return Robot(bridge, simulator, tuple(steps), "arm", held, slows=True)
+
+
+def _simulator(task: Task, bridge: ArmBridgeSettings, port: str) -> NodeSpec[Any]:
+    from bci_bringup.tasks.simulation import scene_of, simulation_of
+    from robot_sim.settings import ArmSimulatorSettings
+    from robot_sim.worlds import WORLDS
+
+    simulation, scene, box = simulation_of(task), scene_of(task), bridge.workspace
+    if simulation in WORLDS:
+        if scene.tool_m:
+            raise BciError(f"{task.name}: scene.tool_m is for a bare table; {simulation} has its own start")
+    elif scene.tool_m is None:
+        shares = zip(box.low_m, box.high_m, (0.5, 0.5, 0.75), strict=True)
+        start = tuple(round(low + share * (high - low), 4) for low, high, share in shares)
+        scene = scene.model_copy(update={"tool_m": start})
+    elif not box.holds(scene.tool_m):
+        raise BciError(f"{task.name}: scene.tool_m is outside the workspace, {box.low_m} to {box.high_m}")
+    wiring = {"task": simulation, "scene": scene.model_dump(), "arm": bridge.arm.model_dump()}
+    return NodeSpec.of(task, "robot_sim", "arm_simulator", ArmSimulatorSettings, gripper_port=port, **wiring)

@@ -18,14 +18,21 @@ def plan(task: Task, folder: Path) -> Robot:
     if shared := own.steps.keys() & hands.steps:
         raise BciError(f'both arm_bridge and hand_bridge have a step "{min(shared)}"; rename one')
     gripper = own.gripper.model_copy(update={"port": ""})
-    simulator = carrier.simulator.settings.model_copy(update={"hand_motors": hands.motors})
+    if simulator := carrier.simulator:
+        from robot_sim.worlds import WORLDS
+
+        if simulator.settings.task not in WORLDS or task.file.goal:
+            raise BciError(f"{task.name}: the simulated hand needs `simulation: arm_movements`, and no goal")
+        simulator = simulator.but(
+            settings=simulator.settings.model_copy(update={"hand_motors": hands.motors})
+        )
     return replace(
         carrier,
         bridge=carrier.bridge.but(
             settings=own.model_copy(update={"gripper": gripper, "others": (*hands.steps,)})
         ),
         partners={"hand": hand.but(settings=hands.model_copy(update={"others": (*own.steps, RELEASE)}))},
-        simulator=carrier.simulator.but(settings=simulator),
+        simulator=simulator,
         commands=(*own.steps, *hands.steps),
         slows=False,
     )

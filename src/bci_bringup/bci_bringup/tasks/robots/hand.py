@@ -3,17 +3,18 @@
 from pathlib import Path
 
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.robots import Robot, serial_port
+from bci_bringup.tasks.robots import Robot, is_simulated, serial_port
 from bci_bringup.tasks.task import Task
 from robot_bridges.hand.settings import HandBridgeSettings
-from robot_sim.hand.settings import HandSimulatorSettings
 
 
 def plan(task: Task, folder: Path) -> Robot:
     port = serial_port(task, folder)
     bridge = NodeSpec.of(task, "robot_bridges", "hand_bridge", HandBridgeSettings, port=port)
-    motors = bridge.settings.motors.model_dump()
-    simulator = NodeSpec.of(
-        task, "robot_sim", "hand_simulator", HandSimulatorSettings, port=port, motors=motors
-    )
+    simulator = None
+    if is_simulated(task):
+        from robot_sim.hand.settings import HandSimulatorSettings
+
+        wiring = {"port": port, "motors": bridge.settings.motors.model_dump()}
+        simulator = NodeSpec.of(task, "robot_sim", "hand_simulator", HandSimulatorSettings, **wiring)
     return Robot(bridge, simulator, tuple(bridge.settings.steps), "hand")

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.robots import Robot, is_real
+from bci_bringup.tasks.robots import Robot, is_real, is_simulated
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from robot_bridges.teleop.bridge import INTERLOCK
 from robot_bridges.teleop.guard import GUARD_INTERLOCK
 from robot_bridges.teleop.settings import TeleopBridgeSettings
-from robot_sim.settings import BaseSimulatorSettings
 
 
 def plan(task: Task, folder: Path) -> Robot:
@@ -23,8 +22,12 @@ def plan(task: Task, folder: Path) -> Robot:
         # A real base gives no sure sign that it listens, so the simulator keeps to a topic of its own.
         output = settings.output.model_copy(update={"topic": f"sim/{settings.output.topic.strip('/')}"})
         bridge = bridge.but(settings=settings.model_copy(update={"output": output}))
-    robot_input = bridge.settings.output.model_dump()
-    simulator = NodeSpec.of(task, "robot_sim", "base_simulator", BaseSimulatorSettings, input=robot_input)
+    simulator = None
+    if is_simulated(task):
+        from robot_sim.settings import BaseSimulatorSettings
+
+        heard = bridge.settings.output.model_dump()
+        simulator = NodeSpec.of(task, "robot_sim", "base_simulator", BaseSimulatorSettings, input=heard)
     # What a joystick's axes and buttons mean is not known, so only a twist can be slowed.
     drives = tuple(settings.drives)
     slows = settings.output.type != "joy"

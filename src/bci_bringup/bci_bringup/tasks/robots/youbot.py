@@ -16,8 +16,8 @@ from bci_vision.settings import CameraSettings
 from bci_vision.workpieces.settings import BeadFinderSettings, PartFinderSettings
 from robot_bridges.youbot.bridge import make_worker
 from robot_bridges.youbot.settings import Driver, YoubotBridgeSettings
-from robot_sim.youbot.cameras import VIEWS
-from robot_sim.youbot.settings import YoubotSimulatorSettings
+
+_CAMERAS = {"weld": ("camera",), "pick": ("front_camera", "rear_camera")}
 
 
 def plan(task: Task, folder: Path) -> Robot:
@@ -34,17 +34,20 @@ def plan(task: Task, folder: Path) -> Robot:
         bridge = bridge.but(settings=bridge.settings.model_copy(update={"driver": relative}))
     settings = bridge.settings
     make_worker(settings, print)  # a place out of reach shows now, not after training
-    shared = settings.model_dump(include={"work", "surface_m", "park_m", "driver", "torch", "weld"})
-    simulator = NodeSpec.of(
-        task, "robot_sim", "youbot_simulator", YoubotSimulatorSettings, seed=task.arguments.seed, **shared
-    )
+    simulator = None
+    if not is_real(task):
+        from robot_sim.youbot.settings import YoubotSimulatorSettings
+
+        shared = settings.model_dump(include={"work", "surface_m", "park_m", "driver", "torch", "weld"})
+        simulator = NodeSpec.of(
+            task, "robot_sim", "youbot_simulator", YoubotSimulatorSettings, seed=task.arguments.seed, **shared
+        )
     gestures = (CONFIRM, BEAD) if settings.work == "weld" else (CONFIRM,)
     return Robot(bridge, simulator, gestures, "youbot", vision=_vision(task, settings, folder))
 
 
 def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[NodeSpec[Any], ...]:
     """A camera node starts for each camera that has parameters; without any, a driver is listened to."""
-    views = VIEWS[bridge.work]
     wiring: dict[str, Any] = {"surface_m": bridge.surface_m}
     finder: NodeSpec[Any]
     if bridge.work == "weld":
@@ -54,10 +57,12 @@ def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[Nod
         wiring["gripper"] = {"closed_mm": bridge.pick.gap_mm}
         finder = NodeSpec.of(task, "bci_vision", "part_finder", PartFinderSettings, **wiring)
     cameras, changes = [], {}
-    for name, view in views.items():
+    for name in _CAMERAS[bridge.work]:
         given = getattr(finder.settings, name)
         if not is_real(task):
-            path = folder / f"{name}-calibration.yaml"
+            from robot_sim.youbot.cameras import VIEWS
+
+            view, path = VIEWS[bridge.work][name], folder / f"{name}-calibration.yaml"
             save_calibration(TableCalibration.from_homography(view.homography, view.shape[::-1]), path)
             simulated = {"calibration": str(path), "topic": f"{name}/image_raw", "best_effort": False}
             changes[name] = given.model_copy(update=simulated)

@@ -1,0 +1,87 @@
+"""Stands between the state machine and a scheme, which may be anyone's."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bci_core.errors import BciError
+from bci_core.messages import RELEASE
+from bci_intent_fsm.gestures import Press
+from bci_intent_fsm.schemes import SCHEMES
+from bci_intent_fsm.schemes.base import Window
+from bci_intent_fsm.selection.screen import Screen
+from bci_intent_fsm.settings import SWITCH, StateMachineSettings
+
+log = logging.getLogger("bci.schemes")
+
+ANSWER_S = 1.0
+"""How long after a gesture has ended its command may still come."""
+
+
+class SchemeError(BciError):
+    """A reason to stop."""
+
+
+class GuardedScheme:
+    """Lets through only known commands that a gesture or a look has paid for, and ends held ones itself.
+
+    The scheme runs only within `__init__` and `decide`, which raise SchemeError for whatever goes wrong.
+    """
+
+    def __init__(self, settings: StateMachineSettings, screen: Screen | None = None) -> None:
+        self._settings = settings
+        self._known = {*settings.manual_commands, *settings.staged_commands}
+        self._paid_until = float("-inf")
+        self._moving = ""
+        self.selection = self.prompt = self.backdrop = ""
+        self.needs_switch = False
+        with self._contained():
+            kind = SCHEMES.load(settings.scheme_name)
+            self._scheme = kind(settings, screen) if screen else kind(settings)
+            self._look()
+
+    def decide(self, window: Window) -> Press | None:
+        stamp = window.intent.stamp
+        gesture = window.looked_at if self._settings.flicker else window.press
+        if gesture or (window.holding and stamp <= self._paid_until):
+            self._paid_until = stamp + ANSWER_S
+        with self._contained():
+            order = self._scheme.decide(window)
+            self._look()
+            if not (order is None or (isinstance(order, Press) and isinstance(order.command, str))):
+                raise BciError(f"it gave {order!r:.60}, which is no Press")
+            if order and order.command not in (RELEASE, SWITCH):
+                self._check(order, window)
+        was_moving, self._moving = self._moving, ""
+        if order is None:
+            return Press(RELEASE, repeat=False) if was_moving else None
+        if order.command in self._settings.held:
+            self._moving = order.command
+        return Press(order.command, bool(order.repeat))
+
+    def _check(self, order: Press, window: Window) -> None:
+        if order.command not in (window.offer if self._settings.flicker else self._known):
+            raise BciError(f'it gave the unknown command "{order.command:.60}"')
+        if order.repeat and order.command in self._settings.held and window.holding:
+            return
+        if window.intent.stamp > self._paid_until:
+            raise BciError(f'it gave "{order.command}" without a gesture')
+        self._paid_until = float("-inf")
+
+    def _look(self) -> None:
+        scheme = self._scheme
+        self.selection = str(scheme.selection)
+        if self._settings.flicker:
+            self.prompt, self.backdrop = str(scheme.prompt), str(scheme.backdrop)
+            self.needs_switch = bool(scheme.needs(self._settings.gestures[SWITCH]))
+
+    @contextmanager
+    def _contained(self) -> Iterator[None]:
+        failed = f'the scheme "{self._settings.scheme_name}" failed'
+        try:
+            yield
+        except BciError as error:
+            raise SchemeError(f"{failed}: {error}") from None
+        except Exception as error:
+            log.exception(failed)
+            raise SchemeError(f"{failed}: {type(error).__name__}: {error}") from None
