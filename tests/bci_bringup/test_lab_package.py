@@ -143,3 +143,7 @@ def test_a_broken_package_breaks_only_its_own_parts(lab, tmp_path):
     assert {one["kind"] for one in listed if one["package"] == "my-lab"} == {*kinds, "simulation"}
     for words in (["bad"], ["move_block", "source:=bad"], ["move_block", "scheme:=bad"]):
         assert "of bad-lab does not load (ModuleNotFoundError" in refusal("run", *words, **both)
+
+
+def test_without_the_package_its_model_names_it(lab):
+    assert "my-lab" in refusal("run", "arm_drink", f"model:={lab['cwd'] / 'lab.bci'}")

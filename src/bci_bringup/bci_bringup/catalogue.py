@@ -9,6 +9,7 @@ from bci_core.plugins import Plugins
 
 KINDS = {
     "decoder": "bci_decoding.decoders:DECODERS",
+    "estimator": "bci_decoding.decoders.pipeline.trusted:ESTIMATORS",
     "source": "bci_acquisition.sources:SOURCES",
     "scheme": "bci_intent_fsm.schemes:SCHEMES",
     "bridge": "bci_bringup.tasks.robots:BRIDGES",

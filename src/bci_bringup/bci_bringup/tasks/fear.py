@@ -14,6 +14,7 @@ from bci_bringup.tasks.robots import Robot
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_core.messages import FEAR
+from bci_decoding.decoders import find_decoder
 from bci_decoding.model import Model, save_model
 from bci_decoding.online.monitor import load_fear_model
 from bci_decoding.preprocessing.trials import same_rate
@@ -21,9 +22,6 @@ from bci_decoding.settings import FearMonitorSettings
 from bci_intent_fsm.settings import StateMachineSettings
 
 log = logging.getLogger("bci.tasks")
-
-# A decoder that is not listed excuses no alarm, which errs towards stopping.
-_FACIAL = ("face", "emg", "sfe", "fe-bci", "fci")
 
 
 def with_fear_model(task: Task, folder: Path) -> Task:
@@ -63,7 +61,7 @@ def fear_nodes(task: Task, model: Model, machine: StateMachineSettings, robot: R
         "fear_monitor",
         FearMonitorSettings,
         model=task.arguments.fear,
-        gestures=tuple(machine.gestures.values()) if model.decoder in _FACIAL else (),
+        gestures=tuple(machine.gestures.values()) if find_decoder(model.decoder).facial else (),
         timeout_s=machine.timeout_s,
     )
     if node.settings.action == "slow" and not robot.slows:

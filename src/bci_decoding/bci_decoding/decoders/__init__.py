@@ -41,6 +41,7 @@ class Decoder:
     `validity` is the rule that it takes unless the user names one.
     `compare` scores the alternatives that its paper weighed, for `evaluate`; see `fci`.
     `trainer` makes the model in its own way, from the calibration, its name, its options and the settings.
+    A `facial` decoder's gestures look like a fright, so they excuse an alarm of the fear monitor.
     A `locked` decoder decides once a stimulus onset. Any other that has no `needs_rest` can do without
     training, and has the option `trained`.
     """
@@ -57,6 +58,7 @@ class Decoder:
     trainer: Callable[..., "Model"] | None = None
     needs_rest: bool = True
     locked: bool = False
+    facial: bool = False
 
 
 def find_decoder(name: str) -> Decoder:

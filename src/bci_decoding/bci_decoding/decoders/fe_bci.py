@@ -177,5 +177,11 @@ def _candidate(
 
 
 FE_BCI = Decoder(
-    _candidates, FeBciClassifier, FeBciOptions, least_evidence_s=0.19, tolerance=1.0, skip_s=0.25
+    _candidates,
+    FeBciClassifier,
+    FeBciOptions,
+    least_evidence_s=0.19,
+    tolerance=1.0,
+    skip_s=0.25,
+    facial=True,
 )

@@ -109,6 +109,7 @@ FACE = Decoder(
     tolerance=1.06,
     doubt_rate=1.0,  # a brief gesture has little time to outlast a doubt
     skip_s=0.25,
+    facial=True,
 )
 EMG = Decoder(
     partial(_candidates, _EMG),
@@ -117,4 +118,5 @@ EMG = Decoder(
     least_evidence_s=0.19,
     tolerance=1.1,
     skip_s=1.0,
+    facial=True,
 )

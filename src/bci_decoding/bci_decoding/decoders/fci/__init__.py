@@ -111,5 +111,12 @@ def _compare(
 
 
 FCI = Decoder(
-    _candidates, FciClassifier, FciOptions, least_evidence_s=0.19, tolerance=1.0, skip_s=1.0, compare=_compare
+    _candidates,
+    FciClassifier,
+    FciOptions,
+    least_evidence_s=0.19,
+    tolerance=1.0,
+    skip_s=1.0,
+    compare=_compare,
+    facial=True,
 )

@@ -148,5 +148,12 @@ def _candidates(calibration: Calibration, options: SfeOptions) -> Iterator[Candi
 
 
 SFE = Decoder(
-    _candidates, SfeClassifier, SfeOptions, least_evidence_s=0.15, tolerance=1.0, skip_s=0.25, validity="vote"
+    _candidates,
+    SfeClassifier,
+    SfeOptions,
+    least_evidence_s=0.15,
+    tolerance=1.0,
+    skip_s=0.25,
+    validity="vote",
+    facial=True,
 )
