@@ -33,9 +33,11 @@ for name in task_names():
 
 LIVE_NODES = """
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from bci_core.messages import SignalInfo
+from bci_core.nodes.base import run
 from bci_decoding.model import load_model
 from bci_decoding.online.stream import open_decoder
 from bci_vision.beads.segmenter import load_segmenter
@@ -43,9 +45,15 @@ from bci_vision.beads.segmenter import load_segmenter
 models, segmenter, *nodes = sys.argv[1:]
 for node in nodes:
     import_module(node)
-for model in map(load_model, Path(models).glob("*.bci")):
-    open_decoder(model, SignalInfo(model.channels, ("eeg",) * len(model.channels), model.rate))
-load_segmenter(Path(segmenter))
+
+def load_all():
+    for model in map(load_model, Path(models).glob("*.bci")):
+        open_decoder(model, SignalInfo(model.channels, ("eeg",) * len(model.channels), model.rate))
+    load_segmenter(Path(segmenter))
+    raise StopIteration
+
+with suppress(StopIteration):
+    run(load_all)
 """
 
 

@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+import traceback
 from importlib import metadata
 from pathlib import Path
 
@@ -21,6 +22,19 @@ def require_extra(extra: str, *modules: str) -> None:
         importlib.invalidate_caches()
     if not _installed(modules):
         raise BciError(f"this needs {' and '.join(modules)}; {_advice(extra)}")
+
+
+def keep_torch_out() -> None:
+    """For a live node. pyRiemann imports torch wherever that is installed, though it works without."""
+    sys.meta_path.insert(0, _NoTorchForPyRiemann())
+
+
+class _NoTorchForPyRiemann:
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name == "torch":
+            callers = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(None))
+            if any(caller.startswith("pyriemann") for caller in callers):
+                raise ModuleNotFoundError("a live node does without torch", name=name)
 
 
 def _advice(extra: str) -> str:

@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from bci_core.errors import BciError
+from bci_core.extras import keep_torch_out
 from bci_core.moment import Moment
 from bci_core.network import keep_dds_local
 from bci_core.nodes.parameters import accept_changes, declare
@@ -118,6 +119,7 @@ def _linger(node: Node) -> None:
 def run(make_node: Callable[[], BaseNode[Any]]) -> None:
     """The whole `main` of a node."""
     keep_dds_local()
+    keep_torch_out()
     interrupts: list[int] = []
     # rclpy's own handlers would shut the context down before `close` could publish a stop.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
