@@ -137,6 +137,9 @@ def test_microvolts_earn_a_hint_unless_they_are_declared(warned):
     microvolts = 1e6 * X - 4000
     declared = recording_of(microvolts, {"rate": 250, "unit": "uV"})
     assert not warned() and declared.microvolts[0, 0] == pytest.approx(microvolts[0, 0, 0])
+    raw = mne.io.RawArray(microvolts[0], mne.create_info(6, 250, "eeg"), verbose="error")
+    np.testing.assert_allclose(recording_of(raw, {"unit": "uV"}).microvolts, microvolts[0], rtol=1e-5)
+    assert not warned()
     recording_of(microvolts, {"rate": 250})
     assert "look like microvolts" in warned()
 

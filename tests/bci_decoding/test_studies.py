@@ -81,7 +81,7 @@ def test_windows_are_compared_on_each_person_s_test(tmp_path):
     assert (tmp_path / "w.csv").read_text().count("\n") == 3
 
 
-def test_any_back_end_of_joblib_serves():
+def test_any_back_end_of_joblib_serves(warned):
     sent = []
 
     class Elsewhere(ThreadingBackend):
@@ -93,6 +93,9 @@ def test_any_back_end_of_joblib_serves():
     with joblib.parallel_config(Elsewhere(), n_jobs=2):
         found = bci.evaluate(training, "emg", test, window_s=0.25)
     assert [row["right"] for row in found.rows()[:2]] == [1, 0.5]
+    assert not warned()
+    bci.train("p2/a_raw.fif", "emg", window_s=0.25)
+    assert "too little rest" in warned()
     # The signals travel, not their paths.
     assert len(sent) == 2 and min(sent) > 100_000
 

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -51,9 +52,9 @@ def recordings_of(data: Data, reading: Mapping[str, Any], like: Any = None) -> l
         elif isinstance(item, Recording):
             found.append(item if options == AS_SAVED else _read(fif.as_raw(item), options, item.name))
         elif isinstance(item, mne.io.BaseRaw):
-            found.append(_read(item, options, str(next(iter(item.filenames), None) or f"the Raw{place}")))
+            found.append(_from_mne(item, options, str(next(iter(item.filenames), None) or f"the Raw{place}")))
         elif isinstance(item, mne.BaseEpochs):
-            found.append(_read(_joined_epochs(item), options, str(item.filename or f"the Epochs{place}")))
+            found.append(_from_mne(_joined_epochs(item), options, str(item.filename or f"the Epochs{place}")))
         elif isinstance(item, np.ndarray) or _is_labelled(item):
             x, y = item if isinstance(item, tuple) else (item, None)
             found.append(_from_array(x, y, names, options, like, f"the array{place}"))
@@ -80,6 +81,14 @@ def _is_labelled(item: object) -> bool:
 def _read(raw: Any, options: ReadOptions, name: str) -> Recording:
     recording = fif.from_raw(raw, options, Path(name))
     return settle_events(recording, Path(name), options, beside=False)
+
+
+def _from_mne(raw: Any, options: ReadOptions, name: str) -> Recording:
+    """MNE's objects are in volts, unless the user built one from other values and says so."""
+    if not (microvolts := microvolts_per(options.unit)):
+        return _read(raw, options, name)
+    recording = _read(raw, options.model_copy(update={"unit": "uV"}), name)
+    return replace(recording, microvolts=recording.microvolts * np.float32(microvolts / 1e6))
 
 
 def _joined_epochs(epochs: Any) -> Any:

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -25,6 +26,8 @@ from bci_decoding.training.trainer import train
 log = logging.getLogger("bci.evaluation")
 
 MISSED = "(none)"
+_QUIET = ContextVar("quiet", default=False)
+logging.getLogger("bci.training").addFilter(lambda record: not _QUIET.get())
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,11 +189,9 @@ def _trace(
 
 @contextmanager
 def quiet_training() -> Iterator[None]:
-    """Hundreds of trainings would each say the same."""
-    training = logging.getLogger("bci.training")
-    level = training.level
-    training.setLevel(logging.ERROR)
+    """Hundreds of trainings would each say the same. Only this thread's are silenced."""
+    token = _QUIET.set(True)
     try:
         yield
     finally:
-        training.setLevel(level)
+        _QUIET.reset(token)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 
 from bci_core.errors import BciError
 from bci_core.recording import Recording
@@ -127,7 +127,8 @@ def _score(
 ) -> Evaluation:
     """To leave out a person who cannot be scored would flatter the rest, so that is an error."""
     try:
-        with quiet_training():
+        # Or a pipeline that uses joblib itself would send every window through the cluster.
+        with quiet_training(), parallel_config("sequential"):
             return score(training, test=test)
     except BciError as error:
         raise BciError(f"{name}: {error}") from None
