@@ -196,3 +196,8 @@ def test_a_staged_task_can_be_driven_directly(settings):
     ]
     assert machine.stages == {} and len(machine.commands) == 7
     assert machine.gestures.keys() == {"switch", *machine.commands}
+
+
+def test_a_command_in_a_stage_can_have_its_own_gesture_too(settings):
+    machine = settings("arm_drink", {"decoder": "face", "gestures.up": "smile"})["state_machine"]
+    assert machine.gestures["up"] == "smile" and "down" not in machine.gestures

@@ -22,6 +22,8 @@ class CycleScheme(Scheme):
 
     def decide(self, window: Window) -> Press | None:
         press = window.press
+        if window.holding == "choose" and self.selection in self.settings.held:
+            return Press(self.selection, repeat=press is None or press.repeat)
         if press is None or (press.repeat and not self.options.repeats):
             return None
         if press.command == "choose":

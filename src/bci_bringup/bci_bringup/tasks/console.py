@@ -64,10 +64,11 @@ def workbench_node(
 
 def _choice(name: str, file: TaskFile, path: str, assignments: Mapping[str, str]) -> dict[str, Any]:
     """The page asks for a gesture for each role of the scheme that the task will have."""
-    roles, task = list(file.default_gestures), load_task(path or name, assignments)
-    if task.file.parameters.get("state_machine", {}).get("scheme") or not roles:
-        arguments = task.arguments.model_copy(update={"source": "lsl", "robot": NO_ROBOT})
-        with suppress(BciError):  # the page shows it if this task is started
+    roles = list(file.default_gestures)
+    with suppress(BciError):  # the page shows it if this task is started
+        task = load_task(path or name, assignments)
+        if task.file.parameters.get("state_machine", {}).get("scheme") or not roles:
+            arguments = task.arguments.model_copy(update={"source": "lsl", "robot": NO_ROBOT})
             robot = plan_robot(replace(task, arguments=arguments), Path(), use_sim_time=False)
             roles = list(needed_gestures(task, robot))
     return {"summary": file.summary, "commands": roles, "file": path}

@@ -33,6 +33,10 @@ def needed_gestures(task: Task, robot: Robot) -> dict[str, str]:
     """For the switch and each role of the scheme, most vital first, the task's default label or ""."""
     machine = plan_machine(task, robot, {SWITCH: SWITCH}).settings
     roles = (SWITCH, *roles_of(machine))
+    if machine.stages:  # a command in a stage may have a gesture of its own too
+        roles += tuple(
+            name for name in (*task.file.default_gestures, *task.file.gestures) if name in robot.commands
+        )
     _check(task, robot, roles)
     # A command that the user does without still counts in telling whether the labels are the task's.
     usual = {
