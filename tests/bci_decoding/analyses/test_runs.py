@@ -139,3 +139,14 @@ def test_who_lacks_a_way_is_named_and_separate_groups_are_not_paired(warned):
     assert found("abc", "ab")["table"][0]["people"] == 2 and "leave out c" in warned()
     apart = found("abc", "xyz")
     assert (apart["paired"], apart["p"]) == (False, 0.1) and "two groups" in warned()
+
+
+def test_nobody_completing_both_ways_gives_no_test(tmp_path, warned):
+    def run(name, failure=""):
+        return Run(name, "", "synthetic", failure, True, {} if failure else {"total_s": 9.0})
+
+    ways = {"eeg": [run("a1"), run("b1", "stopped")], "joystick": [run("a2", "stopped"), run("b2")]}
+    finding = analyse(ways, {name: name[0] for name in ("a1", "a2", "b1", "b2")})
+    finding.save_figure(tmp_path / "runs.png")
+    assert finding.as_json()["p"] is None and "leave out a, b" in warned()
+    assert finding.table[-1]["mean"] == 0.5
