@@ -16,14 +16,16 @@ class SpeechSettings(Settings):
 
 class TaskChoice(Settings):
     summary: str = Field("", description="What the task does.")
-    commands: tuple[str, ...] = Field((), description="Those that need a gesture.")
+    commands: tuple[str, ...] = Field((), description="The commands that need a gesture.")
     file: str = Field("", description="Its file, unless it is installed.")
 
 
 class LauncherSettings(Settings):
     """What a console of its own needs to start sources and tasks. `bci console` sets it."""
 
-    assignments: tuple[str, ...] = Field((), description="The NAME:=VALUE words for all that it starts.")
+    assignments: tuple[str, ...] = Field(
+        (), description="NAME:=VALUE arguments for everything that the console starts."
+    )
     choose_stream: bool = Field(True, description="Whether the source is an LSL stream yet to be chosen.")
     robot: str = Field("", description="The real robot that may be chosen; empty for the simulator alone.")
     tasks: dict[str, TaskChoice] = Field({}, description="The tasks on offer.")

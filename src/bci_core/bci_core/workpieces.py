@@ -34,7 +34,7 @@ class Workpieces:
 class WeldProcedure(Settings):
     """The butt joint of Li 2020, section 2.6."""
 
-    speed_mm_s: float = Field(5.93, ge=1, le=30, description="Along the bead.")
+    speed_mm_s: float = Field(5.93, ge=1, le=30, description="The torch's speed along the bead.")
     travel_angle_deg: float = Field(
         10.0, ge=-45, le=45, description="The torch's lean in the direction of travel; negative pushes."
     )

@@ -20,14 +20,14 @@ class FearMonitorSettings(Settings):
         default="stop", description="What fear does: stop, or slow. Either lasts until a re-arm."
     )
     slow_to: float = Field(
-        default=0.25, ge=0.01, le=0.9, description="The share of its speed that slow leaves."
+        default=0.25, ge=0.01, le=0.9, description="The share of the robot's speed left after a slowdown."
     )
     gestures: tuple[str, ...] = Field(
         default=(), description="The labels of facial commands; a task sets it."
     )
     excuse_gestures: bool = Field(
         default=True,
-        description="Drop an alarm that one of those explains. Turn it off for EMG of the limbs.",
+        description="Drop an alarm that a facial command explains. Turn it off for EMG of the limbs.",
     )
     grace_s: float = Field(
         default=0.6, ge=0, le=2, description="How long an alarm waits for such a gesture to be recognised."
@@ -35,8 +35,8 @@ class FearMonitorSettings(Settings):
     calm_s: float = Field(
         default=3.0, ge=2.5, le=600, description="Time from the last alarm until a re-arm works."
     )
-    blind_s: float = Field(default=2.5, ge=1.1, le=10, description="Time without a result that stops.")
-    timeout_s: float = Field(default=0.3, gt=0, le=5, description="Age of the newest signal that stops.")
+    blind_s: float = Field(default=2.5, ge=1.1, le=10, description="Stop after this long without a result.")
+    timeout_s: float = Field(default=0.3, gt=0, le=5, description="Stop if the newest signal is this old.")
 
 
 class TrainingSettings(Settings):

@@ -19,9 +19,12 @@ class StateMachineSettings(Settings):
     scheme: str = Field(
         "", description="If empty: that of `flicker`, select_then_hold with `stages`, or direct."
     )
-    options: dict[str, Any] = Field({}, description="The scheme's own; `bci parameters SCHEME` lists them.")
+    options: dict[str, Any] = Field(
+        {}, description="The scheme's options; `bci parameters SCHEME` lists them."
+    )
     commands: tuple[str, ...] = Field(
-        (), description="What the scheme may give, most vital first; by default those of the task's gestures."
+        (),
+        description="What the scheme may give, most important first; by default those with a gesture.",
     )
     criteria: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, description="For each command, the share of the vote that must agree with its label."
@@ -49,10 +52,10 @@ class StateMachineSettings(Settings):
         0.3,
         gt=0,
         le=5,
-        description="Silence of the decoder or an interlock, or age of an intent, that stops.",
+        description="Stop if the decoder or an interlock is silent this long, or an intent this old.",
     )
     pause_s: float = Field(
-        PAUSE_S, gt=0, le=5, description="Silence of the decoder or an interlock that pauses the robot."
+        PAUSE_S, gt=0, le=5, description="Pause if the decoder or an interlock is silent this long."
     )
     settle_s: float = Field(
         1.0, ge=0, le=60, description="Unbroken signal needed at start-up to become ready."

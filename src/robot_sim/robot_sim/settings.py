@@ -19,7 +19,7 @@ class BlockScene(Settings):
 
     start_m: tuple[float, float] = Field((-0.06, 0.5), description="Where the block starts, in the gripper.")
     target_m: tuple[float, float] = Field((0.055, 0.554), description="Where it belongs.")
-    size_mm: float = Field(40.0, ge=10, le=80, description="Its edge.")
+    size_mm: float = Field(40.0, ge=10, le=80, description="The length of the block's edge.")
 
 
 class DrinkScene(Settings):
@@ -58,14 +58,14 @@ class BaseSimulatorSettings(Settings):
 
 class OperatorSettings(Settings):
     task: str = Field("move_block", description="The simulation whose strategy to follow.")
-    goal: Goal | None = Field(None, description="The task file's, in place of that.")
+    goal: Goal | None = Field(None, description="The task file's goal, which replaces that scoring.")
     steps: dict[str, Step] = Field({}, description="The arm's, for a goal.")
     workspace: Box | None = Field(None, description="The arm's, for a goal.")
     stream: str = Field(description="The name of the LSL stream to offer.")
     emg_stream: str = Field("", description="If set, the EMG goes out as a second stream of this name.")
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")
-    scheme: str = Field("", description="The state machine's.")
-    options: dict[str, Any] = Field({}, description="That scheme's.")
+    scheme: str = Field("", description="The state machine's scheme.")
+    options: dict[str, Any] = Field({}, description="That scheme's options.")
     commands: tuple[str, ...] = Field((), description="What that scheme may give.")
     stages: dict[str, dict[str, str]] = Field({}, description="The state machine's two-stage scheme.")
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
@@ -73,7 +73,7 @@ class OperatorSettings(Settings):
     synthetic: str = Field("face", description="The synthetic person, when there are no recordings.")
     recordings: tuple[str, ...] = Field((), description="Files whose trials to emit; synthetic when empty.")
     reading: ReadOptions = ReadOptions()
-    seed: int = Field(0, ge=0, description="For the signal, the order of trials and the reaction times.")
+    seed: int = Field(0, ge=0, description="Seeds the signal, the order of trials and the reaction times.")
     reaction_s: float = Field(0.3, ge=0.1, le=5, description="Mean time from seeing to acting.")
     pause_s: float = Field(0.7, ge=0, le=30, description="Shortest rest between two gestures.")
     patience_s: float = Field(3.5, ge=1, le=60, description="How long a gesture is held without an answer.")
@@ -85,8 +85,8 @@ class OperatorSettings(Settings):
 
 
 class RefereeSettings(Settings):
-    task: str = Field("move_block", description="The simulation whose judge to ask.")
-    goal: Goal | None = Field(None, description="The task file's, in place of that.")
+    task: str = Field("move_block", description="The simulation whose scoring to use.")
+    goal: Goal | None = Field(None, description="The task file's goal, which replaces that scoring.")
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
     time_limit_s: float = Field(300.0, gt=0, le=86400, description="After this the attempt has failed.")
     rest_only: bool = Field(False, description="Success is that nothing happens until the time limit.")

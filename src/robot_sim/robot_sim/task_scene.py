@@ -29,7 +29,7 @@ class SceneObject(Settings):
     )
     graspable: bool = Field(False, description="Whether it can be moved. Otherwise it is fixed.")
     solid: bool = Field(True, description="If not, it only marks a place, and all passes through it.")
-    mass_kg: float = Field(0.1, ge=0.005, le=5, description="Of a graspable object.")
+    mass_kg: float = Field(0.1, ge=0.005, le=5, description="The mass of a graspable object.")
     color: tuple[Share, Share, Share] = Field((0.76, 0.55, 0.3), description="Red, green and blue, to 1.")
 
     @property

@@ -22,9 +22,13 @@ class CameraSettings(Settings):
 class Gripper(Settings):
     """Two parallel fingers, seen from above. The defaults are the youBot's."""
 
-    finger_width_mm: float = Field(19, gt=0, le=500, description="Across the closing direction.")
-    finger_thickness_mm: float = Field(14, gt=0, le=500, description="Along the closing direction.")
-    closed_mm: float = Field(0, ge=0, le=500, description="The gap left when closed, if bolted apart.")
+    finger_width_mm: float = Field(
+        19, gt=0, le=500, description="A finger's size across the closing direction."
+    )
+    finger_thickness_mm: float = Field(
+        14, gt=0, le=500, description="A finger's size along the closing direction."
+    )
+    closed_mm: float = Field(0, ge=0, le=500, description="The gap between the closed fingers, if any.")
     stroke_mm: float = Field(23, gt=0, le=500, description="How much the gap can grow.")
     clearance_mm: float = Field(1, ge=0, le=50, description="Kept free around a finger as it comes down.")
     friction: float = Field(0.3, gt=0, le=2, description="The coefficient between finger and part.")
@@ -50,4 +54,6 @@ class SegmenterTraining(Settings):
     size_px: int = Field(
         512, ge=64, le=2048, multiple_of=16, description="Photos are scaled to this longer side."
     )
-    seed: int = Field(0, ge=0, lt=2**32, description="For the first weights and the batches.")
+    seed: int = Field(
+        0, ge=0, lt=2**32, description="The random seed for the initial weights and the batches."
+    )

@@ -30,7 +30,7 @@ class ReadOptions(Settings):
         "NAME_events.tsv or NAME_events.csv beside the file is found without it.",
     )
     rate: float | None = Field(
-        default=None, gt=0, le=1e6, description="Samples a second, where the file has no rate."
+        default=None, gt=0, le=1e6, description="The sampling rate in Hz, if the file has none."
     )
     unit: VoltageUnit = Field(default="", description="V, mV, uV or nV, where the file names no unit.")
     channels: tuple[str, ...] = Field(

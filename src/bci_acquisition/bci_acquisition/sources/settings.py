@@ -25,7 +25,9 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_split_at_commas)]
 class NeuracleSettings(Settings):
     host: str = Field(default="127.0.0.1", min_length=1, description="The machine that runs the recorder.")
     port: int = Field(default=8712, ge=1, le=65535, description="The TCP port of its data service.")
-    rate: float = Field(default=1000.0, ge=50, le=100_000, description="Samples a second, as set there.")
+    rate: float = Field(
+        default=1000.0, ge=50, le=100_000, description="The sampling rate set in the recorder, in Hz."
+    )
 
 
 class BrainFlowSettings(Settings):
@@ -35,7 +37,7 @@ class BrainFlowSettings(Settings):
     serial_number: str = Field(default="", description="The board's serial number or Bluetooth name.")
     ip_address: str = Field(default="", description="The address of a network board.")
     ip_port: int = Field(default=0, ge=0, le=65535, description="The port of a network board.")
-    other_info: str = Field(default="", description="What BrainFlow asks under this name for some boards.")
+    other_info: str = Field(default="", description="BrainFlow's other_info, which some boards need.")
     file: str = Field(default="", description="The file that the playback_file board plays.")
     master_board: str = Field(default="", description="The board behind playback_file or streaming.")
 
@@ -47,7 +49,7 @@ class AcquisitionSettings(Settings):
         default="lsl", description="Where the signal comes from; `bci plugins` lists the sources."
     )
     options: dict[str, Any] = Field(
-        default={}, description="The source's own; `bci parameters SOURCE` lists them."
+        default={}, description="The source's options; `bci parameters SOURCE` lists them."
     )
 
     names: Names = Field(default=(), description="A name for every channel that is sent, in order.")

@@ -25,7 +25,7 @@ Validity = Annotated[str | None, _setting("validity", "RULE")]
 UnlabelledRest = Annotated[bool, _setting("unlabelled_rest")]
 Options = Annotated[
     list[str] | None,
-    typer.Option("--option", metavar="NAME=VALUE", help="One of the decoder's own, such as window_s=0.3."),
+    typer.Option("--option", metavar="NAME=VALUE", help="An option of the decoder, such as window_s=0.3."),
 ]
 
 

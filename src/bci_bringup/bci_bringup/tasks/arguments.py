@@ -33,14 +33,14 @@ class Arguments(Settings):
         description="A model of the decoder fear, to add its monitor; sim trains one on synthetic signals.",
     )
     replay: tuple[str, ...] = Field(
-        (), description="Recordings whose trials the simulated operator emits, in place of synthetic signals."
+        (), description="Recordings that the simulated operator plays, in place of synthetic signals."
     )
     synthetic: str = Field(
         "face", description="The synthetic signals, such as face (EEG), face_emg, ssvep or arms."
     )
-    seed: int = Field(0, ge=0, lt=2**63, description="For the simulated operator.")
+    seed: int = Field(0, ge=0, lt=2**63, description="The simulated operator's random seed.")
     record: str = Field("", description="A new folder for a bag of the run.")
-    speed: float = Field(1.0, gt=0, le=100, description="Of a bag's replay.")
+    speed: float = Field(1.0, gt=0, le=100, description="The speed of a bag's replay, in times real time.")
     replay_moves_robot: bool = Field(False, description="Let a recording or a bag drive the real robot.")
     console: bool = Field(True, description="Serve the operator's page, and open it.")
     rviz: bool = Field(False, description="Start rviz2 and robot_state_publisher, from a ROS installation.")

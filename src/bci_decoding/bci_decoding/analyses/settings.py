@@ -76,8 +76,12 @@ class GopdcSettings(TrialSettings):
     band_hz: tuple[Band, ...] = Field(default=((4, 12), (12, 30), (30, 50)), description=_BANDS)
     trials: int = Field(default=20, ge=1, le=1000, description=_TRIALS)
     order: int | None = Field(default=None, ge=1, le=100, description="The model's order; else by AIC.")
-    memory_s: float = Field(default=0.5, ge=0.05, le=60, description="Seconds in which the filter forgets.")
-    percentile: float = Field(default=99, ge=50, le=100, description="Of rest's gOPDC, as the threshold.")
+    memory_s: float = Field(
+        default=0.5, ge=0.05, le=60, description="The Kalman filter's memory, in seconds."
+    )
+    percentile: float = Field(
+        default=99, ge=50, le=100, description="The percentile of rest's gOPDC that is the threshold."
+    )
     model_rate_hz: float = Field(
         default=512, ge=32, le=5000, description="Faster recordings are brought down to this rate, in Hz."
     )

@@ -103,8 +103,12 @@ class Arm(Settings):
 
 
 class Limits(Settings):
-    speed: Annotated[float, TUNABLE] = Field(0.1, gt=0, le=0.25, description="Of the tool, in m/s.")
-    acceleration: Annotated[float, TUNABLE] = Field(0.8, gt=0, le=2, description="Of the tool, in m/s².")
+    speed: Annotated[float, TUNABLE] = Field(
+        0.1, gt=0, le=0.25, description="The tool's highest speed, in m/s."
+    )
+    acceleration: Annotated[float, TUNABLE] = Field(
+        0.8, gt=0, le=2, description="The tool's highest acceleration, in m/s²."
+    )
     joint_speed_share: Annotated[float, TUNABLE] = Field(
         0.25, gt=0, le=1, description="Share of each joint's rated speed."
     )
@@ -118,7 +122,9 @@ class GripperSettings(Settings):
     baud: int = Field(115200, ge=1200, le=1_000_000, description="The port's rate.")
     address: int = Field(1, ge=1, le=247, description="The gripper's Modbus address.")
     force_percent: int = Field(30, ge=20, le=100, description="Grip force.")
-    reply_s: float = Field(0.12, gt=0, le=5, description="The wait for an answer; two in vain are a fault.")
+    reply_s: float = Field(
+        0.12, gt=0, le=5, description="The wait for an answer; two missed answers are a fault."
+    )
 
 
 class RoutineSettings(Settings):
@@ -128,12 +134,14 @@ class RoutineSettings(Settings):
         150.0, ge=10, le=500, description="Down from where the tool starts, and up again."
     )
     stroke_s: float = Field(2.6, ge=0.5, le=60, description="The time of one way, within limits.speed.")
-    pause_s: float = Field(0.01, ge=0, le=60, description="At each end.")
+    pause_s: float = Field(0.01, ge=0, le=60, description="The pause at each end of a stroke.")
     motions: int = Field(30, ge=1, le=10_000, description="How many times it goes down or up.")
     sudden: bool = Field(False, description="End with quick darts. Only the simulated arm does.")
-    sudden_from: int = Field(21, ge=1, description="They replace a random motion, this one at the earliest.")
-    sudden_s: float = Field(9.0, gt=0, le=60, description="How long they last.")
-    seed: int = Field(0, ge=0, description="For their time and directions.")
+    sudden_from: int = Field(
+        21, ge=1, description="The darts replace a random motion, this one at the earliest."
+    )
+    sudden_s: float = Field(9.0, gt=0, le=60, description="How long the darts last.")
+    seed: int = Field(0, ge=0, description="The random seed for the darts' time and directions.")
 
 
 class ArmBridgeSettings(Settings):
@@ -151,6 +159,6 @@ class ArmBridgeSettings(Settings):
     gripper: GripperSettings = GripperSettings()
     shares_with: SharesWith = ()
     timeout_s: float = Field(
-        0.3, gt=0, le=5, description="Silence of the state machine or the joint states that stops the arm."
+        0.3, gt=0, le=5, description="Stop if the state machine or the joint states are silent this long."
     )
-    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses it.")
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")

@@ -53,13 +53,16 @@ class HandBridgeSettings(Settings):
     )
     motors: Motors = Motors()
     wrist_range_deg: float = Field(
-        120.0, gt=0, le=3600, description="How far either way of its start the wrist may turn, by reckoning."
+        120.0,
+        gt=0,
+        le=3600,
+        description="How far either way of its start the wrist may turn, estimated from motor time.",
     )
     open_within_deg: Annotated[float | None, GUARD] = Field(
         None, ge=0, le=3600, description="Refuse to open with the wrist farther than this from its start."
     )
-    timeout_s: float = Field(0.2, gt=0, le=5, description="Silence of the state machine that stops the hand.")
-    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses it.")
+    timeout_s: float = Field(0.2, gt=0, le=5, description="Stop if the state machine is silent this long.")
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
 
     @model_validator(mode="after")
     def _steps_can_be_timed(self) -> Self:

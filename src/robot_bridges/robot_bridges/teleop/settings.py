@@ -32,7 +32,7 @@ class Output(Settings):
     frame: str = Field("base_link", description="The frame_id of stamped messages.")
     stamp: Literal["auto", "zero", "clock"] = Field(
         "auto",
-        description="Of a twist: zero, or the robot's time. auto is zero on a cmd_vel topic.",
+        description="A twist's stamp: zero, or the robot's time. auto is zero on a cmd_vel topic.",
     )
     clock_topic: TopicName = Field(
         "joint_states", description="Joint states whose stamps show the robot's clock; else ours is used."
@@ -43,10 +43,8 @@ class TeleopBridgeSettings(Settings):
     drives: dict[str, Drive] = Field(description="What each command sends while it is held.")
     output: Output = Output()
     shares_with: SharesWith = ()
-    timeout_s: float = Field(
-        0.3, gt=0, le=5, description="Silence of the state machine that stops the robot."
-    )
-    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses it.")
+    timeout_s: float = Field(0.3, gt=0, le=5, description="Stop if the state machine is silent this long.")
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
 
     def padded(self, drive: Drive) -> Drive:
         """Joystick readers index the lists, so every message has them at full length."""

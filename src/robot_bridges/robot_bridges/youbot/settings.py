@@ -36,25 +36,27 @@ class Torch(Settings):
 class Gains(Settings):
     """Of Li 2020, Eqs. 3.1 to 3.3, which gives no values."""
 
-    k1: float = Field(3.0, gt=0, le=10, description="On the horizontal error, in 1/s.")
-    k2: float = Field(1.0, ge=0, le=2, description="On the part's velocity.")
-    k3: float = Field(0.04, ge=0, le=1, description="On the difference in acceleration, in s.")
-    k4: float = Field(3.0, gt=0, le=10, description="On the error in height, in 1/s.")
-    k5: float = Field(0.04, ge=0, le=1, description="On the vertical acceleration, in s.")
-    k6: float = Field(4.0, gt=0, le=10, description="On the last joint's error, in 1/s.")
-    k7: float = Field(0.04, ge=0, le=1, description="On its acceleration, in s.")
+    k1: float = Field(3.0, gt=0, le=10, description="Gain on the horizontal error, in 1/s.")
+    k2: float = Field(1.0, ge=0, le=2, description="Gain on the part's velocity.")
+    k3: float = Field(0.04, ge=0, le=1, description="Gain on the difference in acceleration, in s.")
+    k4: float = Field(3.0, gt=0, le=10, description="Gain on the error in height, in 1/s.")
+    k5: float = Field(0.04, ge=0, le=1, description="Gain on the vertical acceleration, in s.")
+    k6: float = Field(4.0, gt=0, le=10, description="Gain on the last joint's error, in 1/s.")
+    k7: float = Field(0.04, ge=0, le=1, description="Gain on the last joint's acceleration, in s.")
 
 
 class Picking(Settings):
     ready_m: tuple[float, float] = Field((0.22, -0.05), description="Where the gripper waits over the belt.")
     grip_s: float = Field(1.8, gt=0, le=10, description="How long the fingers take for their whole stroke.")
-    gap_mm: float = Field(0.0, ge=0, le=50, description="Between the closed fingers, if bolted apart.")
+    gap_mm: float = Field(0.0, ge=0, le=50, description="The gap between the closed fingers, if any.")
     wait_s: float = Field(60.0, gt=0, le=600, description="How long a marked part is waited for.")
     gains: Gains = Gains()
 
 
 class YoubotLimits(Settings):
-    speed: Annotated[float, TUNABLE] = Field(0.15, ge=0.02, le=0.25, description="Of the tool, in m/s.")
+    speed: Annotated[float, TUNABLE] = Field(
+        0.15, ge=0.02, le=0.25, description="The tool's highest speed, in m/s."
+    )
     joint_speed_share: Annotated[float, TUNABLE] = Field(
         0.5, ge=0.05, le=1, description="Share of each joint's rated speed."
     )
@@ -78,9 +80,10 @@ class YoubotBridgeSettings(Settings):
     pick: Picking = Picking()
     shares_with: SharesWith = ()
     timeout_s: float = Field(
-        0.3, gt=0, le=5, description="Silence of the state machine or the joints, or their delay, that stops."
+        0.3,
+        gt=0,
+        le=5,
+        description="Stop if the state machine or the joint states are silent or late this long.",
     )
-    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Such silence that pauses the job.")
-    camera_timeout_s: float = Field(
-        3.0, gt=0, le=30, description="Age of the newest image that stops the arm."
-    )
+    pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
+    camera_timeout_s: float = Field(3.0, gt=0, le=30, description="Stop if the newest image is this old.")

@@ -13,8 +13,8 @@ WIDEST_MM = 95.0
 
 
 class CupScene(Settings):
-    diameter_mm: float = Field(70.0, ge=40, le=85, description="Of the cup.")
-    height_mm: float = Field(90.0, ge=40, le=150, description="Of the cup.")
+    diameter_mm: float = Field(70.0, ge=40, le=85, description="The cup's diameter.")
+    height_mm: float = Field(90.0, ge=40, le=150, description="The cup's height.")
     water_ml: float = Field(250.0, ge=0, le=850, description="In the cup at the start.")
     gap_mm: float = Field(1.0, ge=0, le=500, description="Between the cup and the beaker on its right.")
 
@@ -35,5 +35,7 @@ class HandSimulatorSettings(Settings):
     speed_factor: float = Field(
         1.0, ge=0.1, le=3, description="The motors' true speed over the speed that the bridge assumes."
     )
-    opening_mm: float = Field(WIDEST_MM, ge=0, le=WIDEST_MM, description="Of the grasp at the start.")
+    opening_mm: float = Field(
+        WIDEST_MM, ge=0, le=WIDEST_MM, description="The width of the grasp at the start."
+    )
     cup: CupScene = CupScene()

@@ -13,7 +13,7 @@ from robot_sim.devices.servo import ServoSettings
 class BeltScene(Settings):
     parts: int = Field(10, ge=1, le=30, description="How many come along the belt.")
     defective: int = Field(2, ge=0, description="How many of them are rusty.")
-    speed_mm_s: float = Field(20.0, ge=5, le=60, description="Of the belt, from the first switching on.")
+    speed_mm_s: float = Field(20.0, ge=5, le=60, description="The belt's speed, from the first switching on.")
     every_s: float = Field(4.5, ge=1, le=60, description="Time from one part to the next.")
 
     @model_validator(mode="after")

@@ -19,7 +19,7 @@ class View(Settings):
         0.05,
         ge=0,
         le=1,
-        description="From exposure to arrival. Stamps that say much more, or less than 0, are mended.",
+        description="From exposure to arrival. Stamps that imply much more, or less than 0, are replaced.",
     )
 
     def calibration_file(self, camera: str) -> Path:
@@ -33,7 +33,7 @@ class View(Settings):
 
 class FinderSettings(Settings):
     frame_id: str = Field("arm_link_0", description="The frame of the markers for rviz.")
-    surface_m: float = Field(-0.05, description="Their height; a task sets it.")
+    surface_m: float = Field(-0.05, description="The markers' height; a task sets it.")
 
 
 class BeadFinderSettings(FinderSettings):

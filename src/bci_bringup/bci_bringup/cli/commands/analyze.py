@@ -120,10 +120,13 @@ def runs(
     bags: Annotated[list[Path], typer.Argument(metavar="BAG...", help="Recorded runs, or folders of them.")],
     against: Annotated[
         list[Path] | None,
-        typer.Option("--against", metavar="FILE...", help="The bags of another way of control."),
+        typer.Option("--against", metavar="FILE...", help="The bags of a second condition."),
     ] = None,
     names: Annotated[
-        str | None, typer.Option("--names", metavar="A,B", help="Of the two ways; else their folders'.")
+        str | None,
+        typer.Option(
+            "--names", metavar="A,B", help="Names for the two conditions; by default their folders'."
+        ),
     ] = None,
     people: Annotated[
         str | None,
@@ -138,7 +141,7 @@ def runs(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Completion times, and the permutation test between two ways of control."""
+    """Completion times, and the permutation test between two conditions."""
     from bci_acquisition.bags.runs import bags_in, read_run
     from bci_decoding.analyses import run_statistics
 

@@ -24,7 +24,7 @@ class GripperAction(StrEnum):
 
 @app.command()
 def stop(namespace: Namespace = "", peer: Peer = "") -> None:
-    """Stop every running task, or that in --namespace, until it is re-armed. This is no emergency stop."""
+    """Stop every running task, or that in --namespace, until it is re-armed. Not an emergency stop."""
     _call("stop", namespace, peer)
 
 

@@ -21,7 +21,7 @@ def decode(
     reading: ReadOptions,
     reasons: Annotated[
         bool,
-        typer.Option("--reasons", help="Add columns for why a window abstains, and the channels to blame."),
+        typer.Option("--reasons", help="Add columns for why the decoder abstains, and the faulty channels."),
     ] = False,
 ) -> None:
     """Print time,label,confidence,accepted for each window, as the live decoder would decide."""

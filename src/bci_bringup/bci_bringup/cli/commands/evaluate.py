@@ -35,7 +35,7 @@ def evaluate(
         typer.Option(
             "--decoder",
             metavar="NAME[,NAME]",
-            help=f"Of {', '.join(DECODERS)}. NAME:OPTION=VALUE gives one its own option.",
+            help=f"Any of {', '.join(DECODERS)}. NAME:OPTION=VALUE gives one its own option.",
         ),
     ] = None,
     model: Annotated[
@@ -51,7 +51,7 @@ def evaluate(
         float | None, typer.Option("--skip", metavar="SECONDS", help="Leave each trial's start unscored.")
     ] = None,
     report: Annotated[
-        Path | None, typer.Option("--report", metavar="OUT.html", help="Write a page too.")
+        Path | None, typer.Option("--report", metavar="OUT.html", help="Write an HTML report too.")
     ] = None,
     table: Annotated[
         Path | None, typer.Option("--csv", metavar="OUT.csv", help="Write the scores as a table too.")
@@ -62,7 +62,11 @@ def evaluate(
     ] = None,
     people: Annotated[
         str | None,
-        typer.Option("--people", metavar="files|folders", help="Each of these is one person, scored apart."),
+        typer.Option(
+            "--people",
+            metavar="files|folders",
+            help="Take each file or folder as one person, scored separately.",
+        ),
     ] = None,
     jobs: Annotated[
         int | None,

@@ -9,9 +9,12 @@ from bci_bringup.reference import GROUPS, reference
 _PREFACE = """\
 # Arguments and parameters
 
-This page is the output of `./bci parameters`. Give an argument as `name:=value`, and a node's parameter as
+This page lists every task argument and node parameter. It is the output of `./bci parameters`.
+
+Give an argument as `name:=value`, and a node's parameter as
 `node.name:=value` or in a config file ([tasks](tasks.md)). A task's YAML changes some of these defaults, and
-fills in the required ones. Parameters are read-only while a node runs.
+fills in the required ones. Parameters are read-only while a node runs,
+unless marked "Can be set while OFF".
 """
 
 app = typer.Typer()

@@ -27,7 +27,7 @@ def replay(
         str, typer.Option(help="A name or a file; by default the bag's, or else move_block.")
     ] = "",
     model: Annotated[Path | None, typer.Option(help="By default the one kept with the bag.")] = None,
-    speed: Annotated[float, typer.Option(help="Times real time, at most.")] = 1.0,
+    speed: Annotated[float, typer.Option(help="The highest replay speed, in times real time.")] = 1.0,
     as_json: AsJson = False,
 ) -> None:
     """Decode a bag again, with no robot, and compare the commands. Exits with 1 if they differ."""

@@ -73,13 +73,14 @@ def demo(
         list[Path] | None, typer.Option(metavar="FILE...", help="Recordings to train on.")
     ] = None,
     replay: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE...", help="Other recordings, for the operator to emit.")
+        list[Path] | None,
+        typer.Option(metavar="FILE...", help="Other recordings, for the operator to play back."),
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="For the simulated operator.  [default: 0]")] = None,
     rest: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="A control run: only rest, so nothing may move.")
     ] = None,
-    headless: Annotated[bool, typer.Option("--headless", help="Use the terminal alone.")] = False,
+    headless: Annotated[bool, typer.Option("--headless", help="Do not start the console.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Calibrate, then run a task with the simulated operator and robot, and score it."""

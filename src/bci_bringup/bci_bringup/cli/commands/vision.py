@@ -44,7 +44,7 @@ def parts(
     mm_per_px: Annotated[float | None, typer.Option(help="The scale, if there is no calibration.")] = None,
     closed_mm: Annotated[float, _option(Gripper, "closed_mm")] = _GRIPPER.closed_mm,
     stroke_mm: Annotated[float, _option(Gripper, "stroke_mm")] = _GRIPPER.stroke_mm,
-    seed: Annotated[int, typer.Option(min=0, help="For the grasps' lines.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="The grasp planner's random seed.")] = 0,
     save: Save = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -92,7 +92,9 @@ def parts(
 def beads(
     image: Image,
     mask: Annotated[bool, typer.Option("--mask", help="The image is already a mask.")] = False,
-    model: Annotated[Path | None, typer.Option(help="From bci vision train; else ridges are sought.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(help="From bci vision train; by default the ridge detector.")
+    ] = None,
     save: Save = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
