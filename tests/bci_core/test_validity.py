@@ -66,3 +66,19 @@ def test_no_command_at_rest_on_a_strange_signal_or_from_two_windows(rule, window
         assert label != REST
         assert outlier_score <= 1.3
         assert sum(window[0] == label for window in windows[: row + 1]) >= 3
+
+
+def test_a_slower_gesture_alone_takes_more_evidence():
+    assert accepted([UP] * 9, slower={"up": 2})[0] == 5
+    assert accepted([DOWN] * 9, slower={"up": 2})[0] == 2
+
+
+@given(
+    st.lists(st.sampled_from([UP, UP, DOWN, CALM, STRANGE]), max_size=80),
+    st.sampled_from(["evidence", "vote"]),
+)
+def test_between_two_rests_a_limited_command_is_accepted_no_longer_than_its_limit(windows, rule):
+    limited, free = accepted(windows, rule=rule, longest_s=0.15), accepted(windows, rule=rule)
+    rests_before = [windows[:row].count(CALM) for row in limited]
+    assert set(limited) <= set(free) and limited[:1] == free[:1]
+    assert all(rests_before.count(count) <= 3 for count in rests_before)

@@ -13,6 +13,11 @@ def model():
 
 
 @pytest.fixture(scope="session")
+def tangent_model():
+    return train([gestures()], "face", options={"method": "tangent"})
+
+
+@pytest.fixture(scope="session")
 def model_file(model, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "face.bci"
     save_model(model, path)

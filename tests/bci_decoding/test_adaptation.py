@@ -10,6 +10,12 @@ from bci_decoding.training.adaptation import recentre, update
 from support.signals import gestures, scores
 
 
+@pytest.fixture
+def model(tangent_model):
+    """The network's way of adapting is in decoders/test_gesture_net.py."""
+    return tangent_model
+
+
 def other_day(recording, gains=(1, 4, 1, 0.3, 2, 1)):
     return replace(recording, microvolts=recording.microvolts * np.float32(gains)[:, None])
 
@@ -59,3 +65,9 @@ def test_what_cannot_adapt_a_model_is_refused(model):
         recentre(model, replace(rest(), microvolts=rest().microvolts[:, :500]))
     with pytest.raises(BciError, match="no label yawn"):
         update(model, [gestures(labels=("yawn",), rounds=2)])
+
+
+def test_a_short_warm_up_is_enough_to_recentre(model):
+    warm_up = other_day(gestures(seed=3, rounds=1))
+    warm_up = replace(warm_up, events=warm_up.events[:2])
+    assert scores(recentre(model, warm_up), other_day(gestures(seed=1, rounds=4))).right >= 0.9

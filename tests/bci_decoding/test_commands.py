@@ -29,6 +29,8 @@ def folder(tmp_path_factory):
     unlabelled = replace(gestures(1, LABELS, rounds=4), events=())
     write_recording(unlabelled, folder / "unlabelled_raw.fif")
     unlabelled.microvolts[2] = 0
+    write_recording(unlabelled, folder / "one_flat_raw.fif")
+    unlabelled.microvolts[:2] = 0
     write_recording(unlabelled, folder / "flat_raw.fif")
     run("train", folder / "a_raw.fif", "--decoder", "face", "--out", folder / "model")
     return folder
@@ -47,13 +49,18 @@ def test_decode_prints_whole_windows_and_reads_no_labels(folder):
     assert text == run("decode", folder / "model", folder / "unlabelled_raw.fif")
     header, *rows = csv.reader(text.splitlines())
     assert header == ["time", "label", "confidence", "accepted"]
-    assert 0.2 <= float(rows[0][0]) < 0.25
+    assert 0.25 <= float(rows[0][0]) < 0.3
     assert {label for _, label, _, accepted in rows if accepted == "1"} == {"'=1+1", "não, sim"}
 
 
 def test_decode_says_why_it_abstains(folder, warned):
-    assert ",0,flat channel,C3" in run("decode", folder / "model", folder / "flat_raw.fif", "--reasons")
-    assert "flat channel (C3)" in warned()
+    assert ",0,flat channel,C1 C2 C3" in run("decode", folder / "model", folder / "flat_raw.fif", "--reasons")
+    assert "flat channel (C1, C2, C3" in warned()
+
+
+def test_decode_says_which_channel_it_does_without(folder, warned):
+    assert ",1,,C3" in run("decode", folder / "model", folder / "one_flat_raw.fif", "--reasons")
+    assert "decoded without C3" in warned()
 
 
 def test_evaluate_compares_decoders_on_several_test_files(folder, tmp_path):

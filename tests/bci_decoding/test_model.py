@@ -40,7 +40,7 @@ def test_models_of_version_1_still_work(name, recording, skip_s):
 @pytest.mark.parametrize(
     ("members", "header", "says"),
     [
-        ({}, {"version": 2, "novelty": 1}, "version 2.*upgrade"),
+        ({}, {"version": 3, "novelty": 1}, "version 3.*upgrade"),
         ({}, {"decoder": "os:system"}, "needs the decoder"),
         ({}, {"window": 10**9}, "too long"),
         ({}, {"switch": "rest"}, "labels disagree"),

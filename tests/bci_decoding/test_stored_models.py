@@ -105,6 +105,34 @@ def test_what_one_window_would_not_expose_is_refused(tmp_path, sample, name, cha
     assert "do not fit together" in line and "allocate" not in line
 
 
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("quiet", "short"),
+        ("method/layout", "large"),
+        ("method/examples", "narrow"),
+        ("method/cued", "zero"),
+        ("method/owners", "zero"),
+        ("method/linear_owners", "large"),
+        ("method/left_out", "large"),
+    ],
+)
+def test_a_damaged_gesture_network_is_refused(tmp_path, name, change):
+    original = FOLDER / "emg-ring-2.bci"
+    array = CHANGES[change](read_archive(original)[1][name])
+    assert "do not fit together" in refusal(
+        altered(original, tmp_path / "model", {f"{name}.npy": npy(array)})
+    )
+
+
+@pytest.mark.parametrize("sample", ["face-1", "emg-events-2"])
+def test_a_model_is_saved_in_the_oldest_version_that_holds_it(tmp_path, sample):
+    load_model(FOLDER / f"{sample}.bci").save(tmp_path / "model")
+    header = read_archive(tmp_path / "model")[0]
+    assert header["version"] == int(sample[-1])
+    assert ("slower" in header["validity"]) == ("standout" in header["findings"]) == (sample[-1] == "2")
+
+
 def test_a_network_with_weights_that_are_no_numbers_is_refused(tmp_path):
     original = FOLDER / "cnn-cca-1.bci"
     network = read_archive(original)[1]["method/network"]
@@ -116,8 +144,8 @@ def test_a_network_with_weights_that_are_no_numbers_is_refused(tmp_path):
 
 
 def test_a_newer_version_is_named_whatever_its_arrays_hold(tmp_path):
-    path = altered(SAMPLES[0], tmp_path / "model", {"names.npy": npy(np.array(["a"]))}, version=2)
-    assert "version 2" in refusal(path)
+    path = altered(SAMPLES[0], tmp_path / "model", {"names.npy": npy(np.array(["a"]))}, version=3)
+    assert "version 3" in refusal(path)
 
 
 @pytest.mark.parametrize("place", [32, 46 + len("method/calm.np")])

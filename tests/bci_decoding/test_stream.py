@@ -93,11 +93,11 @@ def test_another_signal_is_refused(model, change, says):
 
 
 @pytest.mark.parametrize(("gain", "reason"), [(0, scorer.FLAT), (10, scorer.LOOSE)])
-def test_a_bad_electrode_is_named_and_gives_no_command(model, gain, reason):
+def test_without_the_network_a_bad_electrode_is_named_and_gives_no_command(tangent_model, gain, reason):
     def scale(microvolts):
         microvolts[3] *= gain
 
-    intents = [intent for intent in decode(model, changed(scale)) if intent.probabilities]
+    intents = [intent for intent in decode(tangent_model, changed(scale)) if intent.probabilities]
     assert not any(intent.accepted for intent in intents)
     assert np.mean([(i.reason, i.suspect_channels) == (reason, ("C4",)) for i in intents]) > 0.8
 

@@ -94,7 +94,8 @@ def test_the_budget_holds_against_twitches_at_rest():
         return recording
 
     lax, strict = (
-        train([twitchy(0)], "face", TrainingSettings(false_per_min=n), {"window_s": 0.2}) for n in (60, 0.5)
+        train([twitchy(0)], "face", TrainingSettings(false_per_min=n), {"window_s": 0.2, "method": "tangent"})
+        for n in (60, 0.5)
     )
     assert lax.report.scores.false_commands > strict.report.scores.false_commands == 0
     assert scores(strict, twitchy(1)).false_commands < scores(lax, twitchy(1)).false_commands

@@ -39,6 +39,21 @@ def gestures(seed=0, labels=GESTURES, rounds=6, channels=6, rate=250, lag_s=0.1,
     return _recording(microvolts, rate, events, f"gestures {seed}")
 
 
+def armband(seed=0, rounds=6, active_s=1.5, turn=0.0):
+    """As `gestures`, on a ring of eight electrodes that is turned by `turn` of them."""
+    random = np.random.default_rng(seed)
+    events, seconds = _cued(GESTURES, rounds, 1.5, 2.0, random)
+    amplitudes = np.full((8, round((seconds + 3) * 200)), 3.0)
+    for event in events[1::2]:
+        place, width = {"bite": (0, 1.0), "frown": (2.5, 2.0), "smile": (5.5, 0.6)}[event.label]
+        pattern = np.exp(width * (np.cos((np.arange(8) - place - turn) * np.pi / 4) - 1))
+        start = round((event.onset + 0.1) * 200)
+        amplitudes[:, start : start + round(active_s * 200)] += (
+            50 * random.uniform(0.8, 1.2) * pattern[:, None]
+        )
+    return _recording(amplitudes * random.normal(size=amplitudes.shape), 200, events, f"armband {seed}")
+
+
 def flicker(seed=0, hertz=None, rounds=5, channels=4, rate=128):
     """Looks of 4 s at each target, between rests."""
     hertz = hertz or {"10Hz": 10, "13 Hz": 13, "17.5hz": 17.5}

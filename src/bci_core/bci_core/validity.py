@@ -6,7 +6,7 @@ Each window comes with its outlier score, which is above 1 where the signal is u
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -43,6 +43,13 @@ class ValiditySettings(Settings):
         default=2.0, ge=0, le=100, description="Extra evidence asked for each second of strange signal."
     )
     agreement: float = Field(default=0.95, gt=0, le=1, description="Share of the vote that must agree.")
+    slower: dict[str, Annotated[float, Field(ge=1, le=100)]] = Field(
+        default={},
+        description="For gestures that resemble everyday activity: a factor on the evidence asked.",
+    )
+    longest_s: float | None = Field(
+        default=None, gt=0, le=60, description="How long a command may last, where gestures are brief events."
+    )
 
 
 def agreement(labels: Sequence[str]) -> float:
@@ -73,7 +80,8 @@ class Accumulator:
     """
 
     def __init__(self, settings: ValiditySettings, hop_s: float) -> None:
-        self._threshold_s = settings.threshold_s
+        self._threshold_s = self._usual_s = settings.threshold_s
+        self._slower = settings.slower
         self._most_doubt_s = settings.doubt_s
         self._doubt_rate = settings.doubt_rate
         self._hop_s = hop_s
@@ -98,6 +106,7 @@ class Accumulator:
             return 0.0
         if label != self._leader:
             self._leader, self._evidence_s = label, 0.0
+            self._threshold_s = self._usual_s * self._slower.get(label, 1.0)
         gain_s = self._hop_s * _log_odds(min(confidence, _CERTAIN)) / _log_odds(_CERTAIN)
         self._evidence_s = max(self._evidence_s, 0.0) + gain_s
         needed_s = self._threshold_s + self._doubt_s
@@ -108,8 +117,24 @@ class Accumulator:
         return 1.0
 
 
-def validity_check(settings: ValiditySettings, hop_s: float) -> Accumulator | Vote:
-    return (Vote if settings.rule == "vote" else Accumulator)(settings, hop_s)
+class TimeLimit:
+    """Ends a command early. A brief gesture stays in the window for longer than it lasted."""
+
+    def __init__(self, check: Accumulator | Vote, windows: int) -> None:
+        self._check, self._most, self._accepted = check, windows, 0
+
+    def update(self, label: str, confidence: float, outlier_score: float) -> float:
+        nearness = self._check.update(label, confidence, outlier_score)
+        if nearness >= 1:
+            self._accepted += 1
+        elif label == REST:
+            self._accepted = 0
+        return 0.0 if self._accepted > self._most else nearness
+
+
+def validity_check(settings: ValiditySettings, hop_s: float) -> Accumulator | Vote | TimeLimit:
+    check = (Vote if settings.rule == "vote" else Accumulator)(settings, hop_s)
+    return TimeLimit(check, max(round(settings.longest_s / hop_s), 1)) if settings.longest_s else check
 
 
 def _log_odds(probability: float) -> float:

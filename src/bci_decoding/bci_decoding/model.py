@@ -2,7 +2,7 @@
 
 import os
 import zipfile
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from bci_decoding.inputs import Data
 
 FORMAT = "bci-model"
-VERSION = 1
+VERSION = 2
+_SINCE_VERSION_2 = {"validity": ("slower", "longest_s"), "findings": ("standout",)}
 _MOST_WINDOW_VALUES = 2**24
 _MOST_GAIN = 1e12
 _MISFITS = (ArithmeticError, AttributeError, BciError, LookupError, MemoryError, TypeError, ValueError)
@@ -50,6 +51,7 @@ class TrainingReport(Settings):
     best_set: tuple[str, ...]
     adaptations: tuple[str, ...] = ()
     figures: dict[str, float] = Field(default_factory=dict)
+    standout: dict[str, float] = Field(default_factory=dict)
 
     @property
     def enough_rest(self) -> bool:
@@ -59,10 +61,23 @@ class TrainingReport(Settings):
 
 
 @dataclass(frozen=True, eq=False)
+class SameDay:
+    """A stricter classifier of the same windows, for as long as the electrodes sit as in calibration."""
+
+    arrays: Arrays
+    temperature: float
+    limits: Floats
+
+    def alone(self, model: "Model") -> "Model":
+        return replace(model, **vars(self), quiet=None, same_day=None)
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     """`labels` begins with rest. `limits` is (labels, measures), and bounds the classifier's outlier score.
 
     `reliability` runs from 0 to 1 for each gesture: the higher, the safer it is for a vital command.
+    With `quiet`, each channel's log amplitude at rest, it follows drift while it runs.
     """
 
     decoder: str
@@ -78,6 +93,8 @@ class Model:
     reliability: dict[str, float]
     switch: str
     report: TrainingReport
+    quiet: Floats | None = None
+    same_day: SameDay | None = None
 
     @property
     def locked(self) -> bool:
@@ -175,7 +192,16 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     arrays |= {f"electrodes/{name}": array for name, array in vars(model.electrodes).items()}
     arrays |= {f"method/{name}": array for name, array in model.arrays.items()}
     content = header.model_dump(mode="json", by_alias=True, exclude=None if header.package else {"package"})
-    write_archive(path, {"format": FORMAT, "version": VERSION} | content, arrays)
+    arrays |= {} if model.quiet is None else {"quiet": model.quiet}
+    if same_day := model.same_day:
+        arrays |= {f"same_day/method/{name}": array for name, array in same_day.arrays.items()}
+        arrays |= {"same_day/temperature": np.array(same_day.temperature), "same_day/limits": same_day.limits}
+    # A model that needs nothing of version 2 is written as version 1, which earlier releases open too.
+    added = [(content[part], key) for part, keys in _SINCE_VERSION_2.items() for key in keys]
+    version = VERSION if model.quiet is not None or same_day or any(part[key] for part, key in added) else 1
+    for part, key in added if version == 1 else ():
+        del part[key]
+    write_archive(path, {"format": FORMAT, "version": version} | content, arrays)
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
@@ -191,8 +217,12 @@ def load_model(path: str | os.PathLike[str]) -> Model:
             arrays=_folder(arrays, "method/"),
             limits=arrays["limits"],
             electrodes=Electrodes(**_folder(arrays, "electrodes/")),
+            quiet=arrays.get("quiet"),
+            same_day=_same_day(_folder(arrays, "same_day/")),
         )
         _try_out(model)
+        if model.same_day:
+            _try_out(model.same_day.alone(model))
     except MissingPart as error:
         raise BciError(f"{path} {error}") from None
     except KeyError as error:
@@ -205,7 +235,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 def _header(content: Any, path: Path) -> _Header:
     if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
         raise damaged(path, "its header is of something else")
-    if content.pop("version", None) != VERSION:
+    if content.pop("version", None) not in range(1, VERSION + 1):
         raise damaged(path, "its version is unknown")
     try:
         header = _Header.parse(content, "header")
@@ -219,6 +249,13 @@ def _header(content: Any, path: Path) -> _Header:
     # So that a plugin which does not load is not taken for damage to the file.
     find_decoder(header.decoder)
     return header
+
+
+def _same_day(arrays: Arrays) -> SameDay | None:
+    if not arrays:
+        return None
+    check_range(arrays, "temperature", 1e-3, 1e6)
+    return SameDay(_folder(arrays, "method/"), float(arrays["temperature"].item()), arrays["limits"])
 
 
 def _folder(arrays: Arrays, prefix: str) -> Arrays:
@@ -260,6 +297,7 @@ def _try_out(model: Model) -> None:
         (electrodes.rest, (bands, channels)),
         (electrodes.rest if preprocessor.gains is None else preprocessor.gains, (bands, channels)),
         (electrodes.floor, (channels,)),
+        (electrodes.floor if model.quiet is None else model.quiet, (channels,)),
         (electrodes.low, (labels, channels)),
         (electrodes.high, (labels, channels)),
     ]

@@ -19,6 +19,6 @@ float64 evidence
 string[] labels
 float64[] probabilities
 
-# Why the decoder abstains, and the channels to blame. Empty when it does not.
+# Why the decoder abstains, and the channels to blame. With no reason, the channels that it did without.
 string reason
 string[] suspect_channels

@@ -24,9 +24,10 @@ export function showDecoder(element, intent) {
     setText(element, `⚠ Abstaining: ${intent.reason}${channels}. ${CURES.get(intent.reason) ?? ""}`);
   } else if (!intent || intent.accepted || performance.now() - (doubted.get(element) ?? 0) > READING_MS) {
     const seen = intent?.accepted ? `✓ Recognised: ${words(intent.label)}` : `Sees: ${words(intent?.label ?? "")}`;
-    setText(element, intent ? seen : "The decoder is silent.");
+    const without = intent?.channels.length ? ` ⚠ Decoding without ${intent.channels.join(", ")}: reseat.` : "";
+    setText(element, intent ? seen + without : "The decoder is silent.");
   }
-  element.classList.toggle("warn", element.textContent.startsWith("⚠"));
+  element.classList.toggle("warn", element.textContent.includes("⚠"));
 }
 
 /** `rows` are [label, text] pairs, and `heading` names the text. */

@@ -19,19 +19,25 @@ _WINDOWS_A_PART = 40
 _SHRINKAGE = 0.25
 
 
-def fit_mixture(features: Floats, labels: Integers) -> Arrays:
-    """`features` is (windows, features)."""
+def fit_mixture(
+    features: Floats | Singles,
+    labels: Integers,
+    shrinkage: float = _SHRINKAGE,
+    originals: Integers | None = None,
+) -> Arrays:
+    """`features` is (windows, features). For varied copies, `originals` counts each label's sources."""
+    counts = np.bincount(labels) if originals is None else originals
     parts = np.zeros(len(labels), np.int64)
     owners: list[int] = []
     for label in np.unique(labels):
         own = labels == label
-        found = _cluster(features[own], int(np.clip(own.sum() // _WINDOWS_A_PART, 1, _MOST_PARTS)))
+        found = _cluster(features[own], int(np.clip(counts[label] // _WINDOWS_A_PART, 1, _MOST_PARTS)))
         parts[own] = len(owners) + found
         owners += [label] * (found.max() + 1)
     means = _means(features, parts)
     deviations = features - means[parts]
     # Overlapping windows are far from independent, so the usual estimates of shrinkage come out too low.
-    shrinkage = max(_SHRINKAGE, features.shape[1] / (features.shape[1] + len(features) / 2))
+    shrinkage = max(shrinkage, features.shape[1] / (features.shape[1] + len(features) / 2))
     whitener = _whitener(deviations.T @ deviations / len(features), shrinkage).astype(np.float32)
     centres, white = (means @ whitener).astype(np.float64), deviations @ whitener
     directions = np.linalg.svd(centres - centres.mean(axis=0), full_matrices=False)[2]
@@ -186,7 +192,7 @@ def _spreads(along: Floats, squares: Floats, parts: Integers) -> tuple[Floats, F
     return np.array(shapes), radii
 
 
-def _means(points: Floats, parts: Integers) -> Floats:
+def _means(points: Floats | Singles, parts: Integers) -> Floats:
     members = (parts == np.unique(parts)[:, None]).astype(points.dtype)
     return members @ points / members.sum(axis=1, keepdims=True)
 

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +50,11 @@ class WindowClassifier(ABC):
         self.arrays = arrays
 
     @property
+    def brief(self) -> bool:
+        """Whether a window holds a whole gesture, as one event. `activity` is then the energy of that."""
+        return False
+
+    @property
     def stride(self) -> int:
         """Hops from one result to the next. The windows between repeat it, so a method may be slow."""
         return 1
@@ -80,6 +85,10 @@ class WindowClassifier(ABC):
     def fitted(self, features: Floats, labels: Integers) -> "WindowClassifier":
         """A copy that has learnt these examples."""
 
+    def rough(self) -> Self:
+        """One that learns nearly as well in far less time, for the many fits of cross-validation."""
+        return self
+
     def updated(self, features: Floats, labels: Integers) -> "WindowClassifier":
         """A copy of a fitted method, drawn towards a few new examples of some of its labels."""
         raise BciError("this decoder cannot learn from a few more trials; re-centre it, or train anew on all")
@@ -90,6 +99,61 @@ class WindowClassifier(ABC):
     def follower(self, channels: tuple[str, ...]) -> Callable[[Floats], Scores]:
         """`scores` for the results of one unbroken signal in turn, for a method that remembers them."""
         return self.scores
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """How today's electrodes differ. `gains` (bands, channels) undo it, but for a ring's `turn`.
+
+    `bad` marks the channels that no gain makes fit. There are no `gains` if too little was seen to tell them.
+    """
+
+    gains: Floats | None
+    turn: float
+    bad: NDArray[np.bool_]
+
+
+class AdaptiveClassifier(WindowClassifier):
+    """One that can do without a few channels, and follow electrodes that have moved.
+
+    Its outlier scores are 1 at the edge of what it knows. A model of it also follows drift while it runs.
+    """
+
+    @property
+    @abstractmethod
+    def spare_channels(self) -> int:
+        """How many it can do without."""
+
+    @property
+    @abstractmethod
+    def left_out(self) -> NDArray[np.bool_]:
+        """The channels that it does without."""
+
+    @property
+    @abstractmethod
+    def ring(self) -> bool:
+        """Whether the channels lie in a ring that can be put on turned, as an armband's do."""
+
+    @abstractmethod
+    def without(self, bad: NDArray[np.bool_]) -> "AdaptiveClassifier":
+        """A copy whose `left_out` is `bad`."""
+
+    def veto(self, hop_s: float, window_s: float) -> Callable[[Floats, bool], bool] | None:
+        """For one unbroken signal: given each window's features, and whether they look like a gesture,
+        it says whether what came before rules that out.
+        """
+        return None
+
+    @abstractmethod
+    def alignment(self, features: Floats, labels: Integers) -> Alignment:
+        """From some of today's windows. The channels that are `left_out` count as bad."""
+
+    @abstractmethod
+    def turned(self, electrodes: float) -> "AdaptiveClassifier":
+        """A copy for a ring that is turned by so many electrodes."""
+
+    @abstractmethod
+    def updated(self, features: Floats, labels: Integers, turn: float = 0.0) -> "AdaptiveClassifier": ...
 
 
 def check_range(arrays: Arrays, name: str, least: float, most: float) -> None:
@@ -110,14 +174,30 @@ def loudness(powers: Floats, labels: Integers) -> Floats:
 
 
 @dataclass(frozen=True)
+class Strictness:
+    """For an `AdaptiveClassifier`: the lowest threshold, and the lowest limit on its outlier scores.
+
+    `longest_s` and `slower` are as in `ValiditySettings`.
+    """
+
+    least_evidence_s: float
+    tolerance: float
+    longest_s: float | None = None
+    slower: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Candidate:
     """One of the settings among which training chooses.
 
     Consecutive candidates with the very same `preprocessor` object must have the same features, made once.
     A `fallback` departs from the decoder's method, so it is tried only if that gives too few commands.
+    `same_day` takes the same windows. If it does as well, it decides while the electrodes sit as they did.
     """
 
     name: str
     preprocessor: Preprocessor
     classifier: WindowClassifier
     fallback: bool = False
+    strictness: Strictness | None = None
+    same_day: "WindowClassifier | None" = None

@@ -1,7 +1,9 @@
-"""`face` and `emg`: band covariances in the tangent space (Barachant et al. 2012), and the slow waveform."""
+"""`face` and `emg`, and their method `tangent`: band covariances (Barachant et al. 2012) in a mixture."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,25 +12,34 @@ from bci_core.errors import BciError
 from bci_core.settings import Settings
 from bci_decoding.classifiers.mixture import Mixture, fit_mixture, moved_mixture
 from bci_decoding.decoders import Decoder
-from bci_decoding.decoders.base import Candidate, Integers, Scores, WindowClassifier, check_range
+from bci_decoding.decoders.base import Arrays, Candidate, Integers, Scores, WindowClassifier, check_range
+from bci_decoding.decoders.gesture_net.candidates import HOP_S, MUSCLE_HZ, QUICK, SLOW_HZ, network_candidates
+from bci_decoding.decoders.gesture_net.classifier import GestureNetwork
 from bci_decoding.features.tangent import TangentSpace
 from bci_decoding.preprocessing.filters import band_filter
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
 from bci_decoding.training.calibration import Calibration
 
-HOP_S = 0.05
-# The gap between the bands holds alpha, which comes and goes with the eyes and says nothing of a gesture.
-SLOW_HZ = (2.0, 7.0)
-MUSCLE_HZ = ((18.0, 45.0), (45.0, 250.0))
 _STEPS = 4
 # Added to whitened covariances: a short window of a slow band has few independent samples.
 _SLOW_FLOOR, _MUSCLE_FLOOR = 0.03, 0.01
 _MOST_SOURCES = 16
+# Of each gesture. With fewer, a choice among candidates would be by chance.
+_TRIALS_TO_CHOOSE = 8
 
 
 class GestureOptions(Settings):
     window_s: float | None = Field(
         default=None, ge=0.1, le=4, description="The window in seconds, instead of choosing one."
+    )
+    method: Literal["network", "tangent"] | None = Field(
+        default=None, description="Unless this is set, tangent is tried only where the network fails."
+    )
+    gestures: Literal["brief", "held"] | None = Field(
+        default=None, description="Whether gestures are single events or last, instead of finding out."
+    )
+    ring: bool | None = Field(
+        default=None, description="Whether the channels lie in a ring, in order, instead of finding out."
     )
 
 
@@ -80,30 +91,62 @@ def _unmixing(calibration: Calibration, preprocessor: Preprocessor) -> Floats:
 
 
 def _candidates(
-    choices: tuple[tuple[float, bool], ...], calibration: Calibration, options: GestureOptions
+    decoder: Literal["face", "emg"], calibration: Calibration, options: GestureOptions
 ) -> Iterator[Candidate]:
     rate = calibration.rate
     if rate < 100:
         raise BciError(f"gestures need at least 100 samples a second, and the recording has {rate:g}")
+    if options.method == "tangent":
+        yield from _tangent_candidates(decoder, calibration, options)
+        return
+    network = network_candidates(
+        calibration, decoder == "face", options.window_s, options.gestures, options.ring
+    )
+    first = next(network)
+    # Brief facial gestures differ finely. The tangent space tells them better from untrained ones, but it
+    # needs every electrode just as it was.
+    if options.method is None and decoder == "face" and first.strictness is QUICK:
+        first = replace(first, same_day=_tangent(calibration, first.preprocessor, slow=True))
+    yield first
+    if calibration.fewest_trials >= _TRIALS_TO_CHOOSE:
+        yield from network
+        # Signals too faint to bear the network's variations can still serve on the day of calibration.
+        if options.method is None and options.gestures is None:
+            tangent = list(_tangent_candidates(decoder, calibration, options))[-1]
+            yield replace(tangent, name=f"tangent space, {tangent.name}", fallback=True)
+
+
+def _tangent_candidates(
+    decoder: Literal["face", "emg"], calibration: Calibration, options: GestureOptions
+) -> Iterator[Candidate]:
+    rate = calibration.rate
+    choices = _FACE if decoder == "face" else _EMG
     muscle = [band_filter(band, rate) for band in MUSCLE_HZ if band[0] < 0.3 * rate]
     windows_s = calibration.fitting([options.window_s or window_s for window_s, _ in choices])
     for window_s, slow in dict.fromkeys(zip(windows_s, (slow for _, slow in choices), strict=False)):
         filters = ([band_filter(SLOW_HZ, rate, (1, 3))] if slow else []) + muscle
         preprocessor = Preprocessor(tuple(filters), round(window_s * rate), round(HOP_S * rate))
-        arrays = {
-            "unmixing": _unmixing(calibration, preprocessor),
-            "floors": np.array([_SLOW_FLOOR] * slow + [_MUSCLE_FLOOR] * len(muscle)),
-            "steps": np.array(_STEPS * slow),
-        }
         name = f"{window_s:g} s of {'slow and muscle' if slow else 'muscle'} bands"
-        yield Candidate(name, preprocessor, GestureClassifier(arrays))
+        yield Candidate(name, preprocessor, _tangent(calibration, preprocessor, slow))
+
+
+def _tangent(calibration: Calibration, preprocessor: Preprocessor, slow: bool) -> GestureClassifier:
+    floors = [_SLOW_FLOOR] * slow + [_MUSCLE_FLOOR] * (len(preprocessor.filters) - slow)
+    unmixing = _unmixing(calibration, preprocessor)
+    return GestureClassifier(
+        {"unmixing": unmixing, "floors": np.array(floors), "steps": np.array(_STEPS * slow)}
+    )
+
+
+def _load(arrays: Arrays) -> WindowClassifier:
+    return (GestureNetwork if "layout" in arrays else GestureClassifier)(arrays)
 
 
 _FACE = ((0.2, True), (0.2, False), (0.4, True))
 _EMG = ((0.25, False), (0.25, True), (0.4, True), (0.6, True))
 FACE = Decoder(
-    partial(_candidates, _FACE),
-    GestureClassifier,
+    partial(_candidates, "face"),
+    _load,
     GestureOptions,
     least_evidence_s=0.16,
     tolerance=1.06,
@@ -112,8 +155,8 @@ FACE = Decoder(
     facial=True,
 )
 EMG = Decoder(
-    partial(_candidates, _EMG),
-    GestureClassifier,
+    partial(_candidates, "emg"),
+    _load,
     GestureOptions,
     least_evidence_s=0.19,
     tolerance=1.1,

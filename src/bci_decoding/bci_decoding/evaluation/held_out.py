@@ -26,6 +26,7 @@ from bci_decoding.training.trainer import train
 log = logging.getLogger("bci.evaluation")
 
 MISSED = "(none)"
+_BRIEF_SKIP_S = 0.25
 _QUIET = ContextVar("quiet", default=False)
 logging.getLogger("bci.training").addFilter(lambda record: not _QUIET.get())
 
@@ -147,6 +148,8 @@ def _evaluation(
     model, trial_s = traces[0].model, float(np.median(durations))
     if skip_s is None or model.locked:
         usual_s = find_decoder(model.decoder).skip_s
+        # The command of a brief gesture may be over before a held one's would count.
+        usual_s = min(usual_s, _BRIEF_SKIP_S) if model.validity.longest_s else usual_s
         skip_s = usual_s if usual_s <= 0.65 * trial_s else round(trial_s / 4, 2)
     elif not 0 <= skip_s < trial_s:
         raise BciError(f"--skip must be at least 0 and less than a trial's {trial_s:.3g} s, not {skip_s:g}")

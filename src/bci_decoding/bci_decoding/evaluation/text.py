@@ -64,6 +64,10 @@ def model_rows(model: Model) -> Rows:
     signals = "synthetic" if report.synthetic else "recorded"
     confirmed = "confirmed" if report.enough_rest else "not confirmed"
     validity = f"{model.validity.rule}, {model.validity.threshold_s:.2f} s"
+    validity += "".join(f"; {label} × {factor:g}" for label, factor in model.validity.slower.items())
+    standout = ", ".join(
+        f"{label} {own:.1f}" for label, own in sorted(report.standout.items(), key=lambda item: -item[1])
+    )
     return [
         ("decoder", f"{model.decoder}: {report.candidate}"),
         ("lag", f"{report.lag_s:.2f} s from a cue until a window shows it"),
@@ -73,6 +77,7 @@ def model_rows(model: Model) -> Rows:
         *score_rows(report.scores),
         *_figure_rows(report.figures),
         ("reliability", ", ".join(f"{label} {value:.2f}" for label, value in ranked)),
+        *([("stand out", standout + " (log odds above rest at its closest)")] if standout else []),
         ("best set", ", ".join(report.best_set) or "none"),
         ("switch", model.switch),
     ]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bci_core.messages import Event, Signal, SignalInfo
+from bci_core.messages import Event, Intent, Signal, SignalInfo
 from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
 from bci_core.stimulus import VOID
@@ -13,6 +13,8 @@ from bci_decoding.model import load_model
 from bci_decoding.online.locked import LockedDecoder
 from bci_decoding.online.stream import StreamDecoder, open_decoder
 from bci_decoding.settings import DecoderSettings
+
+_LASTING_WINDOWS = 20
 
 
 class DecoderNode(LowLatencyNode[DecoderSettings]):
@@ -24,6 +26,7 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
         # Topics are not ordered among themselves, so samples can overtake their description.
         self._undescribed: deque[Signal] = deque(maxlen=500)
         self._early_events: deque[Event] = deque(maxlen=100)
+        self._left_out_for = 0
         self._send = self.sender(INTENT)
         self.listen(SIGNAL_INFO, self._on_info)
         self.listen(SIGNAL, self._on_signal)
@@ -53,9 +56,17 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
         if self._decoder and self._info and len(signal.microvolts) == len(self._info.names):
             for intent in self._decoder.push(signal):
                 self._send(intent)
+                self._note_left_out(intent)
         else:
             self._undescribed.append(signal)
             self.log.warning("waiting for a signal_info that describes the signal", throttle_duration_sec=10)
+
+    def _note_left_out(self, intent: Intent) -> None:
+        if not intent.reason:
+            self._left_out_for = self._left_out_for + 1 if intent.suspect_channels else 0
+            if self._left_out_for >= _LASTING_WINDOWS:
+                names = ", ".join(intent.suspect_channels)
+                self.log.warning(f"decoding without {names}; reseat them", throttle_duration_sec=30)
 
 
 def main() -> None:

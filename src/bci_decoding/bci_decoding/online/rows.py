@@ -23,6 +23,7 @@ log = logging.getLogger("bci.decoding")
 
 # Some windows of any recording are unfamiliar, since the limit lies within the calibration's own spread.
 _NOTABLE_SHARE = {UNFAMILIAR: 0.25, TOO_WEAK: 0.9}
+_LEFT_OUT_SHARE = 0.05
 _OF_ELECTRODES = (FLAT, LOOSE, UNFAMILIAR, TOO_WEAK)
 _COLUMNS = {
     "time": float,
@@ -87,6 +88,9 @@ def _watched(intents: Iterator[Intent], model: Model, recording: Recording) -> I
     del counts[FILLING]
     if not counts:
         log.warning(f"{recording.name} has no unbroken stretch as long as the model's window")
+    elif left_out := [name for name in model.channels if blamed["", name] > _LEFT_OUT_SHARE * counts.total()]:
+        shares = (f"{name} ({blamed['', name] / counts.total():.0%} of windows)" for name in left_out)
+        log.warning(f"decoded without {', '.join(shares)}: flat, or unlike calibration; reseat them")
     for reason, count in counts.most_common():
         if reason and count / counts.total() > _NOTABLE_SHARE.get(reason, 0.01):
             names = [name for name in model.channels if blamed[reason, name] >= count / 4]

@@ -11,8 +11,10 @@ from bci_core.channels import match
 from bci_core.errors import BciError
 from bci_core.messages import Intent, Signal, SignalInfo
 from bci_decoding.decoders import find_decoder
-from bci_decoding.decoders.base import Scores
+from bci_decoding.decoders.base import AdaptiveClassifier, Scores
 from bci_decoding.model import Model
+from bci_decoding.online.bad_electrodes import BadElectrodes
+from bci_decoding.online.drift import DriftTracker
 from bci_decoding.preprocessing.electrodes import band_power
 from bci_decoding.preprocessing.trials import same_rate
 from bci_decoding.preprocessing.windows import Floats
@@ -20,6 +22,7 @@ from bci_decoding.preprocessing.windows import Floats
 FLAT = "flat channel"
 LOOSE = "channel unlike calibration"
 UNFAMILIAR = "signal unlike calibration"
+_NONE: frozenset[int] = frozenset()
 
 
 class Verdict(NamedTuple):
@@ -44,13 +47,22 @@ class WindowScorer:
         self.classifier = find_decoder(model.decoder).load(model.arrays)
         self._model = model
         self._limits: list[list[float]] = model.limits.tolist()
-        self._scores: Scores | None = None
-        self._follow = self.classifier.follower(model.channels)
-        self._channels = len(info.names)
+        self._channels, self._hop_s = len(info.names), model.preprocessor.hop / model.rate
+        self._adaptive = self.classifier if isinstance(self.classifier, AdaptiveClassifier) else None
+        self._bad = self._adaptive and BadElectrodes(self._adaptive, model.electrodes, self._hop_s)
+        self._drift = None if model.quiet is None else DriftTracker(model.quiet, self._hop_s)
+        self.left_out: tuple[str, ...] = ()
+        """The channels that the latest verdict did without."""
+        self.forget()
 
     def forget(self) -> None:
-        """After a gap, a slow method's last result must not be held."""
-        self._scores, self._follow = None, self.classifier.follower(self._model.channels)
+        """After a gap, no earlier window may count. What was learnt of the electrodes stays."""
+        model = self._model
+        self._scores: Scores | None = None
+        self._follow = self.classifier.follower(model.channels)
+        self._veto = self._adaptive and self._adaptive.veto(
+            self._hop_s, model.preprocessor.window / model.rate
+        )
 
     def check(self, signal: Signal) -> None:
         if len(signal.microvolts) != self._channels:
@@ -59,9 +71,14 @@ class WindowScorer:
     def verdict(self, window: Floats, stamp: float, end: int) -> Verdict:
         """`window` is (bands, channels, samples)."""
         # One at a time and in one layout, because the rounding of a matrix product depends on both.
-        model, window = self._model, window[None].copy()
-        stride = self.classifier.stride
-        if self._scores is None or stride == 1 or end % (model.preprocessor.hop * stride) == 0:
+        model, drift = self._model, self._drift
+        window = np.multiply(window[None], drift.gains, order="C") if drift else window[None].copy()
+        power, stride = band_power(window), self.classifier.stride
+        bad, sound = _NONE, False
+        if self._bad:
+            features = self.classifier.features(window)
+            self._scores, bad, sound = self._bad.scores(features, power)
+        elif self._scores is None or stride == 1 or end % (model.preprocessor.hop * stride) == 0:
             self._scores = self._follow(self.classifier.features(window))
         scores = self._scores
         # From here on in plain Python: after a pause, each kind of NumPy call takes tens of microseconds.
@@ -72,16 +89,20 @@ class WindowScorer:
         probabilities = {label: own / total for label, own in zip(model.labels, odds, strict=True)}
         measures = list(map(truediv, scores.outlier_score.tolist()[0], self._limits[best]))
         outlier_score = math.nan if any(map(math.isnan, [total, *measures])) else max(measures)
-        power = band_power(window)
-        faulty = model.electrodes.faulty(power, best)
-        reason, blamed = "", []
+        faulty = not sound and model.electrodes.faulty(power, best)
+        if self._veto and self._veto(features, best > 0):
+            outlier_score = math.inf
+        if drift:
+            drift.see(power[0], best == 0 and not faulty, bad)
+        self.left_out = tuple(model.channels[row] for row in sorted(bad)) if bad else ()
+        reason, suspects = "", self.left_out
         if faulty or not outlier_score <= 1:
             faults = model.electrodes.faults(power, np.array([best]))
+            reason, blamed = UNFAMILIAR, faults.suspect
             if faulty:
                 reason, outlier_score = FLAT if faults.flat.any() else LOOSE, math.inf
-                blamed = (faults.flat | faults.loose)[0].tolist()
-            else:
-                reason, blamed = UNFAMILIAR, faults.suspect[0].tolist()
-        label, suspects = model.labels[best], tuple(compress(model.channels, blamed))
+                blamed = faults.flat | faults.loose
+            suspects = tuple(compress(model.channels, blamed[0].tolist()))
+        label = model.labels[best]
         intent = Intent(stamp, label, probabilities[label], False, 0.0, probabilities, reason, suspects, end)
         return Verdict(intent, outlier_score)

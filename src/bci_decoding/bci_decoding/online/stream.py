@@ -11,6 +11,7 @@ from bci_core.validity import validity_check
 from bci_decoding.evaluation.scoring import ScoredWindows
 from bci_decoding.model import Model
 from bci_decoding.online.locked import LockedDecoder
+from bci_decoding.online.same_day import SameDayScorer
 from bci_decoding.online.scorer import Verdict, WindowScorer
 from bci_decoding.preprocessing.liveness import Liveness
 from bci_decoding.preprocessing.windows import Windower
@@ -23,7 +24,7 @@ class StreamDecoder:
     """
 
     def __init__(self, model: Model, info: SignalInfo, where: str = "") -> None:
-        self._scorer = WindowScorer(model, info, where)
+        self._scorer = (SameDayScorer if model.same_day else WindowScorer)(model, info, where)
         self._model = model
         self._info = info
         self._windower = Windower(model.preprocessor, self._scorer.rows)
@@ -44,7 +45,10 @@ class StreamDecoder:
             if intent.probabilities:
                 evidence = self._check.update(intent.label, intent.confidence, outlier_score)
                 if evidence >= 1:
-                    intent = replace(intent, evidence=evidence, accepted=True, reason="", suspect_channels=())
+                    left_out = self._scorer.left_out
+                    intent = replace(
+                        intent, evidence=evidence, accepted=True, reason="", suspect_channels=left_out
+                    )
                 elif evidence:
                     intent = replace(intent, evidence=evidence)
             intents.append(intent)

@@ -74,6 +74,18 @@ class Electrodes:
         power = packed(power, (len(likeliest), *self.rest.shape))
         return _fill_marks(power, likeliest, self.rest, self.floor, self.low, self.high, marks)
 
+    def excess(self, power: Floats, label: int) -> Floats:
+        """How far each channel of a single window lies outside the label's range."""
+        levels = _levels(power, self.rest)[0]
+        return np.maximum(levels - self.high[label], self.low[label] - levels)
+
+    def around_ring(self) -> "Electrodes":
+        """Ranges that hold for a ring which is put on turned by up to one electrode."""
+        low, high = (
+            np.array([np.roll(edge, k, axis=1) for k in (-1, 0, 1)]) for edge in (self.low, self.high)
+        )
+        return Electrodes(self.rest, self.floor, low.min(axis=0), high.max(axis=0))
+
     def widened(self, power: Floats, labels: Integers) -> "Electrodes":
         """Ranges that also hold these windows."""
         low, high, levels = self.low.copy(), self.high.copy(), _levels(power, self.rest)

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
@@ -17,6 +18,9 @@ _CONFUSED_SHARE = 0.1
 _USABLE = 0.5
 _FEW_TRIALS = 5
 _INTRUSION_COST = 3
+_MOST_ALIKE = 0.995
+# Log odds within which two gestures stand out alike, and beyond which more makes no difference.
+_AS_CLEAR, _CLEAR = 1.0, 10.0
 
 
 def reliability_of(tuning: Tuning) -> dict[str, float]:
@@ -36,6 +40,23 @@ def reliability_of(tuning: Tuning) -> dict[str, float]:
     return reliability
 
 
+def standout_of(tuning: Tuning) -> dict[str, float]:
+    """By how much each gesture's log odds usually top those of the rest that is most like it.
+
+    Where rest holds everyday activity, this says which gestures daily life is least likely to give.
+    """
+    validation = tuning.validation
+    probabilities, cued = (
+        own[validation.learnt] for own in (validation.probabilities, validation.examples.cued)
+    )
+    standout = {}
+    for number, label in enumerate(validation.calibration.labels[1:], 1):
+        odds = np.log(probabilities[:, number] + 1e-30) - np.log(probabilities[:, 0] + 1e-30)
+        margin = np.median(odds[cued == number]) - np.quantile(odds[cued == 0], _MOST_ALIKE)
+        standout[label] = round(float(margin), 2)
+    return standout
+
+
 def confusions_of(tuning: Tuning) -> tuple[Confusion, ...]:
     """Pairs of labels, rest among them, of which one is often taken for the other."""
     trials = Counter(outcome.label for outcome in tuning.outcomes)
@@ -51,21 +72,31 @@ def confusions_of(tuning: Tuning) -> tuple[Confusion, ...]:
     )
 
 
-def best_set(reliability: dict[str, float], confusions: tuple[Confusion, ...]) -> tuple[str, ...]:
-    """The usable gestures, most reliable first, without the weaker of each confused pair."""
+def best_set(
+    reliability: dict[str, float],
+    confusions: tuple[Confusion, ...],
+    standout: Mapping[str, float] | None = None,
+) -> tuple[str, ...]:
+    """The usable gestures less the weaker of each confused pair, by `standout` or else reliability."""
     confused = [set(confusion.labels) for confusion in confusions]
     kept: list[str] = []
     for label in sorted(reliability, key=lambda label: -reliability[label]):
         if reliability[label] >= _USABLE and not any({label, other} in confused for other in kept):
             kept.append(label)
-    return tuple(kept)
+    return tuple(sorted(kept, key=lambda label: -standout[label]) if standout else kept)
 
 
-def switch_of(tuning: Tuning, reliability: dict[str, float]) -> str:
-    """Of the most reliable gestures, the strongest, which is the hardest to make by accident."""
+def switch_of(
+    tuning: Tuning, reliability: dict[str, float], standout: Mapping[str, float] | None = None
+) -> str:
+    """Of the most reliable gestures, those that stand out most, and of those the strongest."""
     validation = tuning.validation
     strength = np.log(validation.examples.power[validation.learnt, -1]).mean(axis=1)
     truth = validation.examples.cued[validation.learnt]
+    if standout:
+        usable = {label: own for label, own in reliability.items() if own >= 0.8 * max(reliability.values())}
+        clear = min(max(standout[label] for label in usable) - _AS_CLEAR, _CLEAR)
+        reliability = {label: own for label, own in usable.items() if standout[label] >= clear}
     safest = [label for label, own in reliability.items() if own >= 0.95 * max(reliability.values())]
     return max(safest, key=lambda label: strength[truth == validation.calibration.labels.index(label)].mean())
 

@@ -32,6 +32,8 @@ def model_of(
     switch: str | None = None,
     confusions: tuple[Confusion, ...] = (),
     figures: Mapping[str, float] | None = None,
+    standout: Mapping[str, float] | None = None,
+    quiet: Floats | None = None,
 ) -> Model:
     """`outcomes` are out of fold. Unless a `switch` is given, it is the most reliable gesture."""
     report = TrainingReport(
@@ -42,8 +44,9 @@ def model_of(
         false_per_min_budget=settings.false_per_min,
         scores=summarise(outcomes),
         confusions=confusions,
-        best_set=best_set(reliability, confusions) if outcomes else (),
+        best_set=best_set(reliability, confusions, standout) if outcomes else (),
         figures=dict(figures or {}),
+        standout=dict(standout or {}),
     )
     return Model(
         decoder=decoder,
@@ -59,4 +62,5 @@ def model_of(
         reliability=reliability,
         switch=switch or max(reliability, key=reliability.__getitem__),
         report=report,
+        quiet=quiet,
     )

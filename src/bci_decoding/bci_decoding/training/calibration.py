@@ -62,6 +62,25 @@ class Calibration:
         aligned = (with_channels(recording, self.channels, self.rate) for recording in test)
         return replace(self, runs=tuple(Run(r, (0,) * len(r.events)) for r in aligned))
 
+    @property
+    def fewest_trials(self) -> int:
+        """Of any gesture."""
+        trials = Counter(trial.label for recording in self.recordings for trial in recording.events)
+        return min(trials[label] for label in self.labels[1:])
+
+    @property
+    def folds_are_recordings(self) -> bool:
+        runs = [run for run in self.runs if not run.repeats]
+        return len(runs) > 1 and all(len(set(run.folds)) == 1 for run in runs)
+
+    def in_blocks(self) -> "Calibration":
+        """With a part of each recording in every fold, so that a fit knows each day, as the model will."""
+        runs = []
+        for number, recording in enumerate(self.recordings):
+            folds = consecutive_folds([trial.label for trial in recording.events])
+            runs.append(Run(recording, tuple((fold + number) % FOLDS for fold in folds)))
+        return replace(self, runs=(*runs, *_joined_onsets(runs)))
+
     def fitting(self, windows_s: Sequence[float]) -> list[float]:
         """Those of the ascending `windows_s` that fit in most trials. The shortest has to."""
         trials_s = [min(e.duration, _unbroken_s(r, e)) for r in self.recordings for e in r.events]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bci_core.errors import BciError
 from bci_core.progress import Progress
-from bci_decoding.decoders.base import Candidate, Integers
+from bci_decoding.decoders.base import AdaptiveClassifier, Candidate, Integers
 from bci_decoding.preprocessing.electrodes import band_power
 from bci_decoding.preprocessing.trials import windows_of
 from bci_decoding.preprocessing.windows import Floats, Windows
@@ -17,6 +17,7 @@ Mask = NDArray[np.bool_]
 
 _MOST_LAG_S = 3.0
 _RISEN = 0.4
+_WHOLE = 0.88
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,17 +111,24 @@ def performed(examples: Examples, candidate: Candidate, window_s: float) -> tupl
         return cued > 0, window_s
     activity = candidate.classifier.activity(examples.features, cued)
     level, quiet = np.quantile(activity[keep], [0.5, 0.9])
+    network = isinstance(candidate.classifier, AdaptiveClassifier)
     lags = []
     gesture_rows = np.flatnonzero(cued > 0)
     for rows in np.split(gesture_rows, np.flatnonzero(np.diff(examples.trials[gesture_rows])) + 1):
-        if len(rows):
+        if len(rows) and candidate.classifier.brief:
+            keep[rows] = activity[rows] >= _WHOLE * activity[rows].max()
+            lags.append(examples.since_s[rows[keep[rows].argmax()]])
+        elif len(rows):
             own = activity[rows]
             peak = np.quantile(own, 0.9)
             risen = np.maximum.accumulate(own >= min(level + _RISEN * (peak - level), peak))
-            keep[rows] = risen & (own >= min(quiet, np.quantile(own, 0.6)))
+            # A network would learn to take for a gesture the rest that follows a brief one.
+            active = min(level + _RISEN * (peak - level), peak) if network else np.quantile(own, 0.6)
+            keep[rows] = risen & (own >= min(quiet, active))
             lags.append(examples.since_s[rows[risen.argmax()]])
     lag_s = float(np.median(lags)) if lags else window_s
     late_s = min(float(np.quantile(lags, 0.9)), _MOST_LAG_S) if lags else 0.0
+    late_s *= not candidate.classifier.brief
     rest = cued == 0
     # Where every rest is short, its later half has to do.
     keep[rest] = examples.calm_s[rest] >= min(

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +12,9 @@ from threadpoolctl import threadpool_limits
 from bci_core.errors import BciError
 from bci_core.recording import Recording
 from bci_decoding.decoders import Decoder, find_decoder
-from bci_decoding.decoders.base import Candidate
-from bci_decoding.model import Model
+from bci_decoding.decoders.base import AdaptiveClassifier, Candidate
+from bci_decoding.model import Model, SameDay
+from bci_decoding.online.drift import quiet_of
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
 from bci_decoding.training import advice
@@ -20,7 +22,7 @@ from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration, calibration_of
 from bci_decoding.training.examples import examples_of
 from bci_decoding.training.locked import train_locked
-from bci_decoding.training.thresholds import Tuning, merit, tune
+from bci_decoding.training.thresholds import Tuning, against_other_days, merit, tune
 from bci_decoding.training.untrained import has_thresholds, without_training
 from bci_decoding.training.validation import validate
 
@@ -30,6 +32,9 @@ _GOOD_ENOUGH = 0.9
 _CLEAR_GAIN = 0.03
 _USABLE = 0.5
 _WINDOW_COST = 0.07
+_SAME_DAY_LOSS, _SLOWER = 0.1, 1.5
+# Beside a same-day classifier, the network only ever sees electrodes that have changed.
+_STAND_IN_LIMIT = 1.3
 
 
 def train(
@@ -68,7 +73,42 @@ def train_paced(
     calibration: Calibration, decoder: str, candidates: Iterable[Candidate], settings: TrainingSettings
 ) -> Model:
     """The best of a self-paced decoder's candidates, with thresholds for the budget."""
-    return _fit(decoder, _choose(calibration, find_decoder(decoder), candidates, settings), settings)
+    tuning = _choose(calibration, find_decoder(decoder), candidates, settings)
+    candidate = tuning.validation.candidate
+    if candidate.strictness and calibration.folds_are_recordings and calibration.fewest_trials > 2:
+        with suppress(BciError):  # A recording may be too short to learn every label from it alone.
+            other_day = validate(calibration, candidate, examples_of(calibration, candidate))
+            tuning = against_other_days(tuning, other_day)
+    model = _fit(decoder, tuning, settings)
+    return _with_same_day(model, tuning, settings) if candidate.same_day else model
+
+
+def _with_same_day(model: Model, tuning: Tuning, settings: TrainingSettings) -> Model:
+    """The same-day classifier decides on the day of calibration, so the scores and thresholds become its."""
+    calibration, own = tuning.validation.calibration, tuning.validation.candidate
+    assert own.same_day
+    candidate = Candidate(own.name, own.preprocessor, own.same_day)
+    rival = tune(
+        validate(calibration, candidate, examples_of(calibration, candidate)),
+        find_decoder(model.decoder),
+        settings,
+    )
+    slower = rival.validity.threshold_s > _SLOWER * tuning.validity.threshold_s
+    if slower or tuning.validity.slower or merit(rival.summary) < merit(tuning.summary) - _SAME_DAY_LOSS:
+        return model
+    strict = _fit(model.decoder, rival, settings)
+    standout = model.report.standout
+    best_set = advice.best_set(strict.reliability, strict.report.confusions, standout)
+    return replace(
+        strict,
+        arrays=model.arrays,
+        temperature=model.temperature,
+        limits=model.limits.clip(min=_STAND_IN_LIMIT),
+        quiet=model.quiet,
+        switch=advice.switch_of(rival, strict.reliability, standout),
+        report=strict.report.model_copy(update={"standout": standout, "best_set": best_set}),
+        same_day=SameDay(strict.arrays, strict.temperature, strict.limits),
+    )
 
 
 def _choose(
@@ -81,10 +121,11 @@ def _choose(
             if (best.summary.right or 0.0) - (best.summary.wrong or 0.0) >= _USABLE:
                 break
             log.warning(f"{best.validation.candidate.name} gives too few commands; trying {candidate.name}")
+        dealt = calibration.in_blocks() if candidate.strictness else calibration
         try:
             if candidate.preprocessor is not preprocessor:
-                preprocessor, examples = candidate.preprocessor, examples_of(calibration, candidate)
-            tuning = tune(validate(calibration, candidate, examples), kind, settings)
+                preprocessor, examples = candidate.preprocessor, examples_of(dealt, candidate)
+            tuning = tune(validate(dealt, candidate, examples), kind, settings)
         except BciError as error:
             if best is None:
                 raise
@@ -118,18 +159,26 @@ def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
     calibration, examples, learnt = validation.calibration, validation.examples, validation.learnt
     classifier = validation.candidate.classifier.fitted(examples.features[learnt], examples.cued[learnt])
     reliability, switch = advice.reliability_of(tuning), classifier.switch
+    power, cued = examples.power[learnt], examples.cued[learnt]
+    electrodes, quiet = fit_electrodes(power, cued, classifier.steady_channels), None
+    standout = advice.standout_of(tuning) if validation.candidate.strictness else None
+    if isinstance(classifier, AdaptiveClassifier):
+        electrodes = electrodes.around_ring() if classifier.ring else electrodes
+        quiet = quiet_of(power[cued == 0])
     return model_of(
         calibration,
         decoder,
         replace(validation.candidate, classifier=classifier),
         settings,
         tuning.outcomes,
-        electrodes=fit_electrodes(examples.power[learnt], examples.cued[learnt], classifier.steady_channels),
+        electrodes=electrodes,
         reliability=reliability,
         lag_s=validation.lag_s,
         validity=tuning.validity,
         temperature=validation.temperature,
         limits=validation.limits,
-        switch=calibration.labels[switch] if switch else advice.switch_of(tuning, reliability),
+        switch=calibration.labels[switch] if switch else advice.switch_of(tuning, reliability, standout),
         confusions=advice.confusions_of(tuning),
+        standout=standout,
+        quiet=quiet,
     )

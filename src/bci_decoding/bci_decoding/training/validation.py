@@ -12,15 +12,20 @@ from bci_core.errors import BciError
 from bci_core.messages import REST, Event
 from bci_core.progress import Progress
 from bci_core.validity import ValiditySettings
-from bci_decoding.decoders.base import Candidate, Integers, Scores
+from bci_decoding.decoders.base import AdaptiveClassifier, Candidate, Integers, Scores
 from bci_decoding.evaluation.scoring import Outcome, ScoredWindows, outcomes_of
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.calibration import Calibration
 from bci_decoding.training.examples import Examples, Mask, performed
 
+FEW_TRIALS = 4
+"""With fewer of a gesture, how a fold's network errs says little of the one that learns from all."""
 _USUAL_GESTURE, _USUAL_REST = 0.9, 0.99
-_MARGIN_OF_ONE_TRIAL = 1.6
+_MARGIN_OF_ONE_TRIAL, _VARIETY_OF_ONE_TRIAL = 1.6, 0.3
+_ROOM, _WIDEST = 1.1, 2.0
+# No event is over sooner after its cue, and the one before may still be recognised.
+_EVENT_SKIP_S = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +79,8 @@ class Validation:
             trial.duration for recording in self.calibration.recordings for trial in recording.events
         ]
         window_s = self.candidate.preprocessor.window / self.calibration.rate
+        if self.candidate.classifier.brief:
+            return _EVENT_SKIP_S
         # Where trials were cut out, no window holds anything from before them.
         cut_out = self.examples.restarts.sum() >= len(durations)
         return 0.0 if cut_out else min(self.lag_s + window_s, 0.6 * float(np.median(durations)))
@@ -109,9 +116,18 @@ def validate(calibration: Calibration, candidate: Candidate, examples: Examples)
     truth, likeliest = examples.cued[learnt], scores.logits.argmax(axis=1)
     temperature = _temperature(scores.logits[learnt], truth)
     limits = _limits(scores.outlier_score[learnt], truth, likeliest[learnt])
-    # The fewer trials, the likelier that the next one lies beyond them all.
-    trials = Counter(trial.label for recording in calibration.recordings for trial in recording.events)
-    limits *= np.array([[1 + _MARGIN_OF_ONE_TRIAL / trials[label]] for label in calibration.labels])
+    if not (strictness := candidate.strictness):
+        # The fewer trials, the likelier that the next one lies beyond them all.
+        trials = Counter(trial.label for recording in calibration.recordings for trial in recording.events)
+        limits *= np.array([[1 + _MARGIN_OF_ONE_TRIAL / trials[label]] for label in calibration.labels])
+    elif calibration.fewest_trials >= FEW_TRIALS:
+        limits = np.clip(_ROOM * limits, strictness.tolerance, max(strictness.tolerance, _WIDEST))
+    else:
+        limits, temperature = np.full_like(limits, strictness.tolerance), 1.0
+        # A fold's fit lacks a trial, and knows less of a gesture's variety than the model will.
+        scores.outlier_score[likeliest > 0] /= (
+            1 + _VARIETY_OF_ONE_TRIAL / (calibration.fewest_trials - 1) ** 2
+        )
     outlier_score = np.where(faulty, np.inf, (scores.outlier_score / limits[likeliest]).max(axis=1))
     probabilities = softmax(scores.logits / temperature, axis=1)
     return Validation(
@@ -130,10 +146,11 @@ def _out_of_fold(
         if missing := [name for k, name in enumerate(calibration.labels) if k not in examples.cued[seen]]:
             raise BciError(f"too little signal of {', '.join(missing)}; record more or longer trials")
         rows = np.flatnonzero(examples.folds[:, 1] == fold)
-        classifier = candidate.classifier.fitted(examples.features[seen], examples.cued[seen])
+        classifier = candidate.classifier.rough().fitted(examples.features[seen], examples.cued[seen])
         scores = classifier.scores(examples.features[rows])
-        electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], classifier.steady_channels)
-        faulty[rows] = electrodes.faults(examples.power[rows], scores.logits.argmax(axis=1)).found
+        if not isinstance(classifier, AdaptiveClassifier):
+            electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], classifier.steady_channels)
+            faulty[rows] = electrodes.faults(examples.power[rows], scores.logits.argmax(axis=1)).found
         held_out.append(rows)
         parts.append(scores)
         progress.tell(f"fitted {number} of {len(folds)} folds")

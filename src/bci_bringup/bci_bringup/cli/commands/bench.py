@@ -17,7 +17,9 @@ app = typer.Typer()
 @app.command()
 def bench(
     name: Annotated[str, typer.Argument(help="A file in benchmarks/.")],
-    only: Annotated[str, typer.Option(help="For faults: a pattern for their names, such as SIGKILL.")] = "",
+    only: Annotated[
+        str, typer.Option(help="For faults, a pattern such as SIGKILL; for accuracy, sets.")
+    ] = "",
     as_json: AsJson = False,
 ) -> None:
     """Run a benchmark. One that judges its results exits with 1 on any failure."""

@@ -56,7 +56,7 @@ class PipelineClassifier(WindowClassifier):
             raise ValueError(f"its pipeline does not run: {error}") from None
         if found.shape != self.arrays["probe"].shape or not _alike(found, self.arrays["probe"]):
             raise MissingPart(
-                "holds a pipeline that no longer answers as it did when it was trained; "
+                "holds a pipeline that is damaged, or no longer answers as it did when it was trained; "
                 "install the versions of its libraries that it was trained with, or train anew"
             )
 

@@ -1,0 +1,1 @@
+"""The default of `face` and `emg`: a small network, trained on many varied copies of the calibration."""
