@@ -4,21 +4,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bci_core.recording import Recording
 from bci_decoding.decoders import find_decoder
-from bci_decoding.decoders.base import Candidate
+from bci_decoding.decoders.base import Candidate, Integers
 from bci_decoding.decoders.pipeline import PIPELINE, PipelineOptions
 from bci_decoding.decoders.ssvep.targets import frequencies_of
 from bci_decoding.model import Model
+from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
-from bci_decoding.training.calibration import Calibration, calibration_of
+from bci_decoding.training.adaptation import recentre
+from bci_decoding.training.calibration import Calibration, calibration_of, with_trials
+from bci_decoding.training.examples import examples_of, performed
 from bci_decoding.training.trainer import train_paced
 
 Bands = tuple[tuple[float, float], ...]
 
 _WINDOWS_S = {"face": (0.2, 0.4), "emg": (0.25, 0.4, 0.6), "ssvep": (1.0, 2.0, 3.0)}
+_NEW_TO_OLD = 0.4 / 0.6
 _GESTURE_BANDS: tuple[Bands, ...] = (((1, 45),), ((10, 250),), ((2, 7), (18, 250)))
 
 
@@ -35,6 +40,34 @@ def train_baseline(
         model = train_paced(calibration, "pipeline", _candidates(calibration, rival), settings)
     threshold_s = max(model.validity.threshold_s, find_decoder(rival).least_evidence_s)
     return replace(model, validity=model.validity.model_copy(update={"threshold_s": threshold_s}))
+
+
+def update_baseline(model: Model, rival: str, training: Sequence[Recording], warm_up: Recording) -> Model:
+    """Fitted anew with the warm-up's windows, which get the share that our decoders give them.
+
+    It is re-centred first if it then recognises more of the warm-up.
+    """
+    calibration = calibration_of(training)
+    candidate = next(c for c in _candidates(calibration, rival) if c.name == model.report.candidate)
+    today = calibration.over([with_trials(warm_up)])
+
+    def windows(of: Calibration, own: Model) -> tuple[Floats, Floats, Integers]:
+        examples = examples_of(of, replace(candidate, preprocessor=own.preprocessor))
+        learnt = performed(examples, candidate, own.preprocessor.window / own.rate)[0]
+        return examples.features[learnt], examples.power[learnt], examples.cued[learnt]
+
+    def recognised(own: Model) -> float:
+        features, _, labels = windows(today, own)
+        return float(np.mean(PIPELINE.load(own.arrays).scores(features).logits.argmax(axis=1) == labels))
+
+    old, _, cued = windows(calibration, model)
+    model = max(model, recentre(model, warm_up), key=recognised)
+    new, power, labels = windows(today, model)
+    rows = np.resize(np.arange(len(new)), round(len(old) * _NEW_TO_OLD))
+    fitted = candidate.classifier.fitted(
+        np.concatenate([old, new[rows]]), np.concatenate([cued, labels[rows]])
+    )
+    return replace(model, arrays=fitted.arrays, electrodes=model.electrodes.widened(power, labels))
 
 
 def _candidates(calibration: Calibration, rival: str) -> Iterator[Candidate]:

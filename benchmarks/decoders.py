@@ -10,7 +10,7 @@ from bci_core.extras import require_extra
 
 log = logging.getLogger("bci.bench")
 
-RACES = ("face", "fci", "sfe", "sfe-onnx", "trca", "na-memd")
+RACES = ("face", "tangent", "fci", "sfe", "sfe-onnx", "trca", "na-memd")
 
 
 def run() -> dict[str, Any]:

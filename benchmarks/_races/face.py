@@ -1,15 +1,12 @@
-"""`face` against pyRiemann's covariances and tangent space, and scikit-learn's linear discriminant."""
+"""`face` against pyRiemann's covariances and scikit-learn's perceptron, with the same weights."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-import pyriemann
+import sklearn
 from pyriemann.estimation import Covariances
-from pyriemann.tangentspace import TangentSpace
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.neural_network import MLPRegressor
 
 from bci_decoding.preprocessing.windows import Floats
 from benchmarks._races import Race
@@ -18,30 +15,22 @@ from benchmarks._races.paced import paced_race, trained
 
 @contextmanager
 def race(quick: bool) -> Iterator[Race]:
-    model = trained("face", "face", quick, {"window_s": 0.2})
-    arrays = model.arrays
-    unmixing, centres, steps = arrays["unmixing"], arrays["centres"], int(arrays["steps"])
-    identity = np.eye(unmixing.shape[1])
-    floors = arrays["floors"][:, None, None] * identity
-    # The bands pass as one batch, which is quicker than a pipeline for each.
-    tangent = make_pipeline(
-        Covariances("scm", assume_centered=True),
-        FunctionTransformer(lambda covariances: unmixing @ covariances @ unmixing.swapaxes(1, 2) + floors),
-        TangentSpace().fit(identity[None]),
-    )
-    # Each part of the mixture is a class of the discriminant, and a label the sum of its parts.
-    parts = LinearDiscriminantAnalysis()
-    parts.coef_ = centres @ arrays["whitener"].T
-    parts.intercept_ = arrays["log_shares"] - np.square(centres).sum(axis=1) / 2
-    firsts = np.searchsorted(arrays["owners"], np.arange(len(model.labels)))
-    edges = np.linspace(0, model.preprocessor.window, steps + 1).astype(int)
-    widths = np.diff(edges)
+    model = trained("face", "face", quick, {"window_s": 0.2, "gestures": "held"})
+    arrays, covariances = model.arrays, Covariances("scm", assume_centered=True)
+    channels, _, _, reach = arrays["layout"]
+    rows = np.arange(channels)
+    partners = (rows + np.arange(1, reach + 1)[:, None]) % channels
+    # The regressor is the same network, and gives the logits without a softmax.
+    perceptron = MLPRegressor()
+    perceptron.coefs_ = [arrays["hidden"][:-channels], arrays["output"]]
+    perceptron.intercepts_ = [arrays["hidden_biases"], arrays["output_biases"]]
+    perceptron.n_layers_, perceptron.out_activation_ = 3, "identity"
 
     def logits(window: Floats) -> Floats:
-        features = [tangent.transform(window).ravel()]
-        if steps:
-            levels = np.add.reduceat(window[0], edges[:-1], axis=-1) / widths
-            features.append(np.arcsinh(unmixing[0] @ levels).ravel())
-        return np.logaddexp.reduceat(parts.decision_function(np.concatenate(features)[None])[0], firsts)
+        matrices = covariances.transform(window)
+        amplitudes = np.sqrt(matrices[:, rows, rows] + arrays["floors"][:, None])
+        correlations = matrices[:, rows, partners] / amplitudes[:, None] / amplitudes[:, partners]
+        features = np.concatenate([np.log(amplitudes).ravel(), np.arctanh(0.97 * correlations).ravel()])
+        return np.asarray(perceptron.predict(((features - arrays["means"]) * arrays["scales"])[None])[0])
 
-    yield paced_race(model, "face", quick, f"pyRiemann {pyriemann.__version__}", logits)
+    yield paced_race(model, "face", quick, f"pyRiemann and scikit-learn {sklearn.__version__}", logits)

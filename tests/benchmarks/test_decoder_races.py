@@ -9,7 +9,7 @@ def importable(monkeypatch):
     monkeypatch.syspath_prepend(checkout())
 
 
-@pytest.mark.parametrize("name", ["face", "fci", "sfe", "sfe-onnx", "trca", "na-memd"])
+@pytest.mark.parametrize("name", ["face", "tangent", "fci", "sfe", "sfe-onnx", "trca", "na-memd"])
 def test_the_peer_gives_our_answers(name, capsys):
     from benchmarks import decoders
 
