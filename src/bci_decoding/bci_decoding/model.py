@@ -118,7 +118,7 @@ class Model:
         return columns_of(self, recording_of(data, reading, self), reasons)
 
     def recentre(self, data: "Data", **reading: Any) -> "Model":
-        """A copy that fits today's electrodes, from about 30 s of rest."""
+        """A copy that fits today's electrodes, from a warm-up or about 30 s of rest."""
         from bci_decoding.inputs import recording_of
         from bci_decoding.training.adaptation import recentre
 

@@ -57,12 +57,12 @@ def train(
 @reads_files
 def recentre(
     model: decoding.ModelFile,
-    file: Annotated[Path, typer.Argument(help="About 30 s of rest, unlabelled or labelled rest.")],
+    file: Annotated[Path, typer.Argument(help="A labelled warm-up, or about 30 s of rest.")],
     out: decoding.Out,
     reading: ReadOptions,
     overwrite: decoding.Overwrite = False,
 ) -> None:
-    """Fit a model to today's electrodes, from a short recording of rest."""
+    """Fit a model to today's electrodes, from a warm-up or a short recording of rest."""
     from bci_acquisition.files import read_recording
     from bci_decoding.model import load_model, save_model
     from bci_decoding.training import adaptation
