@@ -127,7 +127,11 @@ class Classifier(ClassifierMixin, BaseEstimator):
                 # Each counts its samples from 0, so that its windows do not depend on its place.
                 decoder, pieces = StreamDecoder(model, recording.info, "x"), enumerate(recording.pieces())
                 signals = (Signal(0.0, 0, recording.microvolts[:, piece], k) for k, piece in pieces)
-                trials = [[verdict.intent for verdict in decoder.verdicts(signal)] for signal in signals]
+                trials = []
+                for signal in signals:
+                    trials.append([verdict.intent for verdict in decoder.verdicts(signal)])
+                    if model.quiet is not None:  # It would remember this trial's electrodes.
+                        decoder = StreamDecoder(model, recording.info, "x")
         found = [
             np.array([[i.probabilities[label] for label in self._labels] for i in own if i.probabilities])
             for own in trials

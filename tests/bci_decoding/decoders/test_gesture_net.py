@@ -14,6 +14,7 @@ from bci_decoding.model import load_model
 from bci_decoding.online.drift import DriftTracker
 from bci_decoding.online.scorer import FLAT
 from bci_decoding.online.stream import StreamDecoder, decode
+from bci_decoding.settings import TrainingSettings
 from bci_decoding.training.adaptation import recentre, update
 from bci_decoding.training.trainer import train
 from support.signals import GESTURES, armband, gestures, scores
@@ -84,6 +85,13 @@ def test_an_effort_that_lasts_is_no_brief_gesture(events):
     assert commands(events, armband(seed=1, rounds=2, active_s=2.2)) == []
 
 
+@pytest.mark.parametrize("gap_s", [0.5, 1.4])
+def test_nor_is_its_end_after_a_gap(events, gap_s):
+    hold = armband(seed=1, rounds=1, active_s=2.2)
+    hold.microvolts[:, [round((cue.onset + gap_s) * 200) for cue in hold.events[1::2]]] = np.nan
+    assert commands(events, hold) == []
+
+
 def test_a_held_gesture_starts_and_ends_promptly(ring):
     assert ring.report.candidate.startswith("held gestures") and ring.report.candidate.endswith("ring")
     today = armband(seed=1, rounds=3)
@@ -104,6 +112,8 @@ def test_a_brief_gesture_among_held_ones_takes_less_evidence():
     held, brief = gestures(labels=("bite", "frown"), rounds=4), gestures(5, ("wink",), 4, active_s=0.4)
     model = train([held, brief], "face")
     assert set(model.validity.slower) == {"bite", "frown"}
+    voting = train([held, brief], "face", TrainingSettings(validity="vote")).validity
+    assert voting.slower == {} and voting.threshold_s >= 0.279
     assert_works(model, gestures(1, ("wink",), 4, active_s=0.4), 0.1)
 
 
@@ -155,6 +165,27 @@ def test_one_trial_of_each_finds_the_turn_and_the_gain(ring, adapt):
     assert float(adapted.report.adaptations[0].split()[3]) == pytest.approx(2, abs=0.2)
     assert adapted.preprocessor.gains == pytest.approx(np.full((2, 8), 1 / 0.3), rel=0.35)
     assert_works(adapted, today(1, 3))
+
+
+@pytest.mark.parametrize("adapt", [recentre, lambda model, warm_up: update(model, [warm_up])])
+def test_a_warm_up_whose_gestures_were_not_made_is_refused(ring, adapt):
+    with pytest.raises(BciError, match="hardly differ from its rest"):
+        adapt(ring, armband(seed=2, rounds=2, active_s=0))
+
+
+def test_weak_gestures_do_not_turn_rest_up_into_commands(ring):
+    made, idle = (armband(seed=2, rounds=2, active_s=active_s) for active_s in (1.5, 0))
+    weak = replace(made, microvolts=0.3 * made.microvolts + 0.95 * idle.microvolts)
+    adapted = recentre(ring, weak)
+    assert np.median(adapted.preprocessor.gains) < 1.7
+    assert commands(adapted, armband(seed=3, active_s=0)) == []
+
+
+def test_an_electrode_that_was_turned_down_is_not_flat_once_it_is_reseated(model):
+    loud = recentre(model, scaled(gestures(seed=2, rounds=1), [30, 30, 30, 1, 1, 1]))
+    reseated = recentre(loud, gestures(seed=3, rounds=1))
+    assert reseated.preprocessor.gains == pytest.approx(np.ones((2, 6)), rel=0.4)
+    assert not reseated.arrays["left_out"].any()
 
 
 def test_a_band_that_sits_a_little_turned_needs_no_warm_up(ring):
@@ -230,6 +261,7 @@ def test_on_the_day_of_calibration_the_stricter_classifier_decides_brief_facial_
     today = gestures(seed=1, labels=(*GESTURES, "yawn"), rounds=3, active_s=0.5)
     assert list(decode(brief_face, today)) == list(decode(brief_face.same_day.alone(brief_face), today))
     assert update(brief_face, [gestures(seed=2, rounds=1, active_s=0.5)]).same_day is None
+    assert recentre(brief_face, gestures(seed=2, rounds=1, active_s=0.5)).same_day is brief_face.same_day
 
 
 @pytest.mark.parametrize("gains", [[1, 1, 1, 0, 1, 1], [1, 1, 1, 10, 1, 1], [0.6] * 6])

@@ -138,9 +138,9 @@ class AdaptiveClassifier(WindowClassifier):
     def without(self, bad: NDArray[np.bool_]) -> "AdaptiveClassifier":
         """A copy whose `left_out` is `bad`."""
 
-    def veto(self, hop_s: float, window_s: float) -> Callable[[Floats, bool], bool] | None:
-        """For one unbroken signal: given each window's features, and whether they look like a gesture,
-        it says whether what came before rules that out.
+    def veto(self, hop_s: float, window_s: float) -> Callable[[Floats, bool, bool], bool] | None:
+        """A function of each window's features, whether they look like a gesture, and whether a gap came
+        before. It says whether the earlier windows rule the gesture out.
         """
         return None
 

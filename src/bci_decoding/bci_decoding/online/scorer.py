@@ -48,21 +48,19 @@ class WindowScorer:
         self._model = model
         self._limits: list[list[float]] = model.limits.tolist()
         self._channels, self._hop_s = len(info.names), model.preprocessor.hop / model.rate
-        self._adaptive = self.classifier if isinstance(self.classifier, AdaptiveClassifier) else None
-        self._bad = self._adaptive and BadElectrodes(self._adaptive, model.electrodes, self._hop_s)
+        adaptive = self.classifier if isinstance(self.classifier, AdaptiveClassifier) else None
+        self._bad = adaptive and BadElectrodes(adaptive, model.electrodes, self._hop_s)
         self._drift = None if model.quiet is None else DriftTracker(model.quiet, self._hop_s)
+        window_s = model.preprocessor.window / model.rate
+        self._veto = adaptive and adaptive.veto(self._hop_s, window_s)
         self.left_out: tuple[str, ...] = ()
         """The channels that the latest verdict did without."""
         self.forget()
 
     def forget(self) -> None:
-        """After a gap, no earlier window may count. What was learnt of the electrodes stays."""
-        model = self._model
+        """After a gap, no earlier window counts towards a command. The electrodes stay as they were."""
         self._scores: Scores | None = None
-        self._follow = self.classifier.follower(model.channels)
-        self._veto = self._adaptive and self._adaptive.veto(
-            self._hop_s, model.preprocessor.window / model.rate
-        )
+        self._follow = self.classifier.follower(self._model.channels)
 
     def check(self, signal: Signal) -> None:
         if len(signal.microvolts) != self._channels:
@@ -74,7 +72,7 @@ class WindowScorer:
         model, drift = self._model, self._drift
         window = np.multiply(window[None], drift.gains, order="C") if drift else window[None].copy()
         power, stride = band_power(window), self.classifier.stride
-        bad, sound = _NONE, False
+        bad, sound, restart = _NONE, False, self._scores is None
         if self._bad:
             features = self.classifier.features(window)
             self._scores, bad, sound = self._bad.scores(features, power)
@@ -90,7 +88,7 @@ class WindowScorer:
         measures = list(map(truediv, scores.outlier_score.tolist()[0], self._limits[best]))
         outlier_score = math.nan if any(map(math.isnan, [total, *measures])) else max(measures)
         faulty = not sound and model.electrodes.faulty(power, best)
-        if self._veto and self._veto(features, best > 0):
+        if self._veto and self._veto(features, best > 0, restart):
             outlier_score = math.inf
         if drift:
             drift.see(power[0], best == 0 and not faulty, bad)

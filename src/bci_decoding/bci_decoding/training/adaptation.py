@@ -70,8 +70,11 @@ def recentre(model: Model, recording: Recording) -> Model:
     if not adaptive:
         return _recentred(model, power, recording.name)
     with threadpool_limits(1):
-        model, adaptive, turn, _ = _aligned(model, adaptive, _calibration(model, [aligned]), recording.name)
-        return replace(model, arrays=(adaptive.turned(turn) if turn else adaptive).arrays)
+        model, adaptive, turn, new = _aligned(model, adaptive, _calibration(model, [aligned]), recording.name)
+        same_day = None if turn or adaptive.left_out.any() else model.same_day
+        model = replace(model, arrays=(adaptive.turned(turn) if turn else adaptive).arrays, same_day=same_day)
+    _check_rest(model, new, recording.name)
+    return model
 
 
 def update(model: Model, recordings: Sequence[Recording], unlabelled_rest: bool = False) -> Model:
@@ -88,7 +91,7 @@ def update(model: Model, recordings: Sequence[Recording], unlabelled_rest: bool 
         before: WindowClassifier
         if isinstance(classifier, AdaptiveClassifier):
             model, classifier, turn, new = _aligned(model, classifier, calibration, where)
-            model = replace(model, limits=np.maximum(model.limits, _LEAST_LIMIT))
+            model = replace(model, limits=np.maximum(model.limits, _LEAST_LIMIT), same_day=None)
             learn, before = (lambda own: partial(own.updated, turn=turn)), classifier.rough().turned(turn)
         else:
             model, new = _scaled(model, classifier, calibration, where)
@@ -106,6 +109,8 @@ def update(model: Model, recordings: Sequence[Recording], unlabelled_rest: bool 
             limits=_widened_limits(model, learn(classifier.rough()), new),
             electrodes=model.electrodes.widened(new.power, new.labels),
         )
+    if isinstance(classifier, AdaptiveClassifier):
+        _check_rest(model, new, where)
     return _noted(model, f"updated with {sum(len(r.events) for r in calibration.recordings)} trials")
 
 
@@ -140,24 +145,35 @@ def _aligned(
     model: Model, classifier: AdaptiveClassifier, calibration: Calibration, where: str
 ) -> tuple[Model, AdaptiveClassifier, float, _WarmUp]:
     """The model with today's gains, its classifier without bad channels, and the turn still to make."""
-    model, new = replace(model, same_day=None), _measured(model, classifier, calibration, where)
-    flat = np.median(new.power, axis=0)[-1] < model.electrodes.floor
+
+    def measured(gains: Floats | None) -> _WarmUp:
+        scaled = replace(model, preprocessor=replace(model.preprocessor, gains=gains))
+        return _measured(scaled, classifier, calibration, where)
+
+    # An earlier day's gains say nothing of today's electrodes.
+    new = measured(None)
+    flat = _flat(model.electrodes, new.power)
     if flat.sum() > classifier.spare_channels:
         _refuse_flat(model, flat, where)
-    alignment = classifier.without(flat).alignment(new.features, new.labels)
+    classifier = classifier.without(flat)
+    if (gains := (alignment := classifier.alignment(new.features, new.labels)).gains) is None:
+        log.warning(f"{where}: no rest and few gestures, so the model is not re-centred first")
+    else:
+        # A very weak channel lies below the features' floor, so a second look finds the rest of its gain.
+        new = measured(gains)
+        alignment = classifier.alignment(new.features, new.labels)
+        assert alignment.gains is not None
+        told = f"re-centred, turned by {alignment.turn:+g} electrodes" if alignment.turn else "re-centred"
+        model = _with_gains(model, gains * alignment.gains, told)
     if names := list(compress(model.channels, alignment.bad)):
         log.warning(
             f"{where}: leaving out {', '.join(names)}: flat, or unlike calibration; reseat them if you can"
         )
-    classifier, turn = classifier.without(alignment.bad), alignment.turn
-    if alignment.gains is None:
-        log.warning(f"{where}: no rest and few gestures, so the model is not re-centred first")
-    else:
-        gains = alignment.gains * (1.0 if model.preprocessor.gains is None else model.preprocessor.gains)
-        model = _with_gains(
-            model, gains, f"re-centred, turned by {turn:+g} electrodes" if turn else "re-centred"
-        )
-        new = _measured(model, classifier, calibration, where)
+    classifier, turn, new = (
+        classifier.without(alignment.bad),
+        alignment.turn,
+        measured(model.preprocessor.gains),
+    )
     parts = {name: np.asarray(turned(array, turn), float) for name, array in vars(model.electrodes).items()}
     model = replace(model, electrodes=Electrodes(**parts))
     if model.quiet is not None:
@@ -166,6 +182,25 @@ def _aligned(
             quiet = np.where(alignment.bad, quiet, quiet_of(new.power[new.labels == 0]))
         model = replace(model, quiet=quiet)
     return model, classifier, turn, new
+
+
+def _flat(electrodes: Electrodes, power: Floats) -> Mask:
+    """A channel is not flat merely because all are weak."""
+    usual = np.median(power, axis=0)[-1]
+    common = np.clip(np.median(usual / electrodes.rest[-1]), 1e-2, 1)
+    return np.asarray(usual < common * electrodes.floor)
+
+
+def _check_rest(model: Model, new: _WarmUp, where: str) -> None:
+    """The last guard against a warm-up that went wrong: its own rest must not pass for gestures."""
+    scores = find_decoder(model.decoder).load(model.arrays).scores(new.features[new.labels == 0])
+    likeliest = scores.logits.argmax(axis=1)
+    passing = (likeliest > 0) & (scores.outlier_score <= model.limits[likeliest]).all(axis=1)
+    if passing.sum() > len(passing) / 2:
+        raise BciError(
+            f"{where}: the adapted model would take this rest for gestures; record the warm-up again, "
+            "relaxing fully at rest, or train anew"
+        )
 
 
 def _scaled(

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise, takewhile
 
@@ -45,10 +45,12 @@ def merit(summary: Summary) -> float:
 def tune(validation: Validation, decoder: Decoder, settings: TrainingSettings) -> Tuning:
     strictness = validation.candidate.strictness
     own = strictness or Strictness(decoder.least_evidence_s, decoder.tolerance)
+    rule = settings.validity or decoder.validity
+    if rule == "vote" and own.slower:  # A vote has one span for all gestures.
+        own = replace(own, least_evidence_s=own.least_evidence_s * max(own.slower.values()), slower={})
     least_s = own.least_evidence_s
 
     def validity(threshold_s: float) -> ValiditySettings:
-        rule = settings.validity or decoder.validity
         return ValiditySettings(
             rule=rule,
             threshold_s=threshold_s,

@@ -1,8 +1,11 @@
 """How today's electrodes sit beside those of the calibration, from a few labelled windows."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_core.errors import BciError
 from bci_decoding.decoders.base import Alignment, Integers
 from bci_decoding.features.envelopes import Envelopes, turned
 from bci_decoding.preprocessing.windows import Floats, Singles
@@ -18,6 +21,7 @@ _MISFIT, _MISFIT_RATIO = 0.4, 2.5
 _APART = 0.7
 _LEAST_CORRELATION = 0.2
 _QUIET = 0.5
+_LEAST_RISE, _LOUDER_REST = 0.3, math.log(1.5)
 
 Labelled = tuple[Singles, Integers]
 
@@ -30,6 +34,7 @@ def align(
     gestures = labels[labels > 0]
     if len(gestures) < _ENOUGH_GESTURES and labels[0]:
         return Alignment(None, 0.0, flat)
+    rest_gain = math.inf if labels[0] else _rest_gain(layout, old, new, labels)
     labels = gestures if len(gestures) >= _ENOUGH_GESTURES else labels
     before, now = (_patterns(layout, *examples, labels) for examples in (old, new))
     muscle = slice(int(layout.wave_steps > 0), None)
@@ -60,7 +65,20 @@ def align(
         apart = _decorrelated(layout, old, new)
         bad |= apart > _APART + max(float(np.median(apart)), 0) / 2
     bad[np.lexsort((-misfit, ~bad))[most_bad:]] = False
-    return Alignment(np.exp(-gains * ~flat), turn, bad)
+    # Weak gestures must not be made up for by turning rest up until it looks like one.
+    gains += max(-float(np.median(gains[-1])) - rest_gain - _LOUDER_REST, 0)
+    return Alignment(np.exp(-gains * ~bad), turn, bad)
+
+
+def _rest_gain(layout: Envelopes, old: Labelled, new: Labelled, labels: Integers) -> float:
+    """The log gain that makes rest as loud as it was. Refuses gestures that were not made."""
+    before, now = (_patterns(layout, *examples, labels) for examples in (old, new))
+    was, rise = (np.linalg.norm(own[1:] - own[0], axis=(1, 2)) for own in (before, now))
+    if len(rise) and np.median(rise / was) < _LEAST_RISE:
+        raise BciError(
+            "the warm-up's gestures hardly differ from its rest; check the electrodes, and record it again"
+        )
+    return float(np.median(before[0, -1] - now[0, -1]))
 
 
 def _decorrelated(layout: Envelopes, old: Labelled, new: Labelled) -> Floats:

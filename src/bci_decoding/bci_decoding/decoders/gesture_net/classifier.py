@@ -118,7 +118,7 @@ class GestureNetwork(AdaptiveClassifier):
     def without(self, bad: NDArray[np.bool_]) -> "GestureNetwork":
         return GestureNetwork(self.arrays | {"left_out": bad})
 
-    def veto(self, hop_s: float, window_s: float) -> Callable[[Floats, bool], bool] | None:
+    def veto(self, hop_s: float, window_s: float) -> Callable[[Floats, bool, bool], bool] | None:
         return LastingEffort(self._layout, hop_s, window_s) if self.brief else None
 
     def rough(self) -> "GestureNetwork":

@@ -11,18 +11,20 @@ _GOING_ON = 0.6
 
 
 class LastingEffort:
-    """Is shown the features of every window of one unbroken signal, in turn."""
+    """Is shown the features of every window in turn. An effort is taken to go on through a gap."""
 
     def __init__(self, layout: Envelopes, hop_s: float, window_s: float) -> None:
         self._levels: deque[float] = deque(maxlen=round(_MEMORY_S / hop_s))
         self._window, self._longest = round(window_s / hop_s), round(_LONGEST_S / hop_s)
-        newest = layout.bands * layout.steps - 1
-        self._newest = slice(newest * layout.channels, (newest + 1) * layout.channels)
+        self._layout = layout
 
-    def __call__(self, features: Floats, gesture: bool) -> bool:
+    def __call__(self, features: Floats, gesture: bool, restart: bool) -> bool:
         """Whether the `gesture` that this window seems to hold is part of a longer effort."""
-        newest = features[0, self._newest].tolist()
-        self._levels.append(sum(newest) / len(newest))
+        steps, channels = self._layout.steps, self._layout.channels
+        # Of the highest band. The first window after a gap also brings the hops in which it filled.
+        for hop in range(self._window) if restart else [self._window - 1]:
+            start = ((self._layout.bands - 1) * steps + hop * steps // self._window) * channels
+            self._levels.append(sum(features[0, start : start + channels].tolist()) / channels)
         if not gesture or len(self._levels) <= self._longest:
             return False
         levels = list(self._levels)
