@@ -48,7 +48,7 @@ def test_models_of_version_1_still_work(name, recording, skip_s):
         ({"model.json": "[" * 10**5}, {}, "damaged"),
         ({"model.json": " " * 2**21}, {}, "more than any model"),
         ({"limits.npy": None}, {}, "do not fit"),
-        ({"limits.npy": npy(np.ones((4, 3)))}, {}, "shape"),
+        ({"limits.npy": npy(np.ones((4, 5)))}, {}, "shape"),
         ({"limits.npy": npy(np.full((4, 2), np.inf))}, {}, "infinity"),
         ({"limits.npy": npy(np.array([{}]), allow_pickle=True)}, {}, "other than its numbers"),
         (

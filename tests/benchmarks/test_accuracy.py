@@ -73,7 +73,7 @@ def test_face_emg(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "right", "wrong", "false_per_min"), [("limb-emg", 0.73, 0.03, 0.4), ("ssvep-idle", 0.6, 0.05, 1)]
+    ("name", "right", "wrong", "false_per_min"), [("limb-emg", 0.77, 0.03, 0.4), ("ssvep-idle", 0.6, 0.05, 1)]
 )
 def test_later_sessions(data, name, right, wrong, false_per_min):
     found = mean_scores(data, name)

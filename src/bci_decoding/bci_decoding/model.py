@@ -62,14 +62,19 @@ class TrainingReport(Settings):
 
 @dataclass(frozen=True, eq=False)
 class SameDay:
-    """A stricter classifier of the same windows, for as long as the electrodes sit as in calibration."""
+    """A stricter classifier of the same windows, for as long as the electrodes sit as in calibration.
+
+    Either it `decides` alone until they change, or it is a second opinion on each window that it knows.
+    """
 
     arrays: Arrays
     temperature: float
     limits: Floats
+    decides: bool = True
 
     def alone(self, model: "Model") -> "Model":
-        return replace(model, **vars(self), quiet=None, same_day=None)
+        own = replace(model, arrays=self.arrays, temperature=self.temperature, limits=self.limits)
+        return replace(own, quiet=None, same_day=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,6 +201,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     if same_day := model.same_day:
         arrays |= {f"same_day/method/{name}": array for name, array in same_day.arrays.items()}
         arrays |= {"same_day/temperature": np.array(same_day.temperature), "same_day/limits": same_day.limits}
+        arrays |= {} if same_day.decides else {"same_day/second_opinion": np.array(True)}
     # A model that needs nothing of version 2 is written as version 1, which earlier releases open too.
     added = [(content[part], key) for part, keys in _SINCE_VERSION_2.items() for key in keys]
     version = VERSION if model.quiet is not None or same_day or any(part[key] for part, key in added) else 1
@@ -255,7 +261,12 @@ def _same_day(arrays: Arrays) -> SameDay | None:
     if not arrays:
         return None
     check_range(arrays, "temperature", 1e-3, 1e6)
-    return SameDay(_folder(arrays, "method/"), float(arrays["temperature"].item()), arrays["limits"])
+    return SameDay(
+        _folder(arrays, "method/"),
+        float(arrays["temperature"].item()),
+        arrays["limits"],
+        "second_opinion" not in arrays,
+    )
 
 
 def _folder(arrays: Arrays, prefix: str) -> Arrays:

@@ -192,7 +192,7 @@ class Candidate:
 
     Consecutive candidates with the very same `preprocessor` object must have the same features, made once.
     A `fallback` departs from the decoder's method, so it is tried only if that gives too few commands.
-    `same_day` takes the same windows. If it does as well, it decides while the electrodes sit as they did.
+    `same_day` takes the same windows. It serves beside the other while the electrodes sit as they did.
     """
 
     name: str

@@ -13,7 +13,14 @@ from bci_core.settings import Settings
 from bci_decoding.classifiers.mixture import Mixture, fit_mixture, moved_mixture
 from bci_decoding.decoders import Decoder
 from bci_decoding.decoders.base import Arrays, Candidate, Integers, Scores, WindowClassifier, check_range
-from bci_decoding.decoders.gesture_net.candidates import HOP_S, MUSCLE_HZ, QUICK, SLOW_HZ, network_candidates
+from bci_decoding.decoders.gesture_net.candidates import (
+    HELD_ON_RING,
+    HOP_S,
+    MUSCLE_HZ,
+    QUICK,
+    SLOW_HZ,
+    network_candidates,
+)
 from bci_decoding.decoders.gesture_net.classifier import GestureNetwork
 from bci_decoding.features.tangent import TangentSpace
 from bci_decoding.preprocessing.filters import band_filter
@@ -103,10 +110,10 @@ def _candidates(
         calibration, decoder == "face", options.window_s, options.gestures, options.ring
     )
     first = next(network)
-    # Brief facial gestures differ finely. The tangent space tells them better from untrained ones, but it
-    # needs every electrode just as it was.
-    if options.method is None and decoder == "face" and first.strictness is QUICK:
-        first = replace(first, same_day=_tangent(calibration, first.preprocessor, slow=True))
+    # The tangent space keeps finer differences than the network, but needs every electrode just as it was.
+    quick = decoder == "face" and first.strictness is QUICK
+    if options.method is None and (quick or (decoder == "emg" and first.strictness is HELD_ON_RING)):
+        first = replace(first, same_day=_tangent(calibration, first.preprocessor, slow=quick))
     yield first
     if calibration.fewest_trials >= _TRIALS_TO_CHOOSE:
         yield from network

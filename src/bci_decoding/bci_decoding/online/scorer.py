@@ -15,6 +15,7 @@ from bci_decoding.decoders.base import AdaptiveClassifier, Scores
 from bci_decoding.model import Model
 from bci_decoding.online.bad_electrodes import BadElectrodes
 from bci_decoding.online.drift import DriftTracker
+from bci_decoding.online.second_opinion import SecondOpinion
 from bci_decoding.preprocessing.electrodes import band_power
 from bci_decoding.preprocessing.trials import same_rate
 from bci_decoding.preprocessing.windows import Floats
@@ -53,6 +54,7 @@ class WindowScorer:
         self._drift = None if model.quiet is None else DriftTracker(model.quiet, self._hop_s)
         window_s = model.preprocessor.window / model.rate
         self._veto = adaptive and adaptive.veto(self._hop_s, window_s)
+        self._second = SecondOpinion(model) if model.same_day and not model.same_day.decides else None
         self.left_out: tuple[str, ...] = ()
         """The channels that the latest verdict did without."""
         self.forget()
@@ -76,6 +78,8 @@ class WindowScorer:
         if self._bad:
             features = self.classifier.features(window)
             self._scores, bad, sound = self._bad.scores(features, power)
+            if self._second and not bad:
+                self._scores = self._second(window, self._scores)
         elif self._scores is None or stride == 1 or end % (model.preprocessor.hop * stride) == 0:
             self._scores = self._follow(self.classifier.features(window))
         scores = self._scores

@@ -24,7 +24,8 @@ class StreamDecoder:
     """
 
     def __init__(self, model: Model, info: SignalInfo, where: str = "") -> None:
-        self._scorer = (SameDayScorer if model.same_day else WindowScorer)(model, info, where)
+        scorer = SameDayScorer if model.same_day and model.same_day.decides else WindowScorer
+        self._scorer = scorer(model, info, where)
         self._model = model
         self._info = info
         self._windower = Windower(model.preprocessor, self._scorer.rows)

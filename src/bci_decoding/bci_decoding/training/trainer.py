@@ -80,19 +80,27 @@ def train_paced(
             other_day = validate(calibration, candidate, examples_of(calibration, candidate))
             tuning = against_other_days(tuning, other_day)
     model = _fit(decoder, tuning, settings)
-    return _with_same_day(model, tuning, settings) if candidate.same_day else model
+    if not candidate.same_day:
+        return model
+    if isinstance(candidate.classifier, AdaptiveClassifier) and candidate.classifier.ring:
+        with suppress(BciError):  # As above.
+            second = _fit(decoder, _same_day(calibration, candidate, decoder, settings), settings)
+            model = replace(model, same_day=SameDay(second.arrays, second.temperature, second.limits, False))
+        return model
+    return _with_same_day(model, tuning, settings)
+
+
+def _same_day(calibration: Calibration, own: Candidate, decoder: str, settings: TrainingSettings) -> Tuning:
+    assert own.same_day
+    candidate = Candidate(own.name, own.preprocessor, own.same_day)
+    return tune(
+        validate(calibration, candidate, examples_of(calibration, candidate)), find_decoder(decoder), settings
+    )
 
 
 def _with_same_day(model: Model, tuning: Tuning, settings: TrainingSettings) -> Model:
     """The same-day classifier decides on the day of calibration, so the scores and thresholds become its."""
-    calibration, own = tuning.validation.calibration, tuning.validation.candidate
-    assert own.same_day
-    candidate = Candidate(own.name, own.preprocessor, own.same_day)
-    rival = tune(
-        validate(calibration, candidate, examples_of(calibration, candidate)),
-        find_decoder(model.decoder),
-        settings,
-    )
+    rival = _same_day(tuning.validation.calibration, tuning.validation.candidate, model.decoder, settings)
     slower = rival.validity.threshold_s > _SLOWER * tuning.validity.threshold_s
     if slower or tuning.validity.slower or merit(rival.summary) < merit(tuning.summary) - _SAME_DAY_LOSS:
         return model

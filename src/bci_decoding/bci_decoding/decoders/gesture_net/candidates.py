@@ -29,7 +29,7 @@ _EVENT = Strictness(least_evidence_s=0.1, tolerance=2.0, longest_s=0.3)
 QUICK = Strictness(least_evidence_s=0.16, tolerance=1.15)
 _HELD = Strictness(least_evidence_s=0.28, tolerance=1.2)
 # An armband never sits the same twice, and its gestures stand far above everything else.
-_HELD_ON_RING = Strictness(least_evidence_s=0.38, tolerance=1.6)
+HELD_ON_RING = Strictness(least_evidence_s=0.26, tolerance=1.6)
 
 
 class _Choice(NamedTuple):
@@ -91,7 +91,7 @@ def network_candidates(
 
 def _short_window(found: Survey, face: bool, brief: bool, ring: bool, mixed: bool) -> _Choice:
     """With `mixed`, a brief gesture among held ones takes less evidence than they do."""
-    strictness = QUICK if brief else _HELD_ON_RING if ring else _HELD
+    strictness = QUICK if brief else HELD_ON_RING if ring else _HELD
     if not brief and mixed and any(course.brief for course in found.courses.values()):
         factor = round(strictness.least_evidence_s / QUICK.least_evidence_s, 2)
         slower = {label: factor for label, course in found.courses.items() if not course.brief}
