@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import sklearn
 from pyriemann.estimation import Covariances
 from sklearn.neural_network import MLPRegressor
 
+from bci_decoding.preprocessing.electrodes import ANY_LEVEL
 from bci_decoding.preprocessing.windows import Floats
 from benchmarks._races import Race
 from benchmarks._races.paced import paced_race, trained
@@ -16,6 +18,9 @@ from benchmarks._races.paced import paced_race, trained
 @contextmanager
 def race(quick: bool) -> Iterator[Race]:
     model = trained("face", "face", quick, {"window_s": 0.2, "gestures": "held"})
+    # The peer leaves no electrode out, so ours, which still checks them, must find none loose.
+    anything = np.full_like(model.electrodes.low, ANY_LEVEL)
+    model = replace(model, electrodes=replace(model.electrodes, low=-anything, high=anything))
     arrays, covariances = model.arrays, Covariances("scm", assume_centered=True)
     channels, _, _, reach = arrays["layout"]
     rows = np.arange(channels)
