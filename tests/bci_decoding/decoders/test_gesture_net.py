@@ -181,6 +181,13 @@ def test_weak_gestures_do_not_turn_rest_up_into_commands(ring):
     assert commands(adapted, armband(seed=3, active_s=0)) == []
 
 
+def test_a_tense_rest_does_not_turn_unchanged_gestures_down(ring):
+    warm_up = armband(seed=2, rounds=1)
+    for rest in warm_up.events[::2]:
+        warm_up.microvolts[:, warm_up.span(rest)] *= 2
+    assert np.median(update(ring, [warm_up]).preprocessor.gains) > 0.8
+
+
 def test_an_electrode_that_was_turned_down_is_not_flat_once_it_is_reseated(model):
     loud = recentre(model, scaled(gestures(seed=2, rounds=1), [30, 30, 30, 1, 1, 1]))
     reseated = recentre(loud, gestures(seed=3, rounds=1))

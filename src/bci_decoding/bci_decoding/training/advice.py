@@ -83,7 +83,7 @@ def best_set(
     for label in sorted(reliability, key=lambda label: -reliability[label]):
         if reliability[label] >= _USABLE and not any({label, other} in confused for other in kept):
             kept.append(label)
-    return tuple(sorted(kept, key=lambda label: -standout[label]) if standout else kept)
+    return tuple(sorted(kept, key=lambda label: -min(standout[label], _CLEAR)) if standout else kept)
 
 
 def switch_of(

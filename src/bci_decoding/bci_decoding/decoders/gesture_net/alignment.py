@@ -66,7 +66,7 @@ def align(
         bad |= apart > _APART + max(float(np.median(apart)), 0) / 2
     bad[np.lexsort((-misfit, ~bad))[most_bad:]] = False
     # Weak gestures must not be made up for by turning rest up until it looks like one.
-    gains += max(-float(np.median(gains[-1])) - rest_gain - _LOUDER_REST, 0)
+    gains += max(-float(np.median(gains[-1])) - max(rest_gain + _LOUDER_REST, 0), 0)
     return Alignment(np.exp(-gains * ~bad), turn, bad)
 
 
