@@ -40,7 +40,7 @@ class GestureOptions(Settings):
         default=None, ge=0.1, le=4, description="The window in seconds, instead of choosing one."
     )
     method: Literal["network", "tangent"] | None = Field(
-        default=None, description="Unless this is set, tangent is tried only where the network fails."
+        default=None, description="Use this method alone, instead of letting training combine or choose."
     )
     gestures: Literal["brief", "held"] | None = Field(
         default=None, description="Whether gestures are single events or last, instead of finding out."

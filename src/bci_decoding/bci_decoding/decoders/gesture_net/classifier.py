@@ -18,7 +18,7 @@ from bci_decoding.decoders.base import (
     check_range,
     check_shapes,
 )
-from bci_decoding.decoders.gesture_net.alignment import align
+from bci_decoding.decoders.gesture_net.alignment import Labelled, align
 from bci_decoding.decoders.gesture_net.augmentation import (
     Variation,
     burst_energy,
@@ -49,8 +49,6 @@ _HELD_ON_RING = Variation(contact=0.25, turn=0.33)
 _SAME_DAY = Variation(contact=0.25, turn=0.2)
 _SLIGHT = Variation(effort=0.1, contact=0.03, slow=0.03, turn=0.05)
 _SHRINKAGE, _LEAST_SPREAD, _PAIR_ROOM = 0.1, 0.2, 1.2
-
-Labelled = tuple[Singles, Integers]
 
 
 class GestureNetwork(AdaptiveClassifier):
