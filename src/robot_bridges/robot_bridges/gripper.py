@@ -12,6 +12,8 @@ class GripperStatus:
     dropped: bool = False
     late: bool = False
     """An answer is overdue, but is no fault yet."""
+    holding: bool | None = None
+    """Whether the fingers have closed on something; None if that is not known."""
 
 
 class Gripper(Protocol):

@@ -46,7 +46,8 @@ def add_mark(world: Any, name: str, position: Any, size: Any) -> None:
 
 
 def _add_object(world: Any, name: str, thing: SceneObject) -> None:
-    body = world.add_body(pos=thing.centre_m)
+    half_turn = np.radians(thing.yaw_deg) / 2
+    body = world.add_body(pos=thing.centre_m, quat=(np.cos(half_turn), 0, 0, np.sin(half_turn)))
     if thing.graspable:
         body.add_freejoint()
     half = np.array(thing.extent_m) / 2

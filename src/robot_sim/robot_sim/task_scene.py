@@ -1,44 +1,28 @@
 """The `scene` and the `goal` of a task file."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from bci_core.settings import Settings
+from robot_bridges.arm.shapes import Metres, Solid
 
 _WIDEST_GRASP_MM = 90.0
-_SIZES = {"box": ("x", "y", "z"), "cylinder": ("diameter", "height"), "sphere": ("diameter",)}
 _TAKEN = ("table", "palm", "left_finger", "right_finger")
 
-Metres = Annotated[float, Field(ge=-5, le=5)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
-
-
-class SceneObject(Settings):
-    shape: Literal["box", "cylinder", "sphere"] = Field("box", description="box, upright cylinder or sphere.")
-    size_mm: Annotated[tuple[float, ...], BeforeValidator(_listed)] = Field(
-        description="A box's x, y and z, or a cylinder's diameter and height. One number stands for all."
-    )
+class SceneObject(Solid):
     position_m: tuple[Metres, ...] = Field(
         description="Its centre in the base frame. With x and y alone, it stands on the table."
     )
+    yaw_deg: float = Field(0.0, ge=-360, le=360, description="Its turn about the vertical.")
     graspable: bool = Field(False, description="Whether it can be moved. Otherwise it is fixed.")
     solid: bool = Field(True, description="If not, it only marks a place, and all passes through it.")
     mass_kg: float = Field(0.1, ge=0.005, le=5, description="The mass of a graspable object.")
     color: tuple[Share, Share, Share] = Field((0.76, 0.55, 0.3), description="Red, green and blue, to 1.")
-
-    @property
-    def extent_m(self) -> tuple[float, float, float]:
-        """Along x, y and z."""
-        sizes = (
-            self.size_mm if len(self.size_mm) == 3 else (self.size_mm[0], self.size_mm[0], self.size_mm[-1])
-        )
-        return sizes[0] / 1000, sizes[1] / 1000, sizes[2] / 1000
 
     @property
     def centre_m(self) -> tuple[float, ...]:
@@ -46,10 +30,6 @@ class SceneObject(Settings):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if len(self.size_mm) not in (1, len(sizes := _SIZES[self.shape])):
-            raise ValueError(f"size_mm of a {self.shape} is one number, or [{', '.join(sizes)}]")
-        if not all(1 <= size <= 5000 for size in self.size_mm):
-            raise ValueError("size_mm must be from 1 to 5000; give millimetres, not metres")
         if len(self.position_m) not in (2, 3):
             raise ValueError("position_m is [x, y] on the table, or [x, y, z]")
         if self.graspable and not self.solid:

@@ -7,11 +7,13 @@ from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.fit import check_fit
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import Refusal, plan_step
+from robot_bridges.arm.line import Refusal
 from robot_bridges.arm.motion import Motion
+from robot_bridges.arm.planner import Planner
 from robot_bridges.arm.plans import Plans
 from robot_bridges.arm.routine import Routine
 from robot_bridges.arm.settings import ArmBridgeSettings
+from robot_bridges.arm.shapes import Load
 from robot_bridges.arm.streamer import SLOWEST, Streamer
 from robot_bridges.gripper import Gripper
 from robot_bridges.joints import ControllerState, JointState, JointTrajectory, Vector
@@ -35,7 +37,10 @@ class ArmBridge:
         self._settings, self._gripper, self._warn = settings, gripper, warn
         self.chain = chain = Chain(settings.arm)
         check_fit(chain, settings)
-        self._plans = Plans(chain, settings)
+        self.planner = Planner(chain, settings)
+        self._plans = Plans(chain, settings, self.planner)
+        self.load: Load | None = None
+        """What the gripper carries whenever it may be holding something."""
         self.feedback = Feedback(
             chain.names, settings.timeout_s, settings.pause_s, chain.rated_speeds, chain.endless
         )
@@ -76,7 +81,8 @@ class ArmBridge:
         """Take over other speeds and step sizes."""
         self.permit.require_off(now)
         check_fit(self.chain, settings)
-        self._settings, self._plans = settings, Plans(self.chain, settings)
+        self._settings = self.planner.settings = settings
+        self._plans = Plans(self.chain, settings, self.planner)
         self._routine = settings.routine and Routine(settings.routine, settings.limits)
 
     def on_state(self, status: ControlState, now: Moment) -> None:
@@ -124,7 +130,7 @@ class ArmBridge:
         if self._routine and self.permit.granted and not self._busy(now):
             self._go_on(self._routine, now)
         if self.permit.granted and (start := self._streamer.next_start(now)) is not None:
-            self._plans.prepare(start, self.permit.pace, self._streamer.scale)
+            self._plans.prepare(start, self.permit.pace, self._streamer.scale, self._carried)
 
     def fault(self, now: Moment) -> str:
         """For the interlock."""
@@ -134,7 +140,35 @@ class ArmBridge:
         """For the interlock, so that a hand on this arm pauses too."""
         return self.feedback.pulse.overdue(now.steady) or bool(self._gripper and self._gripper.status.late)
 
+    def standing(self, now: Moment) -> Vector | None:
+        """The joints from which a move would begin; None while the arm or the fingers move, or in a pause."""
+        return None if self._busy(now) else self._streamer.start(now)
+
+    def move_to(self, position: Vector, yaw: float | None, now: Moment) -> None:
+        """Begin the move of `Planner.move_to`, or raise Refusal. Whatever ends a step ends it too."""
+        if line := self.planner.move_to(self._free_start(now), position, yaw, self._carried):
+            limits = self._settings.limits
+            self._streamer.follow(Motion(line, limits.acceleration, now.steady), limits, now)
+
+    def grip(self, opening: float, now: Moment) -> None:
+        """As a step with this `opening`, or raise Refusal."""
+        self._grip(opening, self._free_start(now))
+
+    def _free_start(self, now: Moment) -> Vector:
+        self._guard(now)
+        if not self.permit.granted:
+            raise Refusal("control is not on")
+        if (start := self.standing(now)) is None:
+            raise Refusal("the arm is still busy")
+        self._held = None
+        return start
+
+    @property
+    def _carried(self) -> Load | None:
+        return None if self._gripper and self._gripper.status.holding is False else self.load
+
     def halt(self, now: Moment) -> None:
+        """Brake and stop the fingers. Nothing that was under way is taken up again."""
         self._waiting = self._held = self._opening = None
         self._streamer.brake(now)
         if self._routine:
@@ -194,7 +228,9 @@ class ArmBridge:
         step, start = self._settings.steps[command.name], self._start(now)
         try:
             if step.opening is None:
-                self._streamer.follow(self._plans.take(command.name, start), self._settings.limits, now)
+                self._streamer.follow(
+                    self._plans.take(command.name, start, self._carried), self._settings.limits, now
+                )
             else:
                 self._grip(step.opening, start)
             self._held = command if step.while_held else None
@@ -217,7 +253,7 @@ class ArmBridge:
         tool, simulated = self._tool(start), now.steady - self._simulator_heard <= self._settings.timeout_s
         if leg := routine.next_leg(tool, now.steady, simulated):
             try:
-                line = plan_step(self.chain, start, leg.goal - tool, self._settings.workspace, leg.limits)
+                line = self.planner.move_by(start, leg.goal - tool, leg.limits, self._carried)
                 self._streamer.follow(Motion(line, leg.limits.acceleration, now.steady), leg.limits, now)
             except Refusal as refusal:
                 self._warn(f"a motion of the routine was left out: {refusal}")

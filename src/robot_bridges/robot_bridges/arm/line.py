@@ -9,7 +9,12 @@ import numpy as np
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import SHORTEST_MM, Box, Limits
 from robot_bridges.joints import Vector
+from robot_bridges.pip_pinocchio import pin
 
+TURN_RADIUS = 0.15
+"""A turn counts as the way of a point so many metres from its axis, which gives it a speed and a braking."""
+
+NO_TURN: Vector = np.zeros(3)
 _SPACING = 0.002
 _MOST_KNOTS = 60
 # Radians a metre. Past this the arm is near a singularity, where a small step swings whole links.
@@ -44,39 +49,46 @@ class Line:
         return np.column_stack([np.interp(distances, self.distances, slope) for slope in self.slopes.T])
 
 
-def plan_step(chain: Chain, start: Vector, move: Vector, workspace: Box, limits: Limits) -> Line:
-    """All of `move`, or as far as the workspace's wall. The tool keeps its orientation."""
+def plan_step(
+    chain: Chain, start: Vector, move: Vector, workspace: Box, limits: Limits, turn: Vector = NO_TURN
+) -> Line:
+    """All of `move`, or as far as the workspace's wall. `turn` is a rotation vector in the base frame."""
     origin = chain.forward(start)[0]
-    return _plan(
-        chain, start, np.clip(origin + move, *_walls(workspace, origin)) - origin, limits, whole=True
-    )
+    move = np.clip(origin + move, *walls(workspace, origin)) - origin
+    return _plan(chain, start, move, turn, limits, whole=True)
 
 
-def plan_held(chain: Chain, start: Vector, direction: Vector, workspace: Box, limits: Limits) -> Line:
-    """As far in `direction` as the workspace and the arm allow."""
+def plan_held(
+    chain: Chain, start: Vector, direction: Vector, workspace: Box, limits: Limits, turn: Vector = NO_TURN
+) -> Line:
+    """As far in `direction` as the workspace and the arm allow, or up to half round the axis `turn`."""
+    if turn.any():
+        return _plan(chain, start, 0 * direction, np.pi * turn / np.linalg.norm(turn), limits, whole=False)
     origin = chain.forward(start)[0]
-    low, high = _walls(workspace, origin)
+    low, high = walls(workspace, origin)
     used = direction != 0
     room = (np.where(direction > 0, high, low) - origin)[used] / direction[used]
-    return _plan(chain, start, direction * room.min(), limits, whole=False)
+    return _plan(chain, start, direction * room.min(), turn, limits, whole=False)
 
 
-def _walls(workspace: Box, origin: Vector) -> tuple[Vector, Vector]:
+def walls(workspace: Box, origin: Vector) -> tuple[Vector, Vector]:
     """From outside the workspace the tool may move along its walls or towards them, never farther out."""
     return np.minimum(workspace.low_m, origin), np.maximum(workspace.high_m, origin)
 
 
-def _plan(chain: Chain, start: Vector, move: Vector, limits: Limits, whole: bool) -> Line:
-    length = float(np.linalg.norm(move))
+def length_of(move: Vector, turn: Vector) -> float:
+    return float(max(np.linalg.norm(move), TURN_RADIUS * np.linalg.norm(turn)))
+
+
+def _plan(chain: Chain, start: Vector, move: Vector, turn: Vector, limits: Limits, whole: bool) -> Line:
+    length = length_of(move, turn)
     if length < SHORTEST_MM / 1000 - 1e-9:
         raise Refusal("the tool is at the edge of the workspace")
     count = min(int(length / _SPACING) + 2, _MOST_KNOTS)
-    spacing = length / count
+    spacing, widest = length / count, np.radians(limits.joint_range_deg)
     knots = [start]
     try:
-        for knot in islice(
-            _knots(chain, start, move / count, np.radians(limits.joint_range_deg), whole), count
-        ):
+        for knot in islice(_knots(chain, start, move / count, turn / count, widest, whole), count):
             knots.append(knot)
     except Refusal:
         if whole or len(knots) == 1:
@@ -88,21 +100,24 @@ def _plan(chain: Chain, start: Vector, move: Vector, limits: Limits, whole: bool
     return Line(distances, joints, np.gradient(joints, spacing, axis=0), speed)
 
 
-def _knots(chain: Chain, start: Vector, stride: Vector, widest: float, whole: bool) -> Iterator[Vector]:
-    """The joints at each further `stride`, until one is refused."""
+def _knots(
+    chain: Chain, start: Vector, stride: Vector, turn: Vector, widest: float, whole: bool
+) -> Iterator[Vector]:
+    """The joints at each further `stride` and `turn`, until one is refused."""
     position, rotation = chain.forward(start)
     lower = np.minimum(np.maximum(chain.lower, -widest), start) - 1e-6
     upper = np.maximum(np.minimum(chain.upper, widest), start) + 1e-6
-    joints, steepest = start, _STEEPEST
+    joints, steepest, spacing, turning = start, _STEEPEST, length_of(stride, turn), pin.exp3(turn)
+    steep = _STEEP + float(np.linalg.norm(turn)) / spacing
     while True:
-        position += stride
+        position, rotation = position + stride, turning @ rotation
         knot = chain.inverse(position, rotation, joints)
         if knot is None:
             raise Refusal("it is out of the arm's reach")
-        steepness = float(np.abs(knot - joints).max() / np.linalg.norm(stride))
+        steepness = float(np.abs(knot - joints).max() / spacing)
         if steepness > steepest:
             raise Refusal("the arm is too near a singularity")
         if (outside := (knot < lower) | (knot > upper)).any():
             raise Refusal(f"{chain.names[int(outside.argmax())]} would leave its range")
         yield knot
-        joints, steepest = knot, steepest if whole else max(_STEEP, steepness)
+        joints, steepest = knot, steepest if whole else max(steep, steepness)

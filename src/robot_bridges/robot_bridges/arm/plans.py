@@ -3,9 +3,11 @@
 import numpy as np
 
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import Refusal, plan_held, plan_step
+from robot_bridges.arm.line import Refusal
 from robot_bridges.arm.motion import Motion
+from robot_bridges.arm.planner import Planner
 from robot_bridges.arm.settings import ArmBridgeSettings
+from robot_bridges.arm.shapes import Load
 from robot_bridges.joints import Vector
 
 # Radians: a hundredth of a millimetre at the tool.
@@ -15,15 +17,16 @@ _SAME = 2e-5
 class Plans:
     """Inverse kinematics along a line take longer than all else between a sample and the trajectory."""
 
-    def __init__(self, chain: Chain, settings: ArmBridgeSettings) -> None:
-        self._chain, self._settings = chain, settings
+    def __init__(self, chain: Chain, settings: ArmBridgeSettings, planner: Planner | None = None) -> None:
+        self._planner = planner or Planner(chain, settings)
         self._names = [name for name, step in settings.steps.items() if step.opening is None]
         self._start: Vector | None = None
+        self._load: Load | None = None
         self._ready: dict[str, Motion | None] = {}
 
-    def prepare(self, start: Vector, pace: float, scale: float = 1.0) -> None:
+    def prepare(self, start: Vector, pace: float, scale: float = 1.0, load: Load | None = None) -> None:
         """One step a call, so that it never holds the bridge up for long. The last one taken goes first."""
-        self._move_to(start)
+        self._move_to(start, load)
         if name := next((name for name in self._names if name not in self._ready), None):
             try:
                 self._ready[name] = motion = self._plan(name, start)
@@ -31,19 +34,20 @@ class Plans:
             except Refusal:
                 self._ready[name] = None
 
-    def take(self, name: str, start: Vector) -> Motion:
+    def take(self, name: str, start: Vector, load: Load | None = None) -> Motion:
         """Raises Refusal if the step cannot be made."""
-        self._move_to(start)
+        self._move_to(start, load)
         self._names.sort(key=lambda other: other != name)
         return self._ready.pop(name, None) or self._plan(name, start)
 
-    def _move_to(self, start: Vector) -> None:
-        if start is not self._start and (self._start is None or np.abs(start - self._start).max() > _SAME):
-            self._start, self._ready = start, {}
+    def _move_to(self, start: Vector, load: Load | None) -> None:
+        moved = self._start is None or (
+            start is not self._start and np.abs(start - self._start).max() > _SAME
+        )
+        if moved or load is not self._load:
+            self._start, self._load, self._ready = start, load, {}
 
     def _plan(self, name: str, start: Vector) -> Motion:
-        step, workspace, limits = self._settings.steps[name], self._settings.workspace, self._settings.limits
-        move_mm = step.move_mm(1000 * (self._chain.forward(start)[0][2] - workspace.low_m[2]))
-        plan = plan_held if step.while_held else plan_step
-        line = plan(self._chain, start, np.array(move_mm) / 1000, workspace, limits)
-        return Motion(line, limits.acceleration, 0.0)
+        settings = self._planner.settings
+        line = self._planner.step(start, settings.steps[name], self._load)
+        return Motion(line, settings.limits.acceleration, 0.0)

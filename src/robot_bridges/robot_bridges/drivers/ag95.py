@@ -117,7 +117,8 @@ class Ag95:
             return GripperStatus(fault=f"the gripper on {self._settings.port} does not answer")
         ready = readiness == Readiness.READY
         moving = readiness == Readiness.INITIALISING or (ready and grip == Grip.MOVING)
-        return GripperStatus("", ready, moving, dropped=ready and grip == Grip.DROPPED)
+        holding = grip == Grip.HOLDING if ready and not moving else None
+        return GripperStatus("", ready, moving, dropped=ready and grip == Grip.DROPPED, holding=holding)
 
     def _move(self, opening: float) -> None:
         self._write(Register.FORCE, self._settings.force_percent)
