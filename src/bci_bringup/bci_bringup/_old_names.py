@@ -6,6 +6,7 @@ keep_old_names(
     "bci_bringup",
     {
         ".bootstrap.steps:Step": "SetupStage",
+        ".cli.decoding:check_output": ".cli.destinations:check_output",
         ".tasks.calibration:Calibration": "ChosenModel",
     },
 )

@@ -16,6 +16,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from bci_core.errors import BciError
+from bci_core.outputs import writing
 from bci_core.text import printable, refuse_newer
 
 HEADER = "model.json"
@@ -43,18 +44,11 @@ _DAMAGE = (
 
 def write_archive(path: Path, header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> None:
     """The file appears whole or not at all, and equal content gives equal bytes."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with zipfile.ZipFile(partial, "w") as archive:
-            archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header, indent=1, allow_nan=False))
-            for name, array in arrays.items():
-                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
-                    npy.write_array(member, np.asarray(array), version=(1, 0), allow_pickle=False)
-        partial.replace(path)
-    except OSError as error:
-        raise BciError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        partial.unlink(missing_ok=True)
+    with writing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header, indent=1, allow_nan=False))
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                npy.write_array(member, np.asarray(array), version=(1, 0), allow_pickle=False)
 
 
 def read_archive(path: Path, newest: int | None = None) -> tuple[Any, dict[str, NDArray[Any]]]:

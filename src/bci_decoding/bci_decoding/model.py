@@ -181,8 +181,6 @@ def _holds_something_else(path: Path) -> bool:
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Replaces `path` if it exists."""
-    if (path := Path(path).expanduser()).exists() and not path.is_file():
-        raise BciError(f"{path} is a folder or a device; name a file to write")
     preprocessor = model.preprocessor
     shared = {_Header.model_fields[name].alias or name: getattr(model, name) for name in _SHARED}
     header = _Header(
@@ -207,7 +205,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     version = VERSION if model.quiet is not None or same_day or any(part[key] for part, key in added) else 1
     for part, key in added if version == 1 else ():
         del part[key]
-    write_archive(path, {"format": FORMAT, "version": version} | content, arrays)
+    write_archive(Path(path).expanduser(), {"format": FORMAT, "version": version} | content, arrays)
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:

@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from bci_core.errors import BciError
+from bci_core.outputs import write_file
 from bci_vision.calibration import TableCalibration
 from bci_vision.pictures import Picture, Points, as_grey, rescaled, shrunk
 from bci_vision.settings import BoardPlacement
@@ -51,7 +52,7 @@ def write_board(path: Path) -> None:
     content = io.BytesIO()
     page = Image.fromarray(board_page()).convert("1", dither=Image.Dither.NONE)
     page.save(content, path.suffix[1:], dpi=(_PX_PER_MM * 25.4,) * 2)
-    path.write_bytes(content.getvalue())
+    write_file(path, content.getvalue())
 
 
 def calibrate(picture: Picture, placement: BoardPlacement) -> TableCalibration:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, PositiveInt, model_validator
 
 from bci_core.errors import BciError
+from bci_core.outputs import write_file
 from bci_core.settings import Settings
 from bci_core.text import read_yaml, refuse_newer
 from bci_vision.pictures import Picture, Points
@@ -62,7 +63,7 @@ def _projected(matrix: Points, points: ArrayLike) -> Points:
 
 def save_calibration(calibration: TableCalibration, path: Path) -> None:
     content = {"version": VERSION, **calibration.model_dump(mode="json")}
-    path.write_text(yaml.safe_dump(content, sort_keys=False, default_flow_style=None))
+    write_file(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None))
 
 
 def load_calibration(path: Path) -> TableCalibration:

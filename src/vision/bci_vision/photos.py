@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from bci_core.errors import BciError
+from bci_core.outputs import write_file
 from bci_vision.pictures import Mask, Picture
 
 MOST_MEGAPIXELS = 64
@@ -47,7 +48,7 @@ def write_picture(picture: Picture, path: Path) -> None:
     check_picture_name(path)
     content = io.BytesIO()
     Image.fromarray(picture).save(content, Image.registered_extensions()[path.suffix.lower()])
-    path.write_bytes(content.getvalue())
+    write_file(path, content.getvalue())
 
 
 def check_picture_name(path: Path) -> None:

@@ -2,7 +2,6 @@
 
 import importlib
 import logging
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from bci_acquisition.files.options import AS_SAVED, ReadOptions
 from bci_core.errors import BciError
+from bci_core.outputs import check_output, writing
 
 if TYPE_CHECKING:
     from bci_core.recording import Recording
@@ -67,34 +67,17 @@ def check_destination(path: Path, overwrite: bool = False) -> None:
         raise BciError(
             f"{path}: end the name in .fif, .bdf or .csv, or give a bag's folder, without a suffix"
         )
-    if path.is_dir() and path.name and not path.suffix and not any(path.iterdir()):
-        return
-    if path.is_dir() and (path.suffix or not _module("bag").holds_only_a_bag(path)):
+    empty = path.is_dir() and path.name and not any(path.iterdir())
+    if path.is_dir() and (path.suffix or not (empty or _module("bag").holds_only_a_bag(path))):
         raise BciError(f"{path} is a folder that is not just a bag; choose another name")
-    if (path.exists() or path.is_symlink()) and not overwrite:
-        raise BciError(f"{path} exists; choose another name or pass --overwrite")
-    if not path.parent.is_dir():
-        raise BciError(f"cannot write {path}: there is no folder {path.parent}")
+    check_output(path, overwrite, folder=not path.suffix)
 
 
 def write_recording(recording: "Recording", path: Path, overwrite: bool = False) -> None:
     """Write FIF, BDF or CSV by the suffix, or a bag if there is none. It appears whole or not at all."""
     check_destination(path, overwrite)
-    try:
-        with tempfile.TemporaryDirectory(prefix=".bci-", dir=path.parent) as scratch:
-            new = Path(scratch, "new")
-            new.mkdir()
-            _module(WRITERS[path.suffix.lower()]).write(recording, new / path.name)
-            # A FIF file of over 2 GB comes in parts.
-            parts = {part: path.with_name(part.name) for part in new.iterdir()}
-            for target in parts.values():
-                check_destination(target, overwrite)
-            for part, target in parts.items():
-                if part.is_dir() and target.exists():
-                    target.rename(Path(scratch, "old"))
-                part.replace(target)
-    except OSError as error:
-        raise BciError(f"cannot write {path}: {error.strerror or error}") from None
+    with writing(path, overwrite, folder=not path.suffix) as draft:
+        _module(WRITERS[path.suffix.lower()]).write(recording, draft)
 
 
 def _module(name: str) -> ModuleType:

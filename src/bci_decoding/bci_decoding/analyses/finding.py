@@ -12,6 +12,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
+from bci_core.outputs import writing
 from bci_core.text import printable, spreadsheet_text
 
 Row = dict[str, Any]
@@ -64,11 +65,12 @@ class Finding:
             figure = Figure(layout="constrained")
             self.draw(figure)
             figure.suptitle(self.caption)
-            figure.savefig(path, dpi=130, bbox_inches="tight")
+            with writing(path) as draft:
+                figure.savefig(draft, dpi=130, bbox_inches="tight")
 
 
 def write_csv(rows: Iterable[Row], path: Path) -> None:
-    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+    with writing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         for number, row in enumerate(map(_plain, rows)):
             for cells in (row.values(),) if number else (row, row.values()):

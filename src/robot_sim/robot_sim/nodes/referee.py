@@ -8,6 +8,7 @@ from std_srvs.srv import Trigger
 
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
+from bci_core.outputs import write_file
 from robot_sim.nodes.sim_topics import SCENE, WISH
 from robot_sim.referee import Referee
 from robot_sim.settings import RefereeSettings
@@ -34,7 +35,7 @@ class RefereeNode(LowLatencyNode[RefereeSettings]):
         self._reported = True
         self._report(json.dumps(result))
         if self.settings.result_file:
-            Path(self.settings.result_file).write_text(json.dumps(result))
+            write_file(Path(self.settings.result_file), json.dumps(result))
             self.finished = True
         else:
             self.log.info(f"result: {json.dumps(result)}")

@@ -15,7 +15,8 @@ import typer
 from pydantic.fields import FieldInfo
 
 from bci_acquisition.files.options import ReadOptions
-from bci_bringup.cli.decoding import Overwrite, check_outputs, with_events
+from bci_bringup.cli.decoding import Overwrite
+from bci_bringup.cli.destinations import files_of, reserved
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.cli.several import SeveralFiles
@@ -80,9 +81,8 @@ def _command(name: str, analysis: Analysis) -> Callable[..., None]:
             return finding
 
         picture = _picture(name, figure, no_figure)
-        inputs = with_events([*files, *(rest or ())], reading)
-        check_outputs({"--figure": picture, "--csv": table, "--values": values}, overwrite, inputs)
-        _present(find, picture, table, values, as_json)
+        inputs = files_of([*files, *(rest or ())], reading)
+        _present(find, inputs, picture, table, values, overwrite, as_json)
 
     first, *others = (p for p in inspect.signature(command).parameters.values() if p.name != "flags")
     own = [_parameter(*item) for item in analysis.settings.model_fields.items()]
@@ -153,13 +153,11 @@ def runs(
     grouped = [by_person(group, people, Path) for group in groups] if people else []
     whose = {str(bag): person for group in grouped for person, own in group.items() for bag in own}
     picture = _picture("runs", figure, no_figure)
-    files = [file for bag in every for file in (bag.iterdir() if bag.is_dir() else [bag])]
-    check_outputs({"--figure": picture, "--csv": table, "--values": values}, overwrite, files)
 
     def find() -> "Finding":
         return run_statistics.analyse({way: list(map(read_run, own)) for way, own in ways.items()}, whose)
 
-    _present(find, picture, table, values, as_json)
+    _present(find, files_of(every), picture, table, values, overwrite, as_json)
 
 
 def _way_names(given: str | None, groups: list[list[Path]]) -> list[str]:
@@ -189,9 +187,11 @@ def _picture(name: str, figure: Path | None, no_figure: bool) -> Path | None:
 
 def _present(
     find: Callable[[], "Finding"],
+    inputs: list[Path],
     picture: Path | None,
     table: Path | None,
     values: Path | None,
+    overwrite: bool,
     as_json: bool,
 ) -> None:
     import matplotlib
@@ -202,13 +202,14 @@ def _present(
     said = BufferingHandler(10_000)
     said.addFilter(lambda record: not record.getMessage().startswith("    "))  # which is progress
     logging.getLogger("bci").addHandler(said)
-    finding = find()
-    if picture:
-        finding.save_figure(picture)
-    if table:
-        write_csv(finding.table, table)
-    if values:
-        write_csv(finding.values(), values)
+    with reserved({"--figure": picture, "--csv": table, "--values": values}, overwrite, inputs):
+        finding = find()
+        if picture:
+            finding.save_figure(picture)
+        if table:
+            write_csv(finding.table, table)
+        if values:
+            write_csv(finding.values(), values)
     if as_json:
         notes = list(dict.fromkeys(record.getMessage().strip() for record in said.buffer))
         print_json(finding.as_json() | {"figure": picture and str(picture), "notes": notes})

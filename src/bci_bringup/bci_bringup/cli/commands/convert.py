@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from bci_acquisition.files.options import ReadOptions
+from bci_bringup.cli.destinations import files_of, reserved
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.ros_environment import require_ros
-from bci_core.errors import BciError
 
 app = typer.Typer()
 log = logging.getLogger("bci.files")
@@ -27,13 +27,12 @@ def convert(
     from bci_acquisition.files import check_destination, read_recording, write_recording
     from bci_acquisition.files.events import table_beside
 
-    if out.exists() and file.exists() and (out.samefile(file) or out.resolve() in file.resolve().parents):
-        raise BciError(f"{out} is or holds the recording itself; choose another name")
-    check_destination(out, overwrite)
+    check_destination(out, overwrite=True)
     if not out.suffix:
         require_ros()  # a bag holds the definitions and hashes of its messages
-    recording = read_recording(file, reading)
-    write_recording(recording, out, overwrite)
+    with reserved({"OUT": out}, overwrite, files_of([file], reading), folder=not out.suffix):
+        recording = read_recording(file, reading)
+        write_recording(recording, out, overwrite)
     channels, events = len(recording.info.names), len(recording.events)
     log.info("wrote %s: %d channels, %d samples, %d events", out, channels, recording.samples, events)
     changed = reading.rename or reading.marker_duration or reading.events

@@ -10,10 +10,12 @@ import typer
 
 from bci_acquisition.files.options import ReadOptions
 from bci_bringup.cli import decoding
+from bci_bringup.cli.destinations import files_of, reserved
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.cli.several import SeveralFiles
 from bci_core.errors import BciError
+from bci_core.outputs import write_file
 from bci_decoding.decoders import DECODERS
 from bci_decoding.settings import USUAL_TRAINING
 
@@ -104,32 +106,34 @@ def evaluate(
     entrants = entrants_of(decoder, decoding.decoder_options(option)) if decoder else []
     if jobs and not (windows_s or people):
         raise BciError("--jobs shares out people or window lengths; add --people or --windows")
-    inputs = decoding.with_events([*files, *test, *([model] if model else [])], reading)
-    decoding.check_outputs({"--report": report, "--csv": table}, overwrite, inputs)
+    inputs = files_of([*files, *test, *([model] if model else [])], reading)
     jobs = jobs or cpu_count()
-    if windows_s:
-        from bci_acquisition.files import read_recording
-        from bci_decoding.evaluation.comparison import compare
-        from bci_decoding.evaluation.splits import splits_of
+    with reserved({"--report": report, "--csv": table}, overwrite, inputs):
+        if windows_s:
+            from bci_acquisition.files import read_recording
+            from bci_decoding.evaluation.comparison import compare
+            from bci_decoding.evaluation.splits import splits_of
 
-        training, held_out = ([read_recording(file, reading) for file in group] for group in (files, test))
-        splits = splits_of(training, held_out, people, unlabelled_rest)
-        forms = _compared(compare(splits, entrants, windows_s, skip or 0.0, settings, jobs))
-    else:
-        from bci_decoding import api
+            training, held_out = (
+                [read_recording(file, reading) for file in group] for group in (files, test)
+            )
+            splits = splits_of(training, held_out, people, unlabelled_rest)
+            forms = _compared(compare(splits, entrants, windows_s, skip or 0.0, settings, jobs))
+        else:
+            from bci_decoding import api
 
-        keywords = reading.model_dump() | settings.model_dump(exclude_defaults=True)
-        keywords |= {"people": people, "jobs": jobs, "skip_s": skip}
-        found = {
-            e.name: api.evaluate(files, e.decoder, test, options=e.options, **keywords) for e in entrants
-        }
-        forms = _scored(found or {"": api.evaluate(files, test=test, model=model, **keywords)})
-    if report:
-        report.write_text(forms.page(), encoding="utf-8", errors="replace")
-    if table:
-        from bci_decoding.analyses.finding import write_csv
+            keywords = reading.model_dump() | settings.model_dump(exclude_defaults=True)
+            keywords |= {"people": people, "jobs": jobs, "skip_s": skip}
+            found = {
+                e.name: api.evaluate(files, e.decoder, test, options=e.options, **keywords) for e in entrants
+            }
+            forms = _scored(found or {"": api.evaluate(files, test=test, model=model, **keywords)})
+        if report:
+            write_file(report, forms.page())
+        if table:
+            from bci_decoding.analyses.finding import write_csv
 
-        write_csv(forms.rows, table)
+            write_csv(forms.rows, table)
     if as_json:
         print_json(forms.json)
     else:

@@ -8,6 +8,7 @@ import typer
 
 from bci_acquisition.files.options import ReadOptions
 from bci_bringup.cli import decoding
+from bci_bringup.cli.destinations import files_of, reserved
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_decoding.decoders import DECODERS, share_options
@@ -39,9 +40,9 @@ def train(
 
     settings = decoding.training_settings(false_per_min, validity, unlabelled_rest)
     options = share_options([decoder], decoding.decoder_options(option))[decoder]
-    decoding.check_output(out, overwrite, decoding.with_events(files, reading))
-    model = trainer.train([read_recording(file, reading) for file in files], decoder, settings, options)
-    save_model(model, out)
+    with reserved({"--out": out}, overwrite, files_of(files, reading)):
+        model = trainer.train([read_recording(file, reading) for file in files], decoder, settings, options)
+        save_model(model, out)
     if as_json:
         told = ("decoder", "labels", "channels", "rate", "reliability", "switch")
         print_json(
@@ -67,8 +68,9 @@ def recentre(
     from bci_decoding.model import load_model, save_model
     from bci_decoding.training import adaptation
 
-    decoding.check_output(out, overwrite, decoding.with_events([file], reading))
-    save_model(adaptation.recentre(load_model(model), read_recording(file, reading)), out)
+    old = load_model(model)  # First, since --out may name it: that adapts a model in place.
+    with reserved({"--out": out}, overwrite, files_of([file], reading)):
+        save_model(adaptation.recentre(old, read_recording(file, reading)), out)
     log.info("wrote %s", out)
 
 
@@ -87,9 +89,8 @@ def update(
     from bci_decoding.model import load_model, save_model
     from bci_decoding.training import adaptation
 
-    decoding.check_output(out, overwrite, decoding.with_events(files, reading))
-    old = load_model(model)
-    save_model(
-        adaptation.update(old, [read_recording(file, reading) for file in files], unlabelled_rest), out
-    )
+    old = load_model(model)  # First, as in recentre.
+    with reserved({"--out": out}, overwrite, files_of(files, reading)):
+        recordings = [read_recording(file, reading) for file in files]
+        save_model(adaptation.update(old, recordings, unlabelled_rest), out)
     log.info("wrote %s", out)

@@ -1,12 +1,14 @@
 """`bci vision`."""
 
 import logging
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from bci_bringup.cli.decoding import Out, Overwrite, check_output
+from bci_bringup.cli.decoding import Out, Overwrite
+from bci_bringup.cli.destinations import reserved
 from bci_bringup.cli.output import AsJson, print_json
 from bci_core.errors import BciError
 from bci_core.extras import require_extra
@@ -28,12 +30,12 @@ def _option(settings: type[Settings], name: str) -> Any:
     return typer.Option(help=settings.model_fields[name].description)
 
 
-def _check_picture(save: Path | None, overwrite: bool, image: Path) -> None:
+def _saving(save: Path | None, overwrite: bool, *inputs: Path | None) -> AbstractContextManager[None]:
     from bci_vision.photos import check_picture_name
 
     if save:
         check_picture_name(save)
-        check_output(save, overwrite, [image])
+    return reserved({"--save": save}, overwrite, [path for path in inputs if path])
 
 
 @vision.command()
@@ -61,18 +63,18 @@ def parts(
     if mm_per_px is not None and not 0 < mm_per_px <= 100:
         raise BciError(f"--mm-per-px must be above 0 and at most 100, not {mm_per_px:g}")
     gripper = Gripper.parse({"closed_mm": closed_mm, "stroke_mm": stroke_mm}, "options")
-    _check_picture(save, overwrite, image)
-    table, picture = load_calibration(calibration) if calibration else None, read_photo(image)
-    if table:
-        table.check(picture)
-    found = find_parts(picture, method)
-    scale = table.mm_per_px() if table else mm_per_px or assumed_mm_per_px(found, gripper)
-    grasps = grasps_in_pixels(found, table or scale, gripper, seed)
-    assumed = not (table or mm_per_px)
-    if assumed and found:
-        log.info("grasps assume %.3g mm a pixel; for a robot, give --calibration or --mm-per-px", scale)
-    if save:
-        write_picture(draw_parts(picture, found, grasps), save)
+    with _saving(save, overwrite, image, calibration):
+        table, picture = load_calibration(calibration) if calibration else None, read_photo(image)
+        if table:
+            table.check(picture)
+        found = find_parts(picture, method)
+        scale = table.mm_per_px() if table else mm_per_px or assumed_mm_per_px(found, gripper)
+        grasps = grasps_in_pixels(found, table or scale, gripper, seed)
+        assumed = not (table or mm_per_px)
+        if assumed and found:
+            log.info("grasps assume %.3g mm a pixel; for a robot, give --calibration or --mm-per-px", scale)
+        if save:
+            write_picture(draw_parts(picture, found, grasps), save)
     rows = [
         {"center": part.center.round(2).tolist(), "grasp": grasp and grasp.fingers.round(2).tolist()}
         | ({"center_m": table.to_table(part.center).round(5).tolist()} if table else {})
@@ -106,15 +108,15 @@ def beads(
 
     if mask and model:
         raise BciError("a mask needs no model; give --mask or --model, not both")
-    _check_picture(save, overwrite, image)
-    if model:
-        from bci_vision.beads.segmenter import load_segmenter
+    with _saving(save, overwrite, image, model):
+        if model:
+            from bci_vision.beads.segmenter import load_segmenter
 
-        found = find_beads(read_photo(image), load_segmenter(model))
-    else:
-        found = beads_in_mask(read_mask(image)) if mask else find_beads(read_photo(image))
-    if save:
-        write_picture(draw_beads(read_photo(image), found), save)
+            found = find_beads(read_photo(image), load_segmenter(model))
+        else:
+            found = beads_in_mask(read_mask(image)) if mask else find_beads(read_photo(image))
+        if save:
+            write_picture(draw_beads(read_photo(image), found), save)
     if as_json:
         print_json({"beads": [bead.points.round(2).tolist() for bead in found]})
         return
@@ -145,13 +147,13 @@ def train(
 
     given = {"backbone": backbone, "steps": steps, "size_px": size_px, "seed": seed}
     settings = SegmenterTraining.parse(given, "options")
-    check_output(out, overwrite, [*photos_in(photos), *photos_in(masks)])
-    examples = read_examples(photos, masks, settings.size_px)
-    require_extra("torch", "torch", "onnx")
-    from bci_vision.beads.training import train_segmenter
+    with reserved({"--out": out}, overwrite, [*photos_in(photos), *photos_in(masks)]):
+        examples = read_examples(photos, masks, settings.size_px)
+        require_extra("torch", "torch", "onnx")
+        from bci_vision.beads.training import train_segmenter
 
-    segmenter = train_segmenter(examples, settings)
-    save_segmenter(segmenter, out)
+        segmenter = train_segmenter(examples, settings)
+        save_segmenter(segmenter, out)
     header = segmenter.header
     if as_json:
         print_json({"model": str(out), **header.model_dump(include={"photos", "held_out", "iou"})})
@@ -170,8 +172,8 @@ def board(
     """Write the marker board to print for calibration."""
     from bci_vision.board import write_board
 
-    check_output(out, overwrite, [])
-    write_board(out)
+    with reserved({"OUT": out}, overwrite, []):
+        write_board(out)
     log.info("wrote %s; print it at 100 %%, in landscape", out)
 
 
@@ -192,9 +194,9 @@ def calibrate(
 
     given = {"square_mm": square_mm, "origin_mm": origin_mm, "angle_deg": angle_deg}
     placement = BoardPlacement.parse(given, "options")
-    check_output(out, overwrite, [Path(source)])
-    table = board.calibrate(snapshot(source), placement)
-    save_calibration(table, out)
+    with reserved({"--out": out}, overwrite, [Path(source)]):
+        table = board.calibrate(snapshot(source), placement)
+        save_calibration(table, out)
     if as_json:
         print_json({"calibration": str(out), "mm_per_px": table.mm_per_px(), **table.model_dump()})
     else:
