@@ -1,5 +1,6 @@
 """Any decoder as a scikit-learn classifier of whole trials."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
@@ -11,8 +12,10 @@ from sklearn.utils.validation import check_is_fitted
 from threadpoolctl import threadpool_limits
 
 from bci_core.errors import BciError
+from bci_core.labels import label_key, spelt_as
 from bci_core.messages import REST, Event, Intent, Signal
 from bci_core.recording import Recording
+from bci_core.text import cleaned
 from bci_decoding.api import decoder_and_options
 from bci_decoding.decoders import find_decoder
 from bci_decoding.inputs import recording_of
@@ -68,7 +71,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
         classes, numbers = np.unique(y, return_inverse=True)
         if len(classes) < 2:
             raise BciError("y needs at least two classes")
-        labels = [self._label(own) for own in classes.tolist()]
+        labels = self._labels_of(classes.tolist())
         if REST not in labels and self.rest not in (REST, None):
             raise BciError(f"rest={self.rest!r} is none of the classes {classes.tolist()}")
         cued = [labels[number] for number in numbers]
@@ -108,13 +111,20 @@ class Classifier(ClassifierMixin, BaseEstimator):
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
         return tags
 
-    def _label(self, given: Any) -> str:
-        """A class such as "bad" must not pass for one of MNE's marks."""
-        if given == self.rest:
-            return REST
-        text = str(given)
-        special = text.casefold() in ("", REST, "boundary") or marks_bad(Event(0, 0, text))
-        return f"class {text}" if special else text
+    def _labels_of(self, classes: list[Any]) -> list[str]:
+        """A class such as "bad" must not pass for one of MNE's marks, nor "A" for a spelling of "a"."""
+        texts, rest = [cleaned(str(own)).strip() for own in classes], self.rest
+        if isinstance(rest, str) and rest not in classes:
+            rest = spelt_as(rest, [own for own in classes if isinstance(own, str)])
+        keys = Counter(map(label_key, texts))
+
+        def label(number: int, text: str) -> str:
+            if keys[label_key(text)] > 1:
+                return f"class {number}: {text}".strip()
+            special = label_key(text) in ("", REST, "boundary") or marks_bad(Event(0, 0, text))
+            return f"class {text}".strip() if special else text
+
+        return [REST if own == rest else label(k, texts[k]) for k, own in enumerate(classes)]
 
     def _windows(self, recording: Recording) -> list[Floats]:
         """For each trial, the probabilities of its windows: (windows, classes)."""

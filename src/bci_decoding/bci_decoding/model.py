@@ -1,5 +1,6 @@
 """A trained model and its file. docs/model-format.md describes the file."""
 
+import logging
 import os
 import zipfile
 from dataclasses import dataclass, fields, replace
@@ -12,6 +13,7 @@ from pydantic import Field, model_validator
 
 from bci_core.archive import HEADER, damaged, read_archive, write_archive
 from bci_core.errors import BciError
+from bci_core.labels import label_key
 from bci_core.messages import REST
 from bci_core.settings import Settings
 from bci_core.text import printable
@@ -24,6 +26,8 @@ from bci_decoding.preprocessing.windows import Floats, Preprocessor
 
 if TYPE_CHECKING:
     from bci_decoding.inputs import Data
+
+log = logging.getLogger("bci.files")
 
 FORMAT = "bci-model"
 VERSION = 2
@@ -233,6 +237,12 @@ def load_model(path: str | os.PathLike[str]) -> Model:
         raise damaged(path, f"its arrays do not fit together: {error} is missing") from None
     except _MISFITS as error:
         raise damaged(path, f"its arrays do not fit together: {error}") from None
+    if twins := [label for label in model.labels[1:] if label_key(label) == REST]:
+        log.warning(
+            '%s takes "%s" for a gesture, so resting can give commands; train it anew',
+            path,
+            printable(twins[0]),
+        )
     return model
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.table import Table, is_missing, plain_label, split_unit
 from bci_core.errors import BciError
+from bci_core.labels import label_key, spelt_as, with_common_labels
 from bci_core.messages import Event
 from bci_core.recording import Recording
 
@@ -79,9 +80,7 @@ def settle_events(recording: Recording, path: Path, options: ReadOptions, beside
         if event.label == SKIP:
             seams.add(round((event.onset + event.duration) * rate))
     events = _renamed([event for event in events if not _is_boundary(event)], options.new_labels, path)
-    labels = {event.label for event in events}
-    if twins := sorted(label for label in labels if label != label.lower() and label.lower() in labels):
-        log.warning('%s has both "%s" and "%s"; --rename can make them one', path, twins[0], twins[0].lower())
+    events = list(with_common_labels([replace(recording, events=tuple(events))], known=())[0].events)
     if options.marker_duration:
         events = [replace(event, duration=event.duration or options.marker_duration) for event in events]
     return replace(
@@ -92,17 +91,20 @@ def settle_events(recording: Recording, path: Path, options: ReadOptions, beside
 
 
 def _is_boundary(event: Event) -> bool:
-    return event.label.casefold() in _BOUNDARIES
+    return event.label.strip().casefold() in _BOUNDARIES
 
 
 def _renamed(events: list[Event], new_labels: dict[str, str], path: Path) -> list[Event]:
-    # BrainVision pads its codes, as in "S  1", which nobody should have to count.
-    new = {"".join(old.split()): label for old, label in new_labels.items()}
-    present = {"".join(event.label.split()): event.label for event in events}
-    if unused := [old for old in new_labels if "".join(old.split()) not in present]:
-        has = ", ".join(sorted(present.values())[:20]) or "none"
+    present = {event.label for event in events}
+    keys = set(map(label_key, present))
+    if unused := [old for old in new_labels if label_key(old) not in keys]:
+        has = ", ".join(sorted(present)[:20]) or "none"
         log.warning("%s has no label %s to rename; it has %s", path, ", ".join(unused), has)
-    renamed = (replace(event, label=new.get("".join(event.label.split()), event.label)) for event in events)
+    # The very spelling comes first, so that "a=small,A=capital" keeps two labels apart.
+    new = {
+        old: new_labels.get(old.strip(), new_labels.get(spelt_as(old, new_labels), old)) for old in present
+    }
+    renamed = (replace(event, label=new[event.label]) for event in events)
     return [event for event in renamed if event.label]
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bci_core.channels import canonical
 from bci_core.errors import BciError
+from bci_core.labels import spelt_as, with_common_labels
 from bci_core.messages import REST, Event, SignalInfo
 from bci_core.recording import Recording
 from bci_decoding.analyses import log
@@ -87,7 +88,7 @@ def study_of(
     recordings: Sequence[Recording], settings: TrialSettings, resting: Sequence[Recording] = ()
 ) -> Study:
     """The whole of each `resting` recording is rest, in place of the trials labelled so."""
-    first, every = recordings[0], [*recordings, *resting]
+    first, every = recordings[0], [*with_common_labels(recordings), *resting]
     source = ", ".join(Path(recording.name).name for recording in recordings)
     info, selected = _common_channels(every)
     found: dict[str, list[Trial]] = {}
@@ -95,9 +96,10 @@ def study_of(
         for label, trial in _trials(recording, settings.length_s):
             found.setdefault(label, []).append(trial)
     rest = [t for r in selected[len(recordings) :] for t in _whole(r)] if resting else found.get(REST, [])
-    if missing := [label for label in settings.labels if label not in found]:
+    wanted = [spelt_as(label, found) for label in settings.labels]
+    if missing := [label for label in wanted if label not in found]:
         raise BciError(f'{source} has no trial "{missing[0]}"; its labels are: {", ".join(found) or "none"}')
-    labels = settings.labels or sorted(set(found) - {REST})
+    labels = wanted or sorted(set(found) - {REST})
     trials = {label: _equal(label, found[label], settings.length_s, first.info.rate) for label in labels}
     if not labels:
         trials = {UNLABELLED: [trial for r in selected[: len(recordings)] for trial in _whole(r)]}

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from bci_core.errors import BciError
+from bci_core.labels import with_common_labels
 from bci_core.messages import REST, Event
 from bci_core.recording import Recording
 from bci_decoding.decoders import PaperScores, find_decoder
@@ -107,8 +108,10 @@ def evaluate(
     skip_s: float | None = None,
 ) -> Evaluation:
     """Train on `recordings` and score on `test`. Without `test`, each fold is held out in turn."""
+    every = with_common_labels([*recordings, *test])
+    recordings, test = every[: len(recordings)], every[len(recordings) :]
     if test:
-        check_distinct([*recordings, *test])
+        check_distinct(every)
         trials = [trials_of(recording, settings.unlabelled_rest) for recording in test]
         found = _on_test(train(recordings, decoder, settings, options), test, trials, skip_s)
     else:
@@ -127,7 +130,7 @@ def evaluate_model(
     """Score a model as it is. It cannot tell whether it was trained on `test`."""
     if not test:
         raise BciError("a trained model needs recordings to be scored on; give --test")
-    check_distinct(test)
+    check_distinct(test := with_common_labels(test, model.labels))
     return _on_test(model, test, [trials_of(recording, unlabelled_rest) for recording in test], skip_s)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_core.errors import BciError
+from bci_core.labels import with_common_labels
 from bci_core.recording import Recording
 from bci_decoding.participants import paired_by_person
 from bci_decoding.training.calibration import FOLDS, Run, check_distinct, consecutive_folds, with_trials
@@ -40,7 +41,8 @@ def splits_of(
     unlabelled_rest: bool = False,
 ) -> list[Split]:
     """`people` is "files" or "folders" if each of those is another person, who is trained on separately."""
-    check_distinct([*recordings, *test])
+    check_distinct(every := with_common_labels([*recordings, *test]))
+    recordings, test = every[: len(recordings)], every[len(recordings) :]
     groups = (
         paired_by_person(recordings, test, people, lambda recording: Path(recording.name))
         if people

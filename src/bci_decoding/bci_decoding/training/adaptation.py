@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bci_core.errors import BciError
+from bci_core.labels import with_common_labels
 from bci_core.messages import REST, Event
 from bci_core.recording import Recording
 from bci_decoding.decoders import find_decoder
@@ -52,6 +53,7 @@ def recentre(model: Model, recording: Recording) -> Model:
 
     A recording without trials is rest throughout. One with gestures is a warm-up, and may be short.
     """
+    (recording,) = with_common_labels([recording], model.labels)
     aligned = with_channels(recording, model.channels, model.rate)
     trials = [e for e in recording.events if e.duration >= SHORTEST_TRIAL_S and not marks_bad(e)]
     rests = [e for e in trials if e.label == REST]
@@ -83,7 +85,7 @@ def update(model: Model, recordings: Sequence[Recording], unlabelled_rest: bool 
         raise BciError("an update needs at least one recording")
     if model.locked:
         raise BciError(f"a {model.decoder} model cannot be updated; train on the old and new runs together")
-    calibration = _calibration(model, recordings, unlabelled_rest)
+    calibration = _calibration(model, with_common_labels(recordings, model.labels), unlabelled_rest)
     where = ", ".join(recording.name for recording in recordings)
     classifier = find_decoder(model.decoder).load(model.arrays)
     with threadpool_limits(1):

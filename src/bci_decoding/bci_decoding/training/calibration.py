@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bci_core.errors import BciError
+from bci_core.labels import with_common_labels
 from bci_core.messages import REST, Event
 from bci_core.recording import Recording
 from bci_decoding.preprocessing.trials import marks_bad, trials_of, windows_of, with_channels
@@ -111,7 +112,7 @@ def calibration_of(
     if not recordings:
         raise BciError("training needs at least one recording")
     names, rate = recordings[0].info.names, recordings[0].info.rate
-    aligned = [with_channels(recording, names, rate) for recording in recordings]
+    aligned = [with_channels(recording, names, rate) for recording in with_common_labels(recordings)]
     check_distinct(aligned)
     channels = _live_channels(aligned)
     labelled = [with_trials(with_channels(r, channels, rate), unlabelled_rest) for r in aligned]
@@ -138,7 +139,7 @@ def with_trials(recording: Recording, unlabelled_rest: bool = False) -> Recordin
 
 def known_trials(test: Sequence[Recording], labels: Sequence[str], unlabelled_rest: bool) -> list[Recording]:
     """Those of `test` that have trials of these labels, with only such trials as their events."""
-    labelled = (with_trials(recording, unlabelled_rest) for recording in test)
+    labelled = (with_trials(recording, unlabelled_rest) for recording in with_common_labels(test, labels))
     known = (replace(r, events=tuple(trial for trial in r.events if trial.label in labels)) for r in labelled)
     return [recording for recording in known if recording.events]
 

@@ -10,6 +10,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from bci_core.errors import BciError
+from bci_core.labels import with_common_labels
 from bci_core.recording import Recording
 from bci_decoding.decoders import Decoder, find_decoder
 from bci_decoding.decoders.base import AdaptiveClassifier, Candidate
@@ -47,6 +48,7 @@ def train(
     """Fit `decoder`, with its own `options`, on the recordings' trials. `rest` is the idle label."""
     kind = find_decoder(decoder)
     own_options: Any = kind.options.parse(options or {}, f"options of {decoder}")
+    recordings = with_common_labels(recordings)
     if recordings and not (
         kind.needs_rest or kind.locked or has_thresholds(recordings, own_options, settings)
     ):

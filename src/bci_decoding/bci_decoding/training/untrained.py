@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bci_core.errors import BciError
+from bci_core.labels import spelt_as
 from bci_core.messages import REST, SignalInfo
 from bci_core.recording import Recording
 from bci_core.validity import ValiditySettings
@@ -46,9 +47,8 @@ def has_thresholds(recordings: Sequence[Recording], options: Any, settings: Trai
 def without_training(recordings: Sequence[Recording], decoder: str, options: Any) -> Model:
     """The recordings give the channels, the rate, the hum, and any labels that `frequencies` lacks."""
     info = recordings[0].info
-    named = {e.label for r in recordings for e in r.events if not marks_bad(e)} | {
-        *pairs_of(options.frequencies)
-    }
+    named = {e.label for r in recordings for e in r.events if not marks_bad(e)}
+    named |= {spelt_as(label, [REST, *named]) for label in pairs_of(options.frequencies)}
     targets = sorted(named - {REST})
     if not targets:
         raise BciError(

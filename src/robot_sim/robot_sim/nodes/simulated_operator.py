@@ -30,7 +30,7 @@ class OperatorNode(LowLatencyNode[OperatorSettings]):
         settings = self.settings
         recordings = [read_recording(Path(path), settings.reading) for path in settings.recordings]
         generator: SignalGenerator = (
-            RecordedTrials(recordings, settings.seed)
+            RecordedTrials(recordings, settings.seed, settings.gestures.values())
             if recordings
             else synthetic_person(settings.synthetic, settings.seed)
         )

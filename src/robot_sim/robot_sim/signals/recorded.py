@@ -1,12 +1,13 @@
 """Trials of real recordings, played on demand as one continuous signal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bci_core.channels import match
 from bci_core.errors import BciError
+from bci_core.labels import with_common_labels
 from bci_core.messages import REST
 from bci_core.recording import Recording
 from robot_sim.splice import splice
@@ -18,10 +19,16 @@ _BRIEF_S = 2.0
 class RecordedTrials:
     """Draws each label's trials in random order, good and bad alike, and all before any comes again."""
 
-    def __init__(self, recordings: Sequence[Recording], seed: int | np.random.SeedSequence = 0) -> None:
+    def __init__(
+        self,
+        recordings: Sequence[Recording],
+        seed: int | np.random.SeedSequence = 0,
+        labels: Iterable[str] = (),
+    ) -> None:
+        """`labels` are the model's, whose spelling then counts."""
         self.info = recordings[0].info
         trials: dict[str, list[NDArray[np.float32]]] = {}
-        for recording in recordings:
+        for recording in with_common_labels(recordings, (REST, *labels)):
             if recording.info.rate != self.info.rate:
                 raise BciError(f"{recording.name} and {recordings[0].name} differ in sampling rate")
             rows = match(self.info.names, recording.info.names, recording.name)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from bci_core.errors import BciError
 from bci_core.extras import require_extra
+from bci_core.labels import spelt_as
 from bci_core.settings import Settings
 from bci_decoding.decoders import Decoder
 from bci_decoding.decoders.base import (
@@ -126,12 +127,12 @@ def _gate_band(band_hz: tuple[float, float], rate: float) -> tuple[float, float]
 
 def _candidates(calibration: Calibration, options: SfeOptions) -> Iterator[Candidate]:
     rate, gestures = calibration.rate, calibration.labels[1:]
-    if options.switch and options.switch not in gestures:
+    switch = spelt_as(options.switch or _PAPERS_SWITCH, gestures)
+    if options.switch and switch not in gestures:
         raise BciError(
             f'there is no gesture "{options.switch}" to switch with; choose from {", ".join(gestures)}'
         )
     require_extra("torch", "torch", "onnx")
-    switch = options.switch or _PAPERS_SWITCH
     (window_s,) = calibration.fitting([options.window_s])
     bands = (existing_band(options.band_hz, rate), _gate_band(options.gate_hz, rate))
     filters = tuple(band_filter(band, rate, (4, 4)) for band in bands)

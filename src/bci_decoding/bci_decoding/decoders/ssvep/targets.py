@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from bci_core.errors import BciError
+from bci_core.labels import spelt_as
 from bci_core.settings import Settings
 
 _LABEL = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?hz|^(\d+(?:\.\d+)?)(?:/.*)?$", re.IGNORECASE)
@@ -52,7 +53,7 @@ def frequencies_of(
     said = {label: found[1] or found[2] for label in targets if (found := _LABEL.search(label))}
     said = {label: hertz.replace(",", ".") for label, hertz in said.items()}
     for label, hertz in pairs_of(given).items():
-        if label not in targets:
+        if (label := spelt_as(label, targets)) not in targets:
             raise BciError(
                 f'frequencies: write "{label}:{hertz}" as LABEL:HZ, for a label among {", ".join(targets)}'
             )
