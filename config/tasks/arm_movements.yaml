@@ -24,6 +24,8 @@ parameters:
 
   state_machine:
     repeat_after_s: 60 # One movement is one step.
+    halvings: 0
+    order: [close, up, right, left, down, open] # with few gestures
 
   arm_bridge:
     limits: {joint_range_deg: 175} # Older i5 units are said to stop there.

@@ -21,6 +21,8 @@ parameters:
   state_machine:
     criteria: {switch: 0.95, open: 0.95, close: 0.95, right: 0.95, left: 0.95}
     repeat_after_s: 60 # One gesture is one whole movement; a second turn would empty the cup.
+    halvings: 0
+    order: [open, close, right, left] # with few gestures
 
   hand_bridge:
     steps: # The paper gives no sizes. The fingers run their whole travel, or until they meet the cup.

@@ -21,6 +21,7 @@ default_gestures:
 
 parameters:
   state_machine:
+    order: [up, right, left, forward, backward, down, open] # with few gestures
     criteria: # Table 16
       switch: 0.95
       open: 0.95

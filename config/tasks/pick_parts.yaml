@@ -16,6 +16,7 @@ default_gestures:
 parameters:
   state_machine:
     flicker: {scheme: blocks}
+    idle_s: 300 # Good parts pass without a look.
 
   youbot_bridge:
     work: pick

@@ -18,6 +18,7 @@ default_gestures:
 
 parameters:
   state_machine:
+    order: [close, intorsion, extorsion, open] # with few gestures
     criteria: # Table 17
       switch: 0.95
       open: 0.95

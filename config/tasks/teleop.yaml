@@ -16,6 +16,7 @@ default_gestures:
 
 parameters:
   state_machine:
+    order: [forward, left, right, backward] # with few gestures
     criteria: {switch: 0.95, forward: 0.7, backward: 0.7, left: 0.7, right: 0.7}
 
   teleop_bridge:

@@ -17,6 +17,7 @@ default_gestures:
 parameters:
   state_machine:
     flicker: {scheme: in_turn, pause_s: 1.0}
+    idle_s: 300
 
   youbot_bridge:
     work: weld

@@ -56,7 +56,7 @@ def test_the_second_gesture_must_come_within_five_seconds(session, pause_s, move
 
 def test_the_selection_lasts_through_a_long_hold_and_five_seconds_more(session):
     session.gesture("z")
-    assert session.play("plus", 12) == ["up"] * 240
+    assert session.play("plus", 9) == ["up"] * 180
     session.play(REST, 4.9)
     assert session.status.selection == "z"
     session.play(REST, 0.2)

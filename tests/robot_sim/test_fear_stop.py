@@ -25,7 +25,7 @@ def attempt(models, tmp_path):
         face, fear = models
         person = person or Frightened(SyntheticFace(0), 0)
         monitor = monitor_of(fear, load_task(name, {}).file.default_gestures.values(), **settings)
-        decode = offline.decoding(face, person.info, monitor)
+        decode = offline.Decoding(face, person.info, monitor)
         return offline.attempt(name, tmp_path, plant, decode, changes | {"referee.result_file": "-"}, person)
 
     return run

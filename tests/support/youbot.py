@@ -15,7 +15,7 @@ from bci_intent_fsm.selection.machine import SelectingMachine
 from robot_sim.referee import Referee
 from robot_sim.signals.ssvep import SyntheticSsvep
 from robot_sim.viewer import Viewer
-from support.offline import decoding
+from support.offline import Decoding
 
 with patch.object(sys, "path", [str(checkout()), *sys.path]):
     from benchmarks._cell import Cell
@@ -36,7 +36,7 @@ def attempt(name, folder, model, changes=None, generator=None):
     scheme = with_flicker(plan_machine(task, robot, gestures), model).settings
     settings = {node.name: node.settings for node in source_nodes(task, scheme)}
     generator = generator or SyntheticSsvep(task.arguments.seed)
-    cell, decode = Cell(robot), decoding(model, generator.info)
+    cell, decode = Cell(robot), Decoding(model, generator.info)
     machine = SelectingMachine(scheme.model_copy(update={"interlocks": ()}))
     referee = Referee(settings["referee"], cell.now.steady)
     viewer = Viewer(settings["simulated_operator"], generator, referee.on_wish, machine.on_event)

@@ -36,7 +36,7 @@ def with_common_labels(
     groups: dict[str, list[str]] = {}
     for label, _ in counts.most_common():
         groups.setdefault(label_key(label), []).append(label)
-    names = {}
+    names: dict[str, str] = {}
     for group in groups.values():
         usual = min((cleaned(label).strip() for label in group), key=lambda label: label != label.lower())
         names |= {label: spelt_as(label if label in known else usual, known) for label in group}

@@ -3,7 +3,7 @@
 import logging
 import os
 import zipfile
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -18,6 +18,7 @@ from bci_core.messages import REST
 from bci_core.settings import Settings
 from bci_core.text import printable
 from bci_core.validity import ValiditySettings
+from bci_core.waking import WakePattern
 from bci_decoding.decoders import DECODERS, PACKAGE_NAME, MissingPart, find_decoder, foreign_package
 from bci_decoding.decoders.base import Arrays, check_range
 from bci_decoding.evaluation.scoring import Summary
@@ -87,6 +88,7 @@ class Model:
 
     `reliability` runs from 0 to 1 for each gesture: the higher, the safer it is for a vital command.
     With `quiet`, each channel's log amplitude at rest, it follows drift while it runs.
+    `wake` is how each gesture would switch control on. One that has no entry does so at once.
     """
 
     decoder: str
@@ -104,6 +106,7 @@ class Model:
     report: TrainingReport
     quiet: Floats | None = None
     same_day: SameDay | None = None
+    wake: dict[str, WakePattern] = field(default_factory=dict)
 
     @property
     def locked(self) -> bool:
@@ -155,6 +158,7 @@ class _Header(Settings):
     switch: str
     report: TrainingReport = Field(alias="findings")
     package: str | None = Field(default=None, pattern=PACKAGE_NAME)
+    wake: dict[str, WakePattern] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -162,7 +166,7 @@ class _Header(Settings):
         if (
             self.labels[0] != REST
             or sorted(self.reliability) != sorted(gestures)
-            or self.switch not in gestures
+            or not {self.switch, *self.wake} <= set(gestures)
         ):
             raise ValueError("its labels disagree")
         if self.window * self.bands * len(self.channels) > _MOST_WINDOW_VALUES or self.hop > self.rate / 10:
@@ -170,7 +174,7 @@ class _Header(Settings):
         return self
 
 
-_SHARED = tuple(field.name for field in fields(Model) if field.name in _Header.model_fields)
+_SHARED = tuple(one.name for one in fields(Model) if one.name in _Header.model_fields)
 
 
 def _holds_something_else(path: Path) -> bool:
@@ -206,6 +210,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         arrays |= {} if same_day.decides else {"same_day/second_opinion": np.array(True)}
     # A model that needs nothing of version 2 is written as version 1, which earlier releases open too.
     added = [(content[part], key) for part, keys in _SINCE_VERSION_2.items() for key in keys]
+    added.append((content, "wake"))
     version = VERSION if model.quiet is not None or same_day or any(part[key] for part, key in added) else 1
     for part, key in added if version == 1 else ():
         del part[key]

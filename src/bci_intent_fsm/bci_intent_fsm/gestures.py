@@ -9,6 +9,8 @@ from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 
 # Stamps near 1e9 s carry rounding errors, which must not decide on which window a span is over.
 _ROUNDING_S = 1e-4
+# In usual delays. What stirred before that was not yet the gesture.
+_SLOWEST = 3.0
 
 
 class Press(NamedTuple):
@@ -25,7 +27,9 @@ class GestureTracker:
 
     def __init__(self, settings: StateMachineSettings) -> None:
         self._settings = settings
-        self._commands = {label: command for command, label in settings.gestures.items()}
+        # A label that the switch shares goes by its other role.
+        roles = sorted(settings.gestures, key=lambda role: role != SWITCH)
+        self._commands = {settings.gestures[role]: role for role in roles}
         self._recent: deque[Intent] = deque()
         self._relaxed_s = 0.0
         self._held: str | None = None
@@ -34,12 +38,23 @@ class GestureTracker:
         self.holding: str | None = None
         """The command of the last press, while the newest window bears its gesture out."""
 
+        self.began = float("-inf")
+        """The onset of the last press's gesture."""
+
+        self._pressed = self._stirred = self._stirring = float("-inf")
+
+    @property
+    def relaxed(self) -> bool:
+        return _reached(self._relaxed_s, self._settings.release_s)
+
     def update(self, intent: Intent) -> Press | None:
         """`intent` must be newer than the one before it."""
         elapsed = intent.stamp - self._recent[-1].stamp if self._recent else 0.0
         valid = self._passes_vote(intent)
         self.holding = None
-        if _reached(self._relaxed_s, self._settings.release_s):
+        if intent.label != REST:
+            self._note_stirring(intent.stamp)
+        if self.relaxed:
             self._held = None
             return self._press(intent) if valid else None
         if intent.accepted:
@@ -48,6 +63,12 @@ class GestureTracker:
             # Neither a doubtful gesture nor an abstention over a fault is proof of relaxation.
             self._relaxed_s += min(elapsed, self._settings.vote_s)
         return self._repeat(intent) if valid and intent.label == self._held else None
+
+    def _note_stirring(self, stamp: float) -> None:
+        """A gesture shows in the labels well before it is accepted, though not in every window."""
+        if stamp - self._stirring > self._settings.vote_s + _ROUNDING_S:
+            self._stirred = stamp
+        self._stirring = stamp
 
     def _passes_vote(self, intent: Intent) -> bool:
         """Lu et al. 2022, step D, on top of the model's own validity check."""
@@ -62,10 +83,14 @@ class GestureTracker:
     def _press(self, intent: Intent) -> Press:
         self._held, self._relaxed_s, self._last_valid = intent.label, 0.0, intent.stamp
         self._next_repeat = intent.stamp + self._settings.repeat_after_s
+        self._pressed, earliest = intent.stamp, intent.stamp - _SLOWEST * self._settings.delay_s
+        self.began = max(self._stirred, earliest) - self._settings.onset_s
         self.holding = self._commands[intent.label]
         return Press(self.holding, repeat=False)
 
     def _repeat(self, intent: Intent) -> Press | None:
+        if 0 < self._settings.longest_hold_s < intent.stamp - self._pressed:
+            return None
         if _reached(intent.stamp - self._last_valid, self._settings.release_s):
             self._next_repeat = intent.stamp + self._settings.repeat_after_s
         self._last_valid = intent.stamp

@@ -1,8 +1,12 @@
 """OFF, ON and the latching STOPPED: decides which presses become commands."""
 
+from dataclasses import replace
+
+from bci_core.choices import HALT, SWITCH_OFF, Choices
 from bci_core.errors import BciError
 from bci_core.messages import ORPHANED, Command, ControlState, Event, Intent, Interlock, State
 from bci_core.moment import Moment
+from bci_core.waking import WakeCounter
 from bci_intent_fsm.gestures import GestureTracker, Press
 from bci_intent_fsm.hosts import OTHER_HOST
 from bci_intent_fsm.manual import Buttons
@@ -10,6 +14,10 @@ from bci_intent_fsm.schemes.base import Window
 from bci_intent_fsm.schemes.guard import GuardedScheme, SchemeError
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
 from bci_intent_fsm.watchdogs import SILENT, IntentWatchdog, InterlockWatchdog
+
+# A gesture that begins this soon after the wake pattern is one more of its repetitions.
+_AFTER_WAKING_S = 0.5
+_IDLE_WARNING_S = 10.0
 
 
 class StateMachine:
@@ -24,17 +32,22 @@ class StateMachine:
         self._interlocks = InterlockWatchdog(
             settings.interlocks, settings.timeout_s, settings.robot_slows, settings.pause_s
         )
+        self._has_commands = bool(settings.scheme_commands)
         self._sequence = 0
         self._ros_time = float("-inf")
         self.state, self._reason = State.OFF, "ready"
         self._stopped_by_signal = False
         self._buttons: Buttons | None = None
         self._slowdown, self._slowed_by = 0.0, ""
+        self._offer: tuple[str, ...] = ()
+        self._answer, self._answers = "", 0
         self._start()
 
     def _start(self) -> None:
         self._intents = IntentWatchdog(self._settings.timeout_s, self._settings.pause_s)
         self._gestures = GestureTracker(self._settings)
+        self._wake = WakeCounter(self._settings.wake)
+        self._stamp = self._active = self._deaf_until = float("-inf")
         self._scheme: GuardedScheme | None = None
         self._healthy_since: float | None = None
         self._settled = False
@@ -57,23 +70,72 @@ class StateMachine:
         if not self._settled:
             self._settled = intent.stamp - self._healthy_since >= self._settings.settle_s
             return None
+        self._stamp = intent.stamp
         try:
-            return self._decide(intent, press)
+            command = self._decide(intent, press)
         except SchemeError as error:
             self.stop(str(error))
             return None
+        if press or command or self.state != State.ON or not self._awaits_person():
+            self._active = intent.stamp
+        elif 0 < self._settings.idle_s <= intent.stamp - self._active:
+            self.switch_off()
+            self._reason = f"switched off after {self._settings.idle_s:g} s without a gesture"
+        return command
+
+    def on_offer(self, names: tuple[str, ...]) -> None:
+        self._offer = tuple(dict.fromkeys(names))
+
+    def _awaits_person(self) -> bool:
+        """Not while the robot works by itself, nor while buttons are in control."""
+        settings = self._settings
+        if settings.flicker or settings.offers:
+            return bool(self._scheme) and self._offer != (HALT,) and bool(self._offer or not settings.flicker)
+        return bool(self._scheme) and self._has_commands
 
     def _decide(self, intent: Intent, press: Press | None) -> Command | None:
-        if press and press.command == SWITCH and self.state != State.STOPPED:
-            self._scheme = GuardedScheme(self._settings) if self.state == State.OFF else None
-            self._buttons = None
-            self.state = State.ON if self.state == State.OFF else State.OFF
-            self._reason = f"switched {self.state.name.lower()} by {intent.label}"
-        elif self.state == State.ON and self._scheme:
-            # The switch is no gesture of the scheme's, so holding it pays for nothing.
-            holding = None if self._gestures.holding == SWITCH else self._gestures.holding
-            return self._obey(self._scheme.decide(Window(intent, press, holding)), intent.stamp)
+        switch = intent.label == self._settings.gestures[SWITCH]
+        if self.state == State.OFF:
+            if press and switch and not press.repeat:
+                self._count_to_wake(intent)
+            elif intent.accepted and not switch and (press or self._gestures.relaxed):
+                self._wake.reset()
+        elif self.state == State.ON:
+            # A gesture that is under way as control comes on does nothing, however long it is held.
+            deaf = self._gestures.began < self._deaf_until
+            if press and switch and not deaf and (press.command == SWITCH or not self._scheme):
+                self.switch_off()
+                self._reason = f"switched off by {intent.label}"
+            elif self._scheme:
+                return self._consult(self._scheme, intent, None if deaf else press, deaf)
         return None
+
+    def _count_to_wake(self, intent: Intent) -> None:
+        times = self._settings.wake.times
+        if self._wake.add(intent.stamp) < times:
+            self._answer, self._answers = SWITCH, self._answers + 1
+            return
+        self._wake.reset()
+        self._scheme, self._buttons = GuardedScheme(self._settings), None
+        self._active = intent.stamp
+        if times > 1:
+            self._deaf_until = intent.stamp + _AFTER_WAKING_S
+        elif self._settings.shares_switch:
+            self._deaf_until = self._gestures.began + 1e-3
+        self.state, self._reason = State.ON, f"switched on by {intent.label}"
+
+    def _consult(
+        self, scheme: GuardedScheme, intent: Intent, press: Press | None, deaf: bool
+    ) -> Command | None:
+        gestures = self._gestures
+        # The switch is no gesture of the scheme's, so holding it pays for nothing.
+        holding = None if deaf or gestures.holding == SWITCH else gestures.holding
+        order = scheme.decide(
+            Window(intent, press, holding, "", self._offer, gestures.began, gestures.relaxed)
+        )
+        if scheme.answer:
+            self._answer, self._answers = scheme.answer, self._answers + 1
+        return self._obey(order, intent.stamp)
 
     def _obey(self, order: Press | None, stamp: float) -> Command | None:
         """A scheme can switch off, but never on."""
@@ -93,6 +155,8 @@ class StateMachine:
         if not self.status(now).ready:
             raise BciError(self.status(now).reason)
         self._scheme, self._buttons = None, Buttons(self._settings, now.ros)
+        self._deaf_until = float("-inf")
+        self._wake.reset()
         self.state, self._reason = State.ON, "switched on by hand"
 
     def switch_off(self) -> None:
@@ -136,6 +200,7 @@ class StateMachine:
         if self._problem:
             self._healthy_since = None
             self._gestures = GestureTracker(self._settings)
+            self._wake.reset()
             if self._settled and self.state != State.STOPPED:
                 self.stop(self._problem)
                 self._stopped_by_signal = not interlock
@@ -161,6 +226,7 @@ class StateMachine:
         if asking := [name for name, asked in self._interlocks.slowdowns.items() if asked]:
             raise BciError(f"cannot re-arm: {asking[0]} still asks for a slowdown")
         self.state, self._reason, self._slowdown = State.OFF, "re-armed", 0.0
+        self._wake.reset()
         self._gestures = GestureTracker(self._settings)
 
     def status(self, now: Moment) -> ControlState:
@@ -171,6 +237,30 @@ class StateMachine:
         ready, by_hand = self._settled and not self._problem, self.state == State.ON and bool(self._buttons)
         return ControlState(
             now.ros, self.state, reason, ready, self.selection, self._slowdown, by_hand, self.paused(now)
+        )
+
+    def choices(self, now: Moment) -> Choices:
+        """What each gesture would do now."""
+        settings, shown = self._settings, Choices()
+        switch = settings.gestures[SWITCH]
+        if self.state == State.ON and self._scheme:
+            try:
+                shown = _by_label(self._scheme.choices(), settings.gestures)
+            except SchemeError as error:
+                self.stop(str(error))
+        if self.state == State.OFF and self._settled:
+            prompt = f"To switch on: {settings.wake.describe(switch.replace('_', ' '))}"
+            done, needed = self._wake.count(self._stamp), settings.wake.times
+            shown = _with_switch(
+                Choices(prompt=prompt, wake_done=done, wake_needed=needed), switch, "switch on"
+            )
+        elif self.state == State.ON and not (self._scheme and settings.shares_switch):
+            shown = _with_switch(shown, switch, SWITCH_OFF)
+        idle_s = self._stamp - self._active
+        if self.state == State.ON and _IDLE_WARNING_S < settings.idle_s <= idle_s + _IDLE_WARNING_S:
+            shown = replace(shown, prompt=shown.prompt or "Without a gesture, control switches off soon")
+        return replace(
+            shown, stamp=now.ros, scheme=settings.scheme_name, answer=self._answer, answers=self._answers
         )
 
     def paused(self, now: Moment) -> bool:
@@ -186,3 +276,20 @@ class StateMachine:
 
     def _signal_clock(self, now: Moment) -> float:
         return now.ros if self._replay else now.steady
+
+
+def _by_label(choices: Choices, labels: dict[str, str]) -> Choices:
+    """A role that the person does without is left out."""
+    rows = zip(choices.gestures, choices.gives, choices.effects, strict=False)
+    kept = [(labels[role], gives, effect) for role, gives, effect in rows if role in labels]
+    gestures, gives, effects = zip(*kept, strict=True) if kept else ((), (), ())
+    return replace(choices, gestures=gestures, gives=gives, effects=effects)
+
+
+def _with_switch(choices: Choices, label: str, effect: str) -> Choices:
+    return replace(
+        choices,
+        gestures=(*choices.gestures, label),
+        gives=(*choices.gives, SWITCH),
+        effects=(*choices.effects, effect),
+    )

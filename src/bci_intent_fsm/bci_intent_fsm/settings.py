@@ -7,11 +7,21 @@ from pydantic import Field, model_validator
 from bci_core.heartbeat import PAUSE_S
 from bci_core.messages import REST
 from bci_core.settings import Settings
+from bci_core.steps import MOST_HALVINGS
+from bci_core.waking import WakePattern
 from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.selection.settings import FlickerSettings
 
 SWITCH = "switch"
 """The command that switches control on and off. It never reaches a bridge."""
+
+
+class Axis(Settings):
+    commands: tuple[str, str] = Field(description="Two commands that move opposite ways.")
+    step: float = Field(
+        0.0, ge=0, description="The longer one's length, if the bridge also takes NAME/1, NAME/2, and so on."
+    )
+    unit: str = Field("", description="That of `step`.")
 
 
 class StateMachineSettings(Settings):
@@ -25,6 +35,35 @@ class StateMachineSettings(Settings):
     commands: tuple[str, ...] = Field(
         (),
         description="What the scheme may give, most important first; by default those with a gesture.",
+    )
+    buttons: tuple[str, ...] = Field((), description="Further commands for control by hand; a task sets it.")
+    offers: bool = Field(False, description="Whether the bridge's offer replaces `commands`; a task sets it.")
+    order: tuple[str, ...] = Field((), description="With a highlight: the commands, likeliest first.")
+    axes: dict[str, Axis] = Field({}, description="Pairs of opposite commands; by default the bridge's.")
+    halvings: int = Field(
+        4,
+        ge=0,
+        le=MOST_HALVINGS,
+        description="With a highlight: how often reversals halve a step. 0 keeps the steps.",
+    )
+    confirmed: tuple[str, ...] = Field(
+        (), description="With a highlight: what must be confirmed, besides opening a gripper or hand."
+    )
+    wake: WakePattern = WakePattern()
+    idle_s: float = Field(
+        60.0, ge=0, le=86400, description="Switch off after this long without a gesture; 0 is never."
+    )
+    longest_hold_s: float = Field(
+        10.0, ge=0, le=600, description="After this a held gesture counts as let go; 0 is never."
+    )
+    nudge_s: float = Field(
+        0.0, ge=0, le=3, description="With a highlight: a held command lasts this long, and is not held."
+    )
+    delay_s: float = Field(
+        0.5, ge=0, le=10, description="From a gesture's onset to its command; the model's."
+    )
+    onset_s: float = Field(
+        0.1, ge=0, le=10, description="From a gesture's onset to the first window that shows it; the model's."
     )
     criteria: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, description="For each command, the share of the vote that must agree with its label."
@@ -77,16 +116,30 @@ class StateMachineSettings(Settings):
         return self.scheme or usual
 
     @property
+    def lists(self) -> bool:
+        return bool(getattr(SCHEMES.load(self.scheme_name), "lists", False))
+
+    @property
     def staged_commands(self) -> tuple[str, ...]:
         return tuple(command for stage in self.stages.values() for command in stage.values())
 
     @property
-    def manual_commands(self) -> tuple[str, ...]:
-        """What a button may give: all that the gestures can. A choice by looking has no button."""
+    def scheme_commands(self) -> tuple[str, ...]:
+        """What the gestures can give."""
         second = [gesture for stage in self.stages.values() for gesture in stage]
         direct = [name for name in self.gestures if name not in (SWITCH, *self.stages, *second)]
-        commands = self.commands or (*direct, *self.staged_commands)
-        return () if self.flicker else tuple(dict.fromkeys(commands))
+        direct = [] if self.lists else direct
+        return tuple(dict.fromkeys(self.commands or (*direct, *self.staged_commands)))
+
+    @property
+    def manual_commands(self) -> tuple[str, ...]:
+        """What a button may give. A choice by looking has no button."""
+        return () if self.flicker else tuple(dict.fromkeys((*self.scheme_commands, *self.buttons)))
+
+    @property
+    def shares_switch(self) -> bool:
+        """Whether the switch gesture has another role while control is on."""
+        return list(self.gestures.values()).count(self.gestures.get(SWITCH, "")) > 1
 
     @model_validator(mode="after")
     def _fits_the_scheme(self) -> Self:
@@ -103,8 +156,8 @@ class StateMachineSettings(Settings):
     def _one_command_a_gesture(self) -> Self:
         if SWITCH not in self.gestures:
             raise ValueError(f"gestures.{SWITCH} is required")
-        labels = list(self.gestures.values())
-        if REST in labels:
+        labels = [label for role, label in self.gestures.items() if role != SWITCH or not self.lists]
+        if REST in self.gestures.values():
             raise ValueError(f'"{REST}" is the idle label and cannot give a command')
         for label in labels:
             if labels.count(label) > 1:

@@ -9,7 +9,7 @@ from robot_bridges.arm.settings import Step
 from robot_bridges.joints import Vector
 from robot_sim.scene import Box, Scene
 from robot_sim.task_scene import Goal
-from robot_sim.tasks import IntendedCommand
+from robot_sim.tasks import IntendedCommand, StepReader
 
 # All lengths here are in millimetres.
 _OPEN, _CLEARANCE, _FALL = 93.0, 15.0, 12.0
@@ -20,10 +20,11 @@ _HELD = 16.0
 _OWN = ("table", "palm", "left_finger", "right_finger")
 
 
-class GoalStrategy:
+class GoalStrategy(StepReader):
     """Rise over whatever stands in the way, cross, descend, and work the gripper."""
 
     def __init__(self, goal: Goal, steps: Mapping[str, Step], workspace: Workspace) -> None:
+        super().__init__()
         self._goal, self._steps = goal, steps
         self._low, self._high = 1000 * np.array(workspace.low_m), 1000 * np.array(workspace.high_m)
         openings = {name: step.opening for name, step in steps.items() if step.opening is not None}
@@ -76,6 +77,10 @@ class GoalStrategy:
             return None
         name = min(moves, key=lambda name: abs(error - moves[name]))
         move, past = moves[name], abs(moves[name]) - abs(error)
+        if name in self.sizes:  # a reversal shortens the step
+            if not overshoot and past > 0.5:
+                return self._step(tool, axis, -error, 0) if abs(error) > _FALL / 2 else None
+            return IntendedCommand(name, many=bool(overshoot and error / move > 3.5))
         if not overshoot and past > 0.5:
             return None
         # Going farther off pays only if shorter steps lead back.
@@ -91,6 +96,7 @@ class GoalStrategy:
             move = np.array(step.move_mm(tool[2] - self._low[2]))
             if move[axis] and np.count_nonzero(move) == 1:
                 length = np.sign(move[axis]) * _HELD if step.while_held else move[axis]
+                length = np.sign(length) * self.sizes.get(name, abs(length))
                 moves[name] = float(
                     np.clip(tool[axis] + length, self._low[axis], self._high[axis]) - tool[axis]
                 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bci_core.choices import NEXT, NO, SWITCH_OFF, Choices
 from bci_core.messages import REST, ControlState, Event, State
 from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
@@ -12,7 +13,7 @@ from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import OperatorSettings
 from robot_sim.signals.generator import SignalGenerator
 from robot_sim.simulations import strategy_of
-from robot_sim.tasks import IntendedCommand
+from robot_sim.tasks import IntendedCommand, Reader
 
 ONCE, HELD = "once", "held"
 """The kinds of the events in which the operator says what it meant."""
@@ -20,13 +21,15 @@ ONCE, HELD = "once", "held"
 # The smallest movement that the eye notices, in metres.
 _VISIBLE = 0.0004
 _STILL_S = 0.25
+# In reaction times. With less of its time left, a highlight is let pass.
+_IN_TIME = 3.0
 
 
 @dataclass(frozen=True)
 class _Act:
-    """A gesture, by its role, and the command or selection that it is meant to give."""
+    """A gesture, and the command or selection that it is meant to give."""
 
-    gesture: str
+    label: str
     command: str
     many: bool = False
 
@@ -49,16 +52,29 @@ class Operator:
         self._began = float("-inf")
         self._wish: _Act | None = None
         self._act_at: float | None = None
+        self._choices = Choices()
+        self._lit_until = float("inf")
+        self._committed: _Act | None = None
 
     def see_scene(self, scene: Scene, now: float) -> None:
         if not self._scene or largest_move(self._scene, scene) > _VISIBLE:
             self._scene, self._changed = scene, now
 
     def see_state(self, status: ControlState, now: float) -> None:
-        shown = (status.state, status.ready, status.selection)
-        if self._status is None or shown != (self._status.state, self._status.ready, self._status.selection):
+        before, self._status = self._status, status
+        # A highlight can move by itself, which answers no gesture.
+        selected = before and status.selection != before.selection and not self._choices.options
+        if before is None or selected or (status.state, status.ready) != (before.state, before.ready):
             self._changed = now
-        self._status = status
+
+    def see_choices(self, choices: Choices, now: float) -> None:
+        before, self._choices = self._choices, choices
+        if (choices.answers, choices.options) != (before.answers, before.options):
+            self._changed = now
+        if (choices.highlighted, choices.dwell_s) != (before.highlighted, before.dwell_s):
+            self._lit_until = now + (choices.dwell_s or float("inf"))
+        if isinstance(self._strategy, Reader):
+            self._strategy.read(choices)
 
     def tick(self, now: float) -> None:
         if self._wish and self._generator.label == REST:
@@ -66,8 +82,10 @@ class Operator:
         elif self._act_at is None:
             if self._should_let_go(self._wish, now) if self._wish else self._should_begin(now):
                 self._act_at = now + self._settings.reaction_s * self._random.lognormal(0, 0.15)
+                # Who has seen their option light up does not look again.
+                self._committed = self._next_wish() if self._choices.dwell_s else None
         elif now >= self._act_at:
-            self._perform(None if self._wish else self._next_wish(), now)
+            self._perform(None if self._wish else self._committed or self._next_wish(), now)
 
     def _next_wish(self) -> _Act | None:
         status = self._status
@@ -76,16 +94,31 @@ class Operator:
         if status.state == State.STOPPED:
             return None
         wish: IntendedCommand | None = self._strategy(self._scene)
+        if status.state == State.ON and self._choices.options:
+            return self._towards(wish or IntendedCommand(SWITCH_OFF))
         if (wish is None) == (status.state == State.ON):
-            return _Act(SWITCH, SWITCH)
+            return _Act(self._settings.gestures[SWITCH], SWITCH)
         route = wish and self._route(wish.command, status.selection)
         if not (wish and route and route.gesture in self._settings.gestures):
             return None
-        return _Act(route.gesture, route.gives, wish.many and route.gives == wish.command)
+        label = self._settings.gestures[route.gesture]
+        return _Act(label, route.gives, wish.many and route.gives == wish.command)
+
+    def _towards(self, wish: IntendedCommand) -> _Act | None:
+        """By what the page shows. None is to wait for the highlight, or for another offer."""
+        choices = self._choices
+        labels = dict(zip(choices.gives, choices.gestures, strict=True))
+        name = NO if choices.confirming not in ("", wish.command) else wish.command
+        if name == SWITCH_OFF and (label := labels.get(SWITCH) or labels.get(SWITCH_OFF)):
+            return _Act(label, SWITCH)
+        if name in labels:
+            return _Act(labels[name], name, wish.many and name == wish.command)
+        return _Act(labels[NEXT], NEXT) if name in choices.commands and NEXT in labels else None
 
     def _should_begin(self, now: float) -> bool:
         rested = now - self._began >= self._settings.pause_s - self._settings.reaction_s
-        return rested and now - self._changed >= _STILL_S and self._next_wish() is not None
+        in_time = now + _IN_TIME * self._settings.reaction_s < self._lit_until
+        return rested and in_time and now - self._changed >= _STILL_S and self._next_wish() is not None
 
     def _should_let_go(self, wish: _Act, now: float) -> bool:
         if self._generator.brief and wish.command not in self._settings.held:
@@ -101,6 +134,6 @@ class Operator:
                 self._generator.begin(REST)
             self._announce(Event(now, 0.0, REST, ONCE))
             return
-        self._generator.begin(self._settings.gestures[wish.gesture])
+        self._generator.begin(wish.label)
         held = wish.command in self._settings.held or (wish.many and not self._generator.brief)
         self._announce(Event(now, 0.0, wish.command, HELD if held else ONCE))

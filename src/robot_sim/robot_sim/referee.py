@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from bci_core.choices import Choices
 from bci_core.messages import RELEASE, REST, Command, ControlState, Event, State
+from bci_core.steps import whole
 from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import HELD
 from robot_sim.scene import Scene, largest_move
@@ -31,6 +33,8 @@ class Referee:
         self._wishes: list[Event] = []
         self._commands: list[tuple[float, str]] = []
         self._continuations: list[tuple[float, str]] = []
+        self._choices = Choices()
+        self._waking: list[float] = []
 
     def on_scene(self, scene: Scene) -> None:
         if self._began is not None:
@@ -46,7 +50,16 @@ class Referee:
         if command.repeat and command.name in self._settings.held:
             self._continuations.append((command.stamp, command.name))
         elif command.name != RELEASE:
-            self._commands.append((command.stamp, command.name))
+            self._commands.append((command.stamp, whole(command.name)))
+
+    def on_choices(self, choices: Choices) -> None:
+        """Part of a wake pattern answers a gesture, but is no command."""
+        if choices.answers != self._choices.answers:
+            if choices.wake_needed:
+                self._waking.append(choices.stamp)
+            elif choices.options:
+                self._commands.append((choices.stamp, choices.answer))
+        self._choices = choices
 
     def on_state(self, status: ControlState, now: float) -> None:
         if status.ready and self._began is None:
@@ -54,7 +67,11 @@ class Referee:
         if self._status and {self._status.state, status.state} == {State.OFF, State.ON}:
             self._commands.append((status.stamp, SWITCH))
         # What a scheme highlights as it starts, nobody has chosen.
-        elif self._status and status.selection not in ("", self._status.selection):
+        elif (
+            self._status
+            and status.selection not in ("", self._status.selection)
+            and not self._choices.options
+        ):
             self._commands.append((status.stamp, status.selection))
         self._status = status
         if self._stop_judge:
@@ -121,6 +138,7 @@ class Referee:
                 wrong.add(
                     max((c for c in self._commands if c[0] <= stamp and c[1] == name), default=(stamp, name))
                 )
+        answered |= {wish for stamp in self._waking if (wish := self._meant(stamp, SWITCH))}
         return len(wrong), len(answered)
 
     def _meant(self, stamp: float, name: str) -> Event | None:

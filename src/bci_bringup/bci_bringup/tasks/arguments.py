@@ -27,7 +27,16 @@ class Arguments(Settings):
         (), description="Recordings to train a model on first, with commas between."
     )
     decoder: str = Field("", description="The decoder to train; the task has a default.")
-    scheme: str = Field("", description="How gestures give commands, in place of the task's own scheme.")
+    scheme: str = Field(
+        "", description="How gestures give commands; by default it follows from the reliable gestures."
+    )
+    use: tuple[str, ...] = Field((), description="The only gestures that count, with commas between.")
+    wake: int = Field(
+        0,
+        ge=0,
+        le=8,
+        description="How many switch gestures switch control on; by default the model's number.",
+    )
     fear: str = Field(
         "",
         description="A model of the decoder fear, to add its monitor; sim trains one on synthetic signals.",
@@ -64,7 +73,7 @@ class Arguments(Settings):
             )
         return namespace
 
-    @field_validator("train", "replay", mode="before")
+    @field_validator("train", "replay", "use", mode="before")
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return [path for path in value.split(",") if path] if isinstance(value, str) else value

@@ -24,7 +24,7 @@ from bci_intent_fsm.settings import StateMachineSettings
 
 log = logging.getLogger("bci.tasks")
 
-_SAFETY_LIMITS = ("timeout_s", "pause_s", "command_lifetime_s")
+_SAFETY_LIMITS = ("timeout_s", "pause_s", "command_lifetime_s", "idle_s", "longest_hold_s", "nudge_s")
 
 
 def replays_bag(task: Task) -> bool:
@@ -74,8 +74,12 @@ def _played_bag(task: Task) -> Bag | None:
 
 
 def _recorded_state_machine(bag: Bag) -> StateMachineSettings:
-    return StateMachineSettings.parse(
+    recorded = StateMachineSettings.parse(
         _json_note(bag, "state_machine"), f"{bag.path}: custom_data: state_machine"
+    )
+    # A run that did not know these limits had none.
+    return recorded.model_copy(
+        update=dict.fromkeys({"idle_s", "longest_hold_s"} - recorded.model_fields_set, 0.0)
     )
 
 
@@ -92,8 +96,11 @@ def _with_state_machine(task: Task, recorded: StateMachineSettings) -> Task:
     given = task.file.parameters.get("state_machine", {})
     changes = _changes(given, task.own.parameters.get("state_machine", {}))
     same_scheme = changes.get("scheme", recorded.scheme_name) == recorded.scheme_name
-    if same_scheme and set(recorded.gestures.values()) <= set(
-        load_model(Path(task.arguments.model).expanduser()).reliability
+    if (
+        same_scheme
+        and not task.arguments.use
+        and set(recorded.gestures.values())
+        <= set(load_model(Path(task.arguments.model).expanduser()).reliability)
     ):
         roles = [*task.file.default_gestures, *roles_of(recorded)]
         unused = [role for role in roles if role not in recorded.commands]
@@ -101,6 +108,7 @@ def _with_state_machine(task: Task, recorded: StateMachineSettings) -> Task:
     # A file that someone sent must not loosen what guards a real robot.
     left_out = {"gestures", "interlocks", *(_SAFETY_LIMITS if is_real(task) else ())}
     left_out |= set() if same_scheme else {"options"}
+    left_out |= {"scheme", "options", "commands", "wake"} if task.arguments.use else set()
     values = merge(recorded.model_dump(exclude=left_out), changes)
     # The task's own options may be another scheme's than the run's.
     own = {key: value for key, value in given.items() if key != "options" or not same_scheme}

@@ -8,8 +8,10 @@ from bci_intent_fsm.selection.machine import SelectingMachine
 from bci_intent_fsm.settings import StateMachineSettings
 
 
-def with_flicker(machine: NodeSpec[StateMachineSettings], model: Model) -> NodeSpec[StateMachineSettings]:
-    """The state machine of any other task is left as it is."""
+def with_flicker(
+    machine: NodeSpec[StateMachineSettings], model: Model, use: tuple[str, ...] = ()
+) -> NodeSpec[StateMachineSettings]:
+    """The state machine of any other task is left as it is. With `use`, only those targets flicker."""
     flicker = machine.settings.flicker
     if flicker is None:
         return machine
@@ -21,7 +23,7 @@ def with_flicker(machine: NodeSpec[StateMachineSettings], model: Model) -> NodeS
     # In cycles a kept sample. A target's first is its flicker, and any others are harmonics or noise.
     cycles = model.arrays["cycles"].reshape(len(targets), -1)[:, 0]
     found = sorted(zip((cycles * model.rate / model.arrays["step"]).round(6).tolist(), targets, strict=True))
-    hertz, labels = zip(*found, strict=True)
+    hertz, labels = zip(*(one for one in found if not use or one[1] in use), strict=True)
     changes = {
         "flicker": flicker.model_copy(update={"labels": labels, "hertz": hertz}),
         "interlocks": (*machine.settings.interlocks, DISPLAY),

@@ -9,14 +9,14 @@ from bci_bringup.tasks.arguments import SIMULATED, Arguments
 from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, with_bag_defaults
 from bci_bringup.tasks.calibration import calibrate_task
 from bci_bringup.tasks.console import console_node
+from bci_bringup.tasks.control import candidates, fit_control
 from bci_bringup.tasks.fear import fear_nodes, with_fear_model
 from bci_bringup.tasks.flicker import with_flicker
-from bci_bringup.tasks.gestures import assign_gestures
 from bci_bringup.tasks.hosts import peer_environment, this_hosts_share
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import plan_robot
 from bci_bringup.tasks.rviz import Viewer, require_rviz, viewers, visuals_nodes
-from bci_bringup.tasks.schemes import check_names, needed_gestures, plan_machine
+from bci_bringup.tasks.schemes import check_names, plan_machine
 from bci_bringup.tasks.sources import source_nodes
 from bci_bringup.tasks.task import Task
 from bci_console.settings import SpeechSettings
@@ -81,9 +81,9 @@ def make_plan(task: Task, folder: Path) -> Plan:
     check_names(
         "parameters", task.file.parameters, (*_EVERY_TASK, *(node.name for node in own if node), *idle)
     )
-    needed = needed_gestures(task, robot)
+    first, *_ = candidates(task, robot)
     if not from_bag:
-        source_nodes(task, plan_machine(task, robot, {SWITCH: SWITCH}).settings)
+        source_nodes(task, plan_machine(first, robot, {SWITCH: SWITCH}).settings)
     speech = NodeSpec.of(task, "bci_console", "speech", SpeechSettings)
     console = [console_node(task)] if task.arguments.console else []
     if task.arguments.rviz:
@@ -91,9 +91,9 @@ def make_plan(task: Task, folder: Path) -> Plan:
 
     task = with_fear_model(task, folder)
     model, model_path, recorded = calibrate_task(task, folder)
-    gestures = assign_gestures(needed, task.file.gestures, model.reliability, model.switch)
+    task, gestures = fit_control(task, robot, model)
     decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=str(model_path))
-    machine = with_flicker(plan_machine(task, robot, gestures), model)
+    machine = with_flicker(plan_machine(task, robot, gestures), model, task.arguments.use)
     nodes = [
         *recorder_nodes(task, model_path, gestures, recorded, machine.settings.commands),
         *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, machine.settings)),
@@ -105,6 +105,8 @@ def make_plan(task: Task, folder: Path) -> Plan:
         *console,
     ]
     nodes += visuals_nodes(task, nodes)
+    if machine.settings.lists:
+        log.info("Scheme: %s", machine.settings.scheme_name)
     log.info("Gestures: %s", ", ".join(f"{label} -> {command}" for command, label in gestures.items()))
     shown = tuple(viewers(nodes, folder)) if task.arguments.rviz else ()
     nodes = this_hosts_share(task, nodes, machine.settings)

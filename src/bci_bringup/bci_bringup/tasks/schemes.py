@@ -7,10 +7,11 @@ from bci_bringup.tasks.gestures import UNUSED
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot
 from bci_bringup.tasks.task import Task, TaskFile
+from bci_core.choices import NEXT, NO, SWITCH_OFF, UNDO
 from bci_core.errors import BciError
 from bci_core.messages import FEAR, RELEASE
 from bci_intent_fsm.schemes import SCHEMES
-from bci_intent_fsm.settings import SWITCH, StateMachineSettings
+from bci_intent_fsm.settings import SWITCH, Axis, StateMachineSettings
 
 
 def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec[StateMachineSettings]:
@@ -22,6 +23,10 @@ def plan_machine(task: Task, robot: Robot, gestures: dict[str, str]) -> NodeSpec
         "interlocks": tuple(dict.fromkeys((*robot.interlocks, *monitor, *given.interlocks))),
         "held": robot.held,
         "robot_slows": robot.slows,
+        "buttons": tuple(dict.fromkeys((*given.buttons, *robot.commands))),
+        "offers": robot.offers,
+        "axes": given.axes or {key: Axis(**axis._asdict()) for key, axis in robot.axes.items()},
+        "confirmed": tuple(dict.fromkeys((*robot.confirmed, *given.confirmed))),
         "commands": () if scheme.flickers else _commands(task.file, given, robot),
         "stages": given.stages if scheme.staged else {},
         "options": SCHEMES.options(given.scheme_name, given.options).model_dump(mode="json"),
@@ -64,6 +69,11 @@ def check_names(where: str, given: Iterable[str], known: Iterable[str]) -> None:
         raise BciError(f'{where}: "{unknown[0]}" is not one of {", ".join(known)}')
 
 
+def machine_as_given(task: Task) -> StateMachineSettings:
+    """Before anything that follows from the robot or the model."""
+    return _as_given(task, {SWITCH: SWITCH}).settings
+
+
 def _as_given(task: Task, gestures: Mapping[str, str]) -> NodeSpec[StateMachineSettings]:
     return NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
 
@@ -87,16 +97,21 @@ def _selecting(machine: StateMachineSettings) -> list[str]:
 
 def _check(task: Task, robot: Robot, roles: tuple[str, ...]) -> None:
     """Every gesture must lead to something that the bridge can do."""
-    if reserved := {SWITCH, RELEASE} & set(robot.commands):
+    machine, file = machine_as_given(task), task.file
+    own_names = {SWITCH, RELEASE, *((NEXT, NO, UNDO, SWITCH_OFF) if machine.lists else ())}
+    if reserved := own_names & set(robot.commands):
         raise BciError(f'parameters of {robot.bridge.name}: the name "{min(reserved)}" is reserved')
-    machine, file = _as_given(task, {SWITCH: SWITCH}).settings, task.file
     usable = [*roles, *_selecting(machine), *robot.commands]
     own: dict[str, Any] = task.own.parameters.get("state_machine", {})
     if machine.scheme != own.get("scheme", ""):
         usable += task.own.default_gestures  # the roles of the task's own scheme
     check_names("gestures", [*file.gestures, *file.default_gestures], usable)
     check_names("state_machine.criteria", machine.criteria, usable)
-    check_names("state_machine.commands", machine.commands, robot.commands)
+    for key in ("commands", "buttons", "order", "confirmed"):
+        if key != "order" or machine.order != tuple(own.get("order", ())):
+            check_names(f"state_machine.{key}", getattr(machine, key), robot.commands)
+    for name, axis in machine.axes.items():
+        check_names(f"state_machine.axes.{name}", axis.commands, robot.commands)
     for selection, stage in machine.stages.items():
         check_names(f"state_machine.stages.{selection}", stage.values(), robot.commands)
     if idle := [name for name, label in file.gestures.items() if name not in roles and label != UNUSED]:

@@ -122,6 +122,8 @@ def _over(content: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         raise BciError("fear is empty; give a model, or fear:=none to do without the monitor")
     if scheme := changes.get("arguments", {}).get("scheme"):
         changes = merge(changes, {"parameters": {"state_machine": {"scheme": scheme}}})
+    if str(times := changes.get("arguments", {}).get("wake", 0)) in map(str, range(1, 9)):
+        changes = merge(changes, {"parameters": {"state_machine": {"wake": {"times": int(times)}}}})
     before, after = (one.get("parameters", {}).get("state_machine", {}) for one in (content, changes))
     if after.get("scheme") not in (None, before.get("scheme")) and "options" in before:
         content = merge(content, {"parameters": {"state_machine": {"options": None}}})

@@ -11,6 +11,7 @@ from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
 
+from bci_core.choices import Choices
 from bci_core.messages import Command, ControlState, Event, Intent, Interlock, Signal, SignalInfo, State
 
 T = TypeVar("T")
@@ -101,6 +102,21 @@ def _decode_control_state(message: Any) -> ControlState:
     )
 
 
+def _encode_choices(choices: Choices) -> msg.Choices:
+    fields = vars(choices) | {"step_sizes": array("d", choices.step_sizes)}
+    del fields["stamp"]
+    return msg.Choices(header=header(choices.stamp), **fields)
+
+
+def _decode_choices(message: Any) -> Choices:
+    fields = {
+        name: type(usual)(getattr(message, name))
+        for name, usual in vars(Choices()).items()
+        if name != "stamp"
+    }
+    return Choices(to_seconds(message.header.stamp), **fields)
+
+
 SIGNAL = Topic("signal", msg.Signal, QoSProfile(depth=500), _encode_signal, _decode_signal)
 SIGNAL_INFO = Topic[SignalInfo](
     "signal_info",
@@ -145,6 +161,7 @@ CONTROL_STATE = Topic[ControlState](
     ),
     _decode_control_state,
 )
+CHOICES = Topic("choices", msg.Choices, LATCHED, _encode_choices, _decode_choices)
 INTERLOCK = Topic[Interlock](
     "interlock",
     msg.Interlock,

@@ -80,6 +80,11 @@ def model_rows(model: Model) -> Rows:
         *([("stand out", standout + " (log odds above rest at its closest)")] if standout else []),
         ("best set", ", ".join(report.best_set) or "none"),
         ("switch", model.switch),
+        *(
+            [("switch on", model.wake[model.switch].describe(model.switch))]
+            if model.switch in model.wake
+            else []
+        ),
     ]
 
 

@@ -4,7 +4,7 @@ import csv
 import logging
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import Any, Protocol, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,16 +37,28 @@ _COLUMNS = {
 Row = tuple[float, str, float, bool, str, str]
 
 
-def write_rows(model: Model, recording: Recording, file: TextIO, reasons: bool = False) -> None:
-    rows, writer, names = _rows(model, recording), csv.writer(file, lineterminator="\n"), _names(reasons)
-    writer.writerow(names)
-    for time, label, confidence, accepted, reason, channels in rows:
+class Follower(Protocol):
+    """Adds columns. It is given every intent in turn, also those that have no row."""
+
+    columns: tuple[str, ...]
+
+    def __call__(self, intent: Intent) -> tuple[str, ...]: ...
+
+
+def write_rows(
+    model: Model, recording: Recording, file: TextIO, reasons: bool = False, follower: Follower | None = None
+) -> None:
+    rows, names = _rows(model, recording, follower), _names(reasons)
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow((*names, *(follower.columns if follower else ())))
+    for (time, label, confidence, accepted, reason, channels), added in rows:
         cells = (f"{time:.6f}", spreadsheet_text(label), f"{confidence:.4f}", int(accepted))
-        writer.writerow((*cells, reason, spreadsheet_text(channels))[: len(names)])
+        own = (*cells, reason, spreadsheet_text(channels))[: len(names)]
+        writer.writerow((*own, *map(spreadsheet_text, added)))
 
 
 def columns_of(model: Model, recording: Recording, reasons: bool = False) -> dict[str, NDArray[Any]]:
-    rows = list(_rows(model, recording))
+    rows = [row for row, _ in _rows(model, recording)]
     return {
         name: np.array([row[k] for row in rows], _COLUMNS[name]) for k, name in enumerate(_names(reasons))
     }
@@ -56,24 +68,23 @@ def _names(reasons: bool) -> list[str]:
     return list(_COLUMNS)[: None if reasons else -2]
 
 
-def _rows(model: Model, recording: Recording) -> Iterator[Row]:
+def _rows(
+    model: Model, recording: Recording, follower: Follower | None = None
+) -> Iterator[tuple[Row, tuple[str, ...]]]:
     """One for each whole window or stimulus. A recording that does not fit is refused before the first."""
     if model.locked and not recording.events:
         raise BciError(
             f"{model.decoder} needs stimulus onsets, and {recording.name} has none; add them with --events"
         )
-    return (
-        (
-            round(i.index / recording.info.rate, 6),
-            i.label,
-            round(float(i.confidence), 4),
-            i.accepted,
-            i.reason,
-            " ".join(i.suspect_channels),
-        )
-        for i in _watched(decode(model, recording), model, recording)
-        if i.probabilities or model.locked
+    followed = (
+        (i, follower(i) if follower else ()) for i in _watched(decode(model, recording), model, recording)
     )
+    return ((_row(i, recording.info.rate), added) for i, added in followed if i.probabilities or model.locked)
+
+
+def _row(intent: Intent, rate: float) -> Row:
+    time, confidence = round(intent.index / rate, 6), round(float(intent.confidence), 4)
+    return time, intent.label, confidence, intent.accepted, intent.reason, " ".join(intent.suspect_channels)
 
 
 def _watched(intents: Iterator[Intent], model: Model, recording: Recording) -> Iterator[Intent]:

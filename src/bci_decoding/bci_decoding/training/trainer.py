@@ -18,7 +18,7 @@ from bci_decoding.model import Model, SameDay
 from bci_decoding.online.drift import quiet_of
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
-from bci_decoding.training import advice
+from bci_decoding.training import advice, waking
 from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration, calibration_of
 from bci_decoding.training.examples import examples_of
@@ -62,6 +62,7 @@ def train(
         model = trainer(calibration, decoder, own_options, settings)
     if advise:
         advice.warn_of(model.report)
+        waking.warn_of(model)
     return model
 
 
@@ -175,7 +176,7 @@ def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
     if isinstance(classifier, AdaptiveClassifier):
         electrodes = electrodes.around_ring() if classifier.ring else electrodes
         quiet = quiet_of(power[cued == 0])
-    return model_of(
+    model = model_of(
         calibration,
         decoder,
         replace(validation.candidate, classifier=classifier),
@@ -192,3 +193,5 @@ def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
         standout=standout,
         quiet=quiet,
     )
+    # A look at the switch's flicker is deliberate already, and nothing in daily life resembles it.
+    return model if "cycles" in model.arrays else replace(model, wake=waking.wake_patterns(tuning))

@@ -13,7 +13,7 @@ from bci_core.messages import REST, Event
 from bci_core.progress import Progress
 from bci_core.validity import ValiditySettings
 from bci_decoding.decoders.base import AdaptiveClassifier, Candidate, Integers, Scores
-from bci_decoding.evaluation.scoring import Outcome, ScoredWindows, outcomes_of
+from bci_decoding.evaluation.scoring import Decisions, Outcome, ScoredWindows, outcomes_of
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.calibration import Calibration
@@ -48,6 +48,10 @@ class Validation:
     def loosened(self, factor: float) -> "Validation":
         return replace(self, limits=self.limits * factor, outlier_score=self.outlier_score / factor)
 
+    def decisions(self, validity: ValiditySettings) -> list[Decisions]:
+        """For each run."""
+        return [track.decide(validity) for track in self._tracks]
+
     def outcomes(self, validity: ValiditySettings) -> list[Outcome]:
         """Every trial, as the live decoder would have decided it.
 
@@ -55,8 +59,8 @@ class Validation:
         follows rest, a wrong command counts from the very cue.
         """
         outcomes: list[Outcome] = []
-        for run, track in zip(self.calibration.runs, self._tracks, strict=True):
-            decisions, trials = track.decide(validity), run.recording.events
+        for run, decisions in zip(self.calibration.runs, self.decisions(validity), strict=True):
+            trials = run.recording.events
             numbers = run.repeats or range(len(outcomes), len(outcomes) + len(trials))
             if not run.repeats:
                 outcomes += outcomes_of(decisions, trials, self._skip_s)

@@ -2,10 +2,12 @@
 
 import time
 
+from bci_core.choices import Choices
 from bci_core.messages import RELEASE, Command, Event, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
+from bci_core.nodes.selection_topics import OFFER
 from bci_intent_fsm.hosts import OTHER_HOST, Echo, disagreement
 from bci_intent_fsm.machine import StateMachine
 from bci_intent_fsm.nodes.flicker_link import FlickerLink
@@ -27,6 +29,10 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         self._own_time = None if replay else ClockWatchdog(self.settings.timeout_s)
         if isinstance(self._machine, SelectingMachine):
             FlickerLink(self, self._machine)
+        elif self.settings.offers:
+            self.listen(OFFER, self._machine.on_offer)
+        self._choices = Choices()
+        self._send_choices = self.sender(topics.CHOICES)
         self._text = self._shown = ""
         self._since = 0.0
         self._sent = (State.OFF, "", False)
@@ -58,10 +64,20 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         command = self._machine.on_intent(intent, now)
         self._publish_change(now)  # first, since a bridge that is still paused drops a repeat
         self._give(command, intent.label)
-        if self._machine.selection not in ("", before):
-            self.log.info(
-                f"{'a look' if self.settings.flicker else intent.label} selects {self._machine.selection}"
-            )
+        self._publish_choices(now, intent.label)
+        if self.settings.flicker and self._machine.selection not in ("", before):
+            self.log.info(f"a look selects {self._machine.selection}")
+
+    def _publish_choices(self, now: Moment, cause: str = "") -> None:
+        if self.settings.flicker or (choices := self._machine.choices(now)) == self._choices:
+            return
+        before, self._choices = self._choices, choices
+        self._send_choices(choices)
+        if choices.prompt not in ("", before.prompt):
+            self.log.info(choices.prompt)
+        elif choices.answers != before.answers:
+            waking = f"{choices.wake_done} of {choices.wake_needed}" if choices.wake_needed else ""
+            self.log.info(f"{cause}: {waking}" if waking else f"{cause} selects {choices.highlighted}")
 
     def _on_manual(self, button: Event) -> None:
         command = self._machine.on_manual(button, now := self.moment())
@@ -119,8 +135,10 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         self._publish()
 
     def _publish(self) -> str:
-        status = self._machine.status(self.moment())
+        status = self._machine.status(now := self.moment())
         self._send_state(status)
+        if status.state != self._sent[0]:
+            self._publish_choices(now)
         self._sent = (status.state, status.selection, status.paused)
         text = f"{status.state.name}: {status.reason}"
         if text != self._text:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
+from bci_core.choices import Choices
 from bci_core.messages import Intent
 from bci_core.settings import Settings
 from bci_intent_fsm.gestures import Press
@@ -28,7 +29,13 @@ class Window:
     """With flicker, the label of the target that this window chooses."""
 
     offer: tuple[str, ...] = ()
-    """With flicker, the workpieces that the robot offers."""
+    """The workpieces or goals that the robot offers, if it is one that does."""
+
+    began: float = float("inf")
+    """When the gesture of `press` began, which is earlier than the decoder could tell."""
+
+    relaxed: bool = True
+    """Whether the last gesture is over, so that another would count."""
 
 
 class Route(NamedTuple):
@@ -48,6 +55,15 @@ class Scheme(ABC):
     """Whether it goes by the task's `stages`."""
 
     flickers: ClassVar[bool] = False
+
+    lists: ClassVar[bool] = False
+    """Whether its `choices` list the commands, or the robot's offer, and a way to switch off.
+
+    The switch may then be the gesture of one of its roles.
+    """
+
+    answer = ""
+    """What the newest window's gesture gave in place of a command, if that is not the `selection`."""
 
     selection = ""
     """What is selected or highlighted. It is published, shown on the page and spoken."""
@@ -71,6 +87,15 @@ class Scheme(ABC):
     def route(self, command: str, selection: str) -> Route | None:
         """What a person who wants `command` and sees `selection` does next. None is to wait."""
         return Route(command, command)
+
+    def choices(self) -> Choices:
+        """What each gesture would do now, with roles in place of labels. By default it follows `route`."""
+        routes = (self.route(command, self.selection) for command in self.settings.scheme_commands)
+        gives = {route.gesture: route.gives for route in routes if route}
+        effects = tuple(name.replace("_", " ") for name in gives.values())
+        return Choices(
+            highlighted=self.selection, gestures=tuple(gives), gives=tuple(gives.values()), effects=effects
+        )
 
 
 class FlickerScheme(Scheme):

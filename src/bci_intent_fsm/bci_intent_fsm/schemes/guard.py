@@ -3,9 +3,12 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from bci_core.choices import Choices
 from bci_core.errors import BciError
 from bci_core.messages import RELEASE
+from bci_core.steps import halved, most_halvings
 from bci_intent_fsm.gestures import Press
 from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.schemes.base import Window
@@ -17,6 +20,8 @@ log = logging.getLogger("bci.schemes")
 ANSWER_S = 1.0
 """How long after a gesture has ended its command may still come."""
 
+_USUAL = vars(Choices())
+
 
 class SchemeError(BciError):
     """A reason to stop."""
@@ -25,15 +30,21 @@ class SchemeError(BciError):
 class GuardedScheme:
     """Lets through only known commands that a gesture or a look has paid for, and ends held ones itself.
 
-    The scheme runs only within `__init__` and `decide`, which raise SchemeError for whatever goes wrong.
+    The scheme runs only within `__init__`, `decide` and `choices`, which raise SchemeError if it fails.
     """
 
     def __init__(self, settings: StateMachineSettings, screen: Screen | None = None) -> None:
         self._settings = settings
-        self._known = {*settings.manual_commands, *settings.staged_commands}
-        self._paid_until = float("-inf")
+        self._known = {*settings.scheme_commands, *settings.staged_commands}
+        self._shortened = {
+            halved(command, halvings): command
+            for axis in settings.axes.values()
+            for command in axis.commands
+            for halvings in range(min(most_halvings(axis.step), settings.halvings) + 1 if axis.step else 0)
+        }
+        self._paid_until = self._nudge_until = float("-inf")
         self._moving = ""
-        self.selection = self.prompt = self.backdrop = ""
+        self.selection = self.answer = self.prompt = self.backdrop = ""
         self.needs_switch = False
         with self._contained():
             kind = SCHEMES.load(settings.scheme_name)
@@ -46,8 +57,12 @@ class GuardedScheme:
         if gesture or (window.holding and stamp <= self._paid_until):
             self._paid_until = stamp + ANSWER_S
         with self._contained():
-            order = self._scheme.decide(window)
+            before, order = self.selection, self._scheme.decide(window)
             self._look()
+            selected = self.selection if self.selection != before else ""
+            self.answer = (
+                str(getattr(self._scheme, "answer", "") or selected) if gesture and not order else ""
+            )
             if not (order is None or (isinstance(order, Press) and isinstance(order.command, str))):
                 raise BciError(f"it gave {order!r:.60}, which is no Press")
             if order and order.command not in (RELEASE, SWITCH):
@@ -59,14 +74,22 @@ class GuardedScheme:
             self._moving = order.command
         return Press(order.command, bool(order.repeat))
 
+    def choices(self) -> Choices:
+        with self._contained():
+            choices = self._scheme.choices() if hasattr(self._scheme, "choices") else Choices()
+            return Choices(**{key: _as_published(key, getattr(choices, key)) for key in _USUAL})
+
     def _check(self, order: Press, window: Window) -> None:
-        if order.command not in (window.offer if self._settings.flicker else self._known):
+        settings, stamp = self._settings, window.intent.stamp
+        known = window.offer if settings.flicker or settings.offers else self._known
+        if self._shortened.get(order.command, order.command) not in known:
             raise BciError(f'it gave the unknown command "{order.command:.60}"')
-        if order.repeat and order.command in self._settings.held and window.holding:
+        nudging = order.command == self._moving and stamp <= self._nudge_until
+        if order.repeat and order.command in settings.held and (window.holding or nudging):
             return
-        if window.intent.stamp > self._paid_until:
+        if stamp > self._paid_until:
             raise BciError(f'it gave "{order.command}" without a gesture')
-        self._paid_until = float("-inf")
+        self._paid_until, self._nudge_until = float("-inf"), stamp + settings.nudge_s
 
     def _look(self) -> None:
         scheme = self._scheme
@@ -85,3 +108,10 @@ class GuardedScheme:
         except Exception as error:
             log.exception(failed)
             raise SchemeError(f"{failed}: {type(error).__name__}: {error}") from None
+
+
+def _as_published(key: str, value: Any) -> Any:
+    """Of the type that the message has, or an error here and not in the node."""
+    if isinstance(_USUAL[key], tuple):
+        return tuple(map(float if key == "step_sizes" else str, value))
+    return type(_USUAL[key])(value)

@@ -29,16 +29,12 @@ class SelectingMachine(StateMachine):
                 raise BciError(f"gestures.{gesture} must be one of the model's flickering targets")
         self._switch, self._confirm = settings.gestures[SWITCH], settings.gestures[CONFIRM]
         self._numbers = count(1)
-        self._offer: tuple[str, ...] = ()
         super().__init__(settings, replay)
 
     def _start(self) -> None:
         super()._start()
         self._screen = Screen(self._flicker, self._numbers)
         self._arming = False
-
-    def on_offer(self, names: tuple[str, ...]) -> None:
-        self._offer = tuple(dict.fromkeys(names))
 
     def on_event(self, event: Event) -> None:
         self._screen.on_event(event)

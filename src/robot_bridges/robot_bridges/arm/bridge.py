@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from bci_core.messages import RELEASE, Command, ControlState, Interlock, State
 from bci_core.moment import Moment
+from bci_core.steps import whole
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.fit import check_fit
 from robot_bridges.arm.kinematics import Chain
@@ -93,14 +94,14 @@ class ArmBridge:
 
     def on_command(self, command: Command, now: Moment) -> None:
         self._guard(now)
-        if command.name in self._settings.others:
+        if {command.name, whole(command.name)} & {*self._settings.others}:
             return
         refusal = self.permit.refusal(command, now)
         if refusal:
             self._guard(now)
         if command.name == RELEASE:
             self._let_go(now)
-        elif not refusal and command.name not in self._settings.steps:
+        elif not refusal and command.name not in self._plans.steps:
             self.permit.revoke(f'the command "{command.name}" is unknown')
             self._guard(now)
         elif refusal:
@@ -109,7 +110,7 @@ class ArmBridge:
             self._held = command
         elif not self._busy(now):
             self._begin(command, now)
-        elif not (command.repeat or self._settings.steps[command.name].while_held):
+        elif not (command.repeat or self._plans.steps[command.name].while_held):
             self._waiting = command
 
     def tick(self, now: Moment) -> None:
@@ -225,7 +226,7 @@ class ArmBridge:
 
     def _begin(self, command: Command, now: Moment) -> None:
         self._waiting = None
-        step, start = self._settings.steps[command.name], self._start(now)
+        step, start = self._plans.steps[command.name], self._start(now)
         try:
             if step.opening is None:
                 self._streamer.follow(

@@ -8,6 +8,7 @@ from robot_bridges.arm.motion import Motion
 from robot_bridges.arm.planner import Planner
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.arm.shapes import Load
+from robot_bridges.axes import with_shortened
 from robot_bridges.joints import Vector
 
 # Radians: a hundredth of a millimetre at the tool.
@@ -19,6 +20,7 @@ class Plans:
 
     def __init__(self, chain: Chain, settings: ArmBridgeSettings, planner: Planner | None = None) -> None:
         self._planner = planner or Planner(chain, settings)
+        self.steps = with_shortened(settings.steps)
         self._names = [name for name, step in settings.steps.items() if step.opening is None]
         self._start: Vector | None = None
         self._load: Load | None = None
@@ -37,7 +39,8 @@ class Plans:
     def take(self, name: str, start: Vector, load: Load | None = None) -> Motion:
         """Raises Refusal if the step cannot be made."""
         self._move_to(start, load)
-        self._names.sort(key=lambda other: other != name)
+        # Of the shortened steps, only the last one is likely enough to be worth preparing.
+        self._names = [name, *(n for n in self._names if n != name and n in self._planner.settings.steps)]
         return self._ready.pop(name, None) or self._plan(name, start)
 
     def _move_to(self, start: Vector, load: Load | None) -> None:
@@ -49,5 +52,5 @@ class Plans:
 
     def _plan(self, name: str, start: Vector) -> Motion:
         settings = self._planner.settings
-        line = self._planner.step(start, settings.steps[name], self._load)
+        line = self._planner.step(start, self.steps[name], self._load)
         return Motion(line, settings.limits.acceleration, 0.0)

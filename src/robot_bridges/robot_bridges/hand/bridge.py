@@ -5,6 +5,8 @@ from collections.abc import Callable
 from bci_core.errors import BciError
 from bci_core.messages import Command, ControlState
 from bci_core.moment import Moment
+from bci_core.steps import whole
+from robot_bridges.axes import with_shortened
 from robot_bridges.drivers.uno_hand import UnoHand
 from robot_bridges.hand.protocol import Move
 from robot_bridges.hand.settings import HandBridgeSettings, HandStep
@@ -19,6 +21,7 @@ class HandBridge:
 
     def __init__(self, settings: HandBridgeSettings, hand: UnoHand, warn: Callable[[str], None]) -> None:
         self._settings, self._hand, self._warn = settings, hand, warn
+        self._steps = with_shortened(settings.steps)
         self._permit = Permit(settings.timeout_s, settings.pause_s)
         self._waiting: Command | None = None
         self._setting_up = False
@@ -43,11 +46,11 @@ class HandBridge:
         self._guard(now)
 
     def on_command(self, command: Command, now: Moment) -> None:
-        if command.name in self._settings.others:
+        if {command.name, whole(command.name)} & {*self._settings.others}:
             return
         if refusal := self._permit.refusal(command, now):
             self._warn(f"{command.name} was dropped: {refusal}")
-        elif command.name not in self._settings.steps:
+        elif command.name not in self._steps:
             self._permit.revoke(f'the command "{command.name}" is unknown')
         elif not (command.repeat and self._busy(now)):
             self._waiting = command
@@ -65,7 +68,7 @@ class HandBridge:
     def tune(self, settings: HandBridgeSettings, now: Moment) -> None:
         """Take over other step sizes."""
         self._permit.require_off(now)
-        self._settings = settings
+        self._settings, self._steps = settings, with_shortened(settings.steps)
 
     def set_up(self, name: str, now: Moment) -> str:
         """One step from the terminal, at any angle. It must neither fight the person nor undo a stop."""
@@ -100,7 +103,7 @@ class HandBridge:
             self._waiting = None
             self._warn(f"{command.name} was dropped: the hand was still busy")
         elif not self._busy(now):
-            self._waiting, step = None, self._settings.steps[command.name]
+            self._waiting, step = None, self._steps[command.name]
             if refusal := self._refusal(step):
                 self._warn(f"{command.name} was refused: {refusal}")
             else:

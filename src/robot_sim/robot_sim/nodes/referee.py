@@ -24,6 +24,7 @@ class RefereeNode(LowLatencyNode[RefereeSettings]):
         self.listen(SCENE, referee.on_scene)
         self.listen(WISH, referee.on_wish)
         self.listen(topics.COMMAND, referee.on_command)
+        self.listen(topics.CHOICES, referee.on_choices)
         self.listen(topics.CONTROL_STATE, lambda status: referee.on_state(status, time.monotonic()))
         self.every(0.2, self._check)
 

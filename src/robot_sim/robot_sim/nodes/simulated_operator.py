@@ -47,6 +47,8 @@ class OperatorNode(LowLatencyNode[OperatorSettings]):
         self._outlet = Outlet(settings.stream, generator, settings.emg_stream)
         self.listen(SCENE, lambda scene: operator.see_scene(scene, self.now()))
         self.listen(topics.CONTROL_STATE, lambda status: operator.see_state(status, self.now()))
+        if isinstance(operator, Operator):
+            self.listen(topics.CHOICES, lambda choices: operator.see_choices(choices, self.now()))
         self.every(TICK_S, self._tick)
 
     def _viewer(self, generator: SignalGenerator) -> Viewer:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
+from bci_core.choices import Choices
 from bci_core.messages import ControlState
 from bci_core.plugins import Plugins
 from robot_sim.scene import Scene
@@ -49,6 +50,24 @@ class StopJudge(Judge, Protocol):
 class Strategy(Protocol):
     def __call__(self, scene: Scene, /) -> IntendedCommand | None:
         """None when nothing is left to do. It is asked often, so asking twice must change nothing."""
+
+
+@runtime_checkable
+class Reader(Protocol):
+    """A strategy that also reads the page: the options, and how long each step would be."""
+
+    def read(self, choices: Choices) -> None: ...
+
+
+class StepReader:
+    """`sizes` has the length of each command's next step, where the scheme varies it."""
+
+    def __init__(self) -> None:
+        self.sizes: dict[str, float] = {}
+
+    def read(self, choices: Choices) -> None:
+        sizes = zip(choices.commands, choices.step_sizes, strict=False)
+        self.sizes = {command: size for command, size in sizes if size}
 
 
 class Task(Protocol):

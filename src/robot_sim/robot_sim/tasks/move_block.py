@@ -4,7 +4,7 @@ import numpy as np
 
 from robot_sim.footprint import intersection_over_union
 from robot_sim.scene import Scene
-from robot_sim.tasks import IntendedCommand, Strategy
+from robot_sim.tasks import IntendedCommand, StepReader, Strategy
 
 # What the operator is content with. The steps back are 2 and 3 mm, so half of one is the best there is.
 _NEAR_MM = (1.6, 2.1)
@@ -13,12 +13,23 @@ _SET_DOWN_MM = 2.5
 # The paper fails a trial in which the block falls.
 _FALL_MM = 10.0
 _LEAST_IOU = 0.5
+_HELD_STEPS = 3.2
 # For each axis: the far step, the step that creeps back, and from what distance each is worth holding.
 _AXES = (("right", 95.0, "left", 9.0), ("forward", 65.0, "backward", 13.0))
 
 
 def strategy() -> Strategy:
-    return _wish
+    return _Carrying()
+
+
+class _Carrying(StepReader):
+    def __call__(self, scene: Scene, /) -> IntendedCommand | None:
+        wish = _wish(scene)
+        if not (wish and wish.many and wish.command in self.sizes):
+            return wish
+        x_mm, y_mm = map(abs, _error_mm(scene))
+        way_mm = {"right": x_mm, "left": x_mm, "down": _height_mm(scene)}.get(wish.command, y_mm)
+        return IntendedCommand(wish.command, way_mm > _HELD_STEPS * self.sizes[wish.command])
 
 
 def _wish(scene: Scene) -> IntendedCommand | None:

@@ -4,7 +4,7 @@ from math import radians
 
 from robot_sim.hand.view import View
 from robot_sim.scene import Scene
-from robot_sim.tasks import IntendedCommand, Strategy
+from robot_sim.tasks import IntendedCommand, StepReader, Strategy
 
 TARGET_ML, TOLERANCE_ML = 200.0, 10.0
 # What the operator is content with. Near the target, one degree pours about 5 ml.
@@ -16,11 +16,16 @@ _HELD_STEPS = 3
 
 
 def strategy() -> Strategy:
-    return _wish
+    return _Pouring()
 
 
-def _wish(scene: Scene) -> IntendedCommand | None:
-    """When a whole step would pour too much, a step back and a step on tilt the cup by one degree."""
+class _Pouring(StepReader):
+    def __call__(self, scene: Scene, /) -> IntendedCommand | None:
+        return _wish(scene, self.sizes.get("intorsion", _STEP_DEG))
+
+
+def _wish(scene: Scene, step_deg: float) -> IntendedCommand | None:
+    """When a whole step would pour too much, a step back and a step on tilt the cup by less."""
     view = View.of(scene)
     if view.fallen or (view.in_beaker_ml and not view.gripping):
         return None
@@ -28,9 +33,9 @@ def _wish(scene: Scene) -> IntendedCommand | None:
         return _level(view.wrist_deg) or IntendedCommand("close" if view.at_cup else "open")
     if view.in_beaker_ml >= TARGET_ML - _NEAR_ML or view.in_cup_ml < _NEAR_ML:
         return _level(view.tilt_deg) or IntendedCommand("open")
-    if _pours_too_much(view, 1):
+    if _pours_too_much(view, step_deg):
         return IntendedCommand("extorsion")
-    return IntendedCommand("intorsion", many=not _pours_too_much(view, _HELD_STEPS))
+    return IntendedCommand("intorsion", many=not _pours_too_much(view, _HELD_STEPS * _STEP_DEG))
 
 
 def _level(angle_deg: float) -> IntendedCommand | None:
@@ -41,8 +46,8 @@ def _level(angle_deg: float) -> IntendedCommand | None:
     )
 
 
-def _pours_too_much(view: View, steps: int) -> bool:
-    kept_ml = 1e6 * view.cup.keeps(radians(max(view.tilt_deg + steps * _STEP_DEG, 0)))
+def _pours_too_much(view: View, more_deg: float) -> bool:
+    kept_ml = 1e6 * view.cup.keeps(radians(max(view.tilt_deg + more_deg, 0)))
     return view.in_beaker_ml + view.in_cup_ml - kept_ml > TARGET_ML + _NEAR_ML
 
 

@@ -48,6 +48,7 @@ def train(
         print_json(
             {"model": str(out), **{name: getattr(model, name) for name in told}}
             | {"validity": model.validity.model_dump(), "enough_rest": model.report.enough_rest}
+            | {"wake": {label: pattern.model_dump() for label, pattern in model.wake.items()}}
             | model.report.model_dump(mode="json")
         )
     else:

@@ -11,6 +11,7 @@ from bci_bringup.tasks.sources import is_live
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_core.plugins import Plugins
+from robot_bridges.axes import Opposites
 
 BRIDGES = Plugins("bci.bridges", "bridge", needs=("plan",))
 
@@ -46,6 +47,15 @@ class Robot:
 
     guards: dict[str, NodeSpec[Any]] = field(default_factory=dict)
     """Like `partners`, but they take the bridge's parameters, and act only when it has died."""
+
+    axes: dict[str, Opposites] = field(default_factory=dict)
+    """Pairs of commands that move opposite ways."""
+
+    confirmed: tuple[str, ...] = ()
+    """The commands that let go of something. A scheme with a highlight asks before it gives one."""
+
+    offers: bool = False
+    """Whether the bridge publishes what can be chosen now, in place of fixed `commands`."""
 
 
 def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:

@@ -10,6 +10,7 @@ from bci_core.errors import BciError
 from robot_bridges.arm.fit import check_fit
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.settings import ArmBridgeSettings
+from robot_bridges.axes import opposites
 
 NO_GRIPPER = "none"
 
@@ -35,7 +36,12 @@ def plan(task: Task, folder: Path) -> Robot:
     simulator = _simulator(task, bridge.settings, port) if is_simulated(task) else None
     steps = bridge.settings.steps
     held = tuple(name for name in steps if steps[name].while_held)
-    return Robot(bridge, simulator, tuple(steps), "arm", held, slows=True)
+    openings = {name: step.opening for name, step in steps.items() if step.opening}
+    grasp = min(step.opening for step in steps.values() if step.opening is not None) if openings else 0
+    releases = tuple(name for name in openings if openings[name] > grasp) or tuple(openings)
+    return Robot(
+        bridge, simulator, tuple(steps), "arm", held, slows=True, axes=opposites(steps), confirmed=releases
+    )
 
 
 def _simulator(task: Task, bridge: ArmBridgeSettings, port: str) -> NodeSpec[Any]:

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, arm, serial_port
+from bci_bringup.tasks.robots.hand import releases
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_core.messages import RELEASE
+from robot_bridges.axes import opposites
 from robot_bridges.hand.settings import HandBridgeSettings
 
 
@@ -35,4 +37,6 @@ def plan(task: Task, folder: Path) -> Robot:
         simulator=simulator,
         commands=(*own.steps, *hands.steps),
         slows=False,
+        axes=carrier.axes | opposites(hands.steps),
+        confirmed=releases(hands),
     )

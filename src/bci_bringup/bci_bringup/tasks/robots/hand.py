@@ -5,6 +5,7 @@ from pathlib import Path
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, is_simulated, serial_port
 from bci_bringup.tasks.task import Task
+from robot_bridges.axes import opposites
 from robot_bridges.hand.settings import HandBridgeSettings
 
 
@@ -17,4 +18,11 @@ def plan(task: Task, folder: Path) -> Robot:
 
         wiring = {"port": port, "motors": bridge.settings.motors.model_dump()}
         simulator = NodeSpec.of(task, "robot_sim", "hand_simulator", HandSimulatorSettings, **wiring)
-    return Robot(bridge, simulator, tuple(bridge.settings.steps), "hand")
+    steps = bridge.settings.steps
+    return Robot(
+        bridge, simulator, tuple(steps), "hand", axes=opposites(steps), confirmed=releases(bridge.settings)
+    )
+
+
+def releases(hand: HandBridgeSettings) -> tuple[str, ...]:
+    return tuple(name for name, step in hand.steps.items() if step.open_mm > 0)

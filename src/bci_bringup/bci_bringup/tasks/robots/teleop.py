@@ -6,6 +6,7 @@ from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, is_real, is_simulated
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
+from robot_bridges.axes import opposites
 from robot_bridges.teleop.bridge import INTERLOCK
 from robot_bridges.teleop.guard import GUARD_INTERLOCK
 from robot_bridges.teleop.settings import TeleopBridgeSettings
@@ -32,4 +33,13 @@ def plan(task: Task, folder: Path) -> Robot:
     drives = tuple(settings.drives)
     slows = settings.output.type != "joy"
     guard = {GUARD_INTERLOCK: bridge.but(name="teleop_guard", stops_last=True)}
-    return Robot(bridge, simulator, drives, INTERLOCK, held=drives, slows=slows, guards=guard)
+    return Robot(
+        bridge,
+        simulator,
+        drives,
+        INTERLOCK,
+        held=drives,
+        slows=slows,
+        guards=guard,
+        axes=opposites(settings.drives),
+    )
