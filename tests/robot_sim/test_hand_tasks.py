@@ -1,37 +1,13 @@
 """Both tasks without ROS, faster than real time, with a perfect decoder and the real wire protocol."""
 
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 
 import pytest
 
 from bci_bringup.tasks.task import load_task
 from bci_core.messages import REST
-from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
-from robot_bridges.hand.bridge import HandBridge
-from robot_sim.devices.serial_port import SerialPort
-from robot_sim.hand.world import HandWorld
 from support import offline
-
-
-class HandPlant:
-    step_s = POLL_S
-
-    def __init__(self, robot, now, warn, stack):
-        settings = robot.bridge.settings
-        self.world = HandWorld(robot.simulator.settings, now.steady)
-        self._port = stack.enter_context(closing(SerialPort(Path(settings.port))))
-        hand = stack.enter_context(closing(UnoHand(settings.port, settings.baud)))
-        self.bridge = HandBridge(settings, hand, warn)
-        hand.poll(now.steady)
-        self._port.write(self.world.board.answer())
-
-    def step(self, now):
-        self.world.advance(now.steady)
-        self._port.write(self.world.board.feed(self._port.read()))
-        self.bridge.tick(now)
-        return self.bridge.fault
 
 
 @pytest.fixture
@@ -48,7 +24,7 @@ def attempt(tmp_path):
             )
 
         with ExitStack() as stack:
-            plant = partial(HandPlant, stack=stack)
+            plant = partial(offline.HandPlant, stack=stack)
             result = offline.attempt(name, tmp_path, plant, offline.perfect(mistake), changes, wishes=wishes)
         return result | {"wishes": wishes}
 

@@ -35,6 +35,7 @@ class Referee:
         self._continuations: list[tuple[float, str]] = []
         self._choices = Choices()
         self._waking: list[float] = []
+        self._woke: float | None = None
 
     def on_scene(self, scene: Scene) -> None:
         if self._began is not None:
@@ -66,6 +67,7 @@ class Referee:
             self._began = now
         if self._status and {self._status.state, status.state} == {State.OFF, State.ON}:
             self._commands.append((status.stamp, SWITCH))
+            self._woke = self._woke or status.stamp
         # What a scheme highlights as it starts, nobody has chosen.
         elif (
             self._status
@@ -98,6 +100,7 @@ class Referee:
             "gestures": len(gestures),
             "missed_gestures": len(gestures) - answered,
             "moved_mm": round(1000 * self._moved, 2),
+            **({"waking_s": round(self._woke - gestures[0].onset, 1)} if self._woke and gestures else {}),
         } | (self._judge.figures() if self._first_scene else {})
 
     def _verdict(self, now: float) -> str | None:
