@@ -1,11 +1,17 @@
 """The whole task without ROS, faster than real time, with a perfect decoder."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.schemes import plan_machine
+from bci_bringup.tasks.simulation import referee_nodes
 from bci_bringup.tasks.task import load_task
 from bci_core.messages import REST, Command, ControlState, Event, State
+from bci_core.moment import Moment
 from robot_sim.footprint import intersection_over_union
 from robot_sim.operator import HELD, ONCE
 from robot_sim.referee import Referee
@@ -36,6 +42,28 @@ def test_a_wrong_open_drops_the_block_and_fails(tmp_path):
     result = attempt("move_block", tmp_path, ArmPlant, decode)
     assert (result["success"], result["wrong_commands"]) == (False, 1)
     assert result["failure"].startswith("the block fell")
+
+
+@pytest.mark.parametrize(
+    ("dropped", "failure"),
+    [(True, "the block fell from 230 mm"), (False, "ended early: the block is still in the gripper")],
+)
+def test_a_persons_run_has_no_time_limit_and_is_judged_as_it_ends(tmp_path, dropped, failure):
+    task = load_task("move_block", {"source": "lsl"})
+    robot = plan_robot(task, tmp_path, use_sim_time=False)
+    (node,) = referee_nodes(task, plan_machine(task, robot, GESTURES).settings)
+    referee, scene = Referee(node.settings, 0), ArmPlant(robot, Moment(0, 0), print).world.scene()
+    referee.on_state(ControlState(0, State.ON, ready=True), 0)
+    referee.on_scene(scene)
+    assert referee.progress().phase == "Lift the block"
+    lifted = {name: replace(box, position=np.add(box.position, (0, 0, 0.23))) for name, box in scene.items()}
+    referee.on_scene(lifted := lifted | {"target": scene["target"], "table": scene["table"]})
+    assert referee.progress().detail.endswith("230 mm above the table")
+    if dropped:
+        referee.on_scene(lifted | {"block": scene["block"]})
+    assert referee.result(1e6) is None
+    result = referee.result(1e6, ended=True)
+    assert (result["success"], result["failure"], "wrong_commands" in result) == (False, failure, False)
 
 
 def test_a_gesture_that_is_never_recognised_runs_out_of_time(tmp_path):

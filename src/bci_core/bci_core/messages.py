@@ -115,6 +115,15 @@ class Result:
 
 
 @dataclass(frozen=True)
+class TaskProgress:
+    """How far the work is, in words for the person. `share` runs from 0 to 1, where it can be told."""
+
+    phase: str = ""
+    detail: str = ""
+    share: float | None = None
+
+
+@dataclass(frozen=True)
 class Interlock:
     name: str
     fault: str = ""

@@ -3,14 +3,14 @@
 from typing import Any
 
 from bci_core.choices import Choices
-from bci_core.messages import RELEASE, REST, Command, ControlState, Event, State
+from bci_core.messages import RELEASE, REST, Command, ControlState, Event, State, TaskProgress
 from bci_core.steps import whole
 from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import HELD
 from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import RefereeSettings
 from robot_sim.simulations import judge_of
-from robot_sim.tasks import StopJudge
+from robot_sim.tasks import ProgressJudge, StopJudge
 
 # A window that ends this soon after a gesture still holds part of it.
 _AFTERGLOW_S = 0.6
@@ -84,21 +84,40 @@ class Referee:
         """In an unattended run it stands in for the experimenter."""
         return bool(self._settings.result_file and self._stop_judge and self._stop_judge.wants_rearm)
 
-    def result(self, now: float) -> dict[str, Any] | None:
-        """None while the attempt goes on."""
+    def progress(self) -> TaskProgress:
+        judge = self._judge
+        if not self._first_scene or self._settings.rest_only:
+            return TaskProgress()
+        own = (
+            judge.progress()
+            if isinstance(judge, ProgressJudge)
+            else TaskProgress("Not done yet", judge.failure)
+        )
+        if judge.over and not self._stop_judge:
+            return TaskProgress("Switch off to finish", judge.failure or own.detail, own.share)
+        return own
+
+    def result(self, now: float, ended: bool = False) -> dict[str, Any] | None:
+        """None while the attempt goes on. One that was `ended` from outside is judged as it stands."""
         failure = self._verdict(now)
+        if failure is None and ended and self._first_scene and not self._settings.rest_only:
+            unfinished = f"ended early: {self._judge.failure or 'the task was not finished'}"
+            failure = self._judge.failure if self._judge.over else unfinished
         if failure is None:
             return None
         gestures = [wish for wish in self._wishes if wish.label != REST]
         wrong, answered = self._match_commands()
+        meant = {
+            "wrong_commands": wrong,
+            "gestures": len(gestures),
+            "missed_gestures": len(gestures) - answered,
+        }
         return {
             "success": not failure,
             "failure": failure,
             "seconds": 0.0 if self._began is None else round(now - self._began, 1),
             "commands": len(self._commands),
-            "wrong_commands": wrong,
-            "gestures": len(gestures),
-            "missed_gestures": len(gestures) - answered,
+            **(meant if self._settings.operator else {}),  # nobody knows what a person meant
             "moved_mm": round(1000 * self._moved, 2),
             **({"waking_s": round(self._woke - gestures[0].onset, 1)} if self._woke and gestures else {}),
         } | (self._judge.figures() if self._first_scene else {})
@@ -116,7 +135,7 @@ class Referee:
         expected = self._stop_judge and self._stop_judge.expected
         if unattended and self._status.state == State.STOPPED and not expected:
             return f"stopped: {self._status.reason}"
-        late = now - self._began > self._settings.time_limit_s
+        late = self._settings.operator and now - self._began > self._settings.time_limit_s
         if self._settings.rest_only:
             disturbed = self._commands or self._moved > _UNMOVED
             return None if not late else "rest gave a command or moved something" if disturbed else ""

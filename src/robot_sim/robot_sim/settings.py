@@ -90,4 +90,7 @@ class RefereeSettings(Settings):
     held: tuple[str, ...] = Field((), description="The commands that last while their gesture is held.")
     time_limit_s: float = Field(300.0, gt=0, le=86400, description="After this the attempt has failed.")
     rest_only: bool = Field(False, description="Success is that nothing happens until the time limit.")
+    operator: bool = Field(
+        True, description="Whether the simulated operator drives. Anyone else has no time limit."
+    )
     result_file: str = Field("", description="If set, write the result there as JSON and end the run.")

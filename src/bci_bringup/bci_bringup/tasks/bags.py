@@ -16,7 +16,7 @@ from bci_bringup.tasks.gestures import UNUSED
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import is_real
 from bci_bringup.tasks.schemes import roles_of
-from bci_bringup.tasks.sources import played_file
+from bci_bringup.tasks.sources import is_live, played_file
 from bci_bringup.tasks.task import Task, TaskFile, load_task, merge, task_from
 from bci_core.errors import BciError
 from bci_decoding.model import load_model
@@ -153,6 +153,7 @@ def recorder_nodes(
     machine = NodeSpec.of(task, "bci_intent_fsm", "state_machine", StateMachineSettings, gestures=gestures)
     settled = machine.settings.model_copy(update={"commands": commands})
     notes = {"task": task.name, "model": model.name, "state_machine": settled.model_dump_json()}
+    notes["signals"] = "live" if is_live(task) else "recorded"
     if task.path:
         notes["task_file"] = json.dumps(_for_a_replay(task.file), default=str)
     if task.arguments.source == SIMULATED and not (task.arguments.replay and recorded):

@@ -14,7 +14,7 @@ from bci_bringup.tasks.fear import fear_nodes, with_fear_model
 from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.hosts import peer_environment, this_hosts_share
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.robots import is_simulated, plan_robot
 from bci_bringup.tasks.rviz import Viewer, require_rviz, viewers, visuals_nodes
 from bci_bringup.tasks.schemes import check_names, plan_machine
 from bci_bringup.tasks.sources import source_nodes
@@ -104,6 +104,10 @@ def make_plan(task: Task, folder: Path) -> Plan:
         *([speech] if speech.settings.enabled else []),
         *console,
     ]
+    if is_simulated(task) and task.arguments.source != SIMULATED:
+        from bci_bringup.tasks.simulation import referee_nodes
+
+        nodes += referee_nodes(task, machine.settings)
     nodes += visuals_nodes(task, nodes)
     if machine.settings.lists:
         log.info("Scheme: %s", machine.settings.scheme_name)

@@ -66,6 +66,15 @@ def person_nodes(task: Task, machine: StateMachineSettings, two_streams: bool) -
     return [operator, referee.but(ends_run=True)]
 
 
+def referee_nodes(task: Task, machine: StateMachineSettings) -> list[NodeSpec[Any]]:
+    """For a simulated robot that anyone but the simulated operator drives, if the task has a goal."""
+    goal, simulation = _goal(task), simulation_of(task)
+    if not (goal or simulation):
+        return []
+    wiring = {"task": simulation, "goal": goal and goal.model_dump(), "held": machine.held, "operator": False}
+    return [NodeSpec.of(task, "robot_sim", "referee", RefereeSettings, **wiring)]
+
+
 def _arm(task: Task) -> ArmBridgeSettings:
     return NodeSpec.of(task, "robot_bridges", "arm_bridge", ArmBridgeSettings).settings
 

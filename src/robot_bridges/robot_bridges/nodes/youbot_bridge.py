@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from bci_core.messages import Interlock
+from bci_core.messages import Interlock, TaskProgress
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
+from bci_core.nodes.progress_topics import ACTIVITY
 from bci_core.nodes.selection_topics import OFFER, WORKPIECES
 from robot_bridges.nodes.controller_link import ControllerLink
 from robot_bridges.nodes.joint_topics import joint_trajectory
@@ -36,6 +37,7 @@ class YoubotBridgeNode(LowLatencyNode[YoubotBridgeSettings]):
         self._send_interlock = self.sender(topics.INTERLOCK)
         self._send_offer = self.sender(OFFER)
         self._offer: tuple[str, ...] | None = None
+        self._send_activity, self._activity = self.sender(ACTIVITY), TaskProgress()
         inputs = [arm.name, fingers.name, f"{driver.arm_controller}/velocity_command"]
         self._link = ControllerLink(self, bridge, driver.joint_states_topic, inputs, trajectories=whole)
         self.tune = bridge.tune
@@ -52,6 +54,9 @@ class YoubotBridgeNode(LowLatencyNode[YoubotBridgeSettings]):
         if self._bridge.offer != self._offer:
             self._offer = self._bridge.offer
             self._send_offer(self._offer)
+        if self._bridge.activity != self._activity:
+            self._activity = self._bridge.activity
+            self._send_activity(self._activity)
 
     def close(self) -> None:
         self._bridge.halt()

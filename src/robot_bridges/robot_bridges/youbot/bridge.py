@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bci_core.errors import BciError
-from bci_core.messages import Command, ControlState
+from bci_core.messages import Command, ControlState, TaskProgress
 from bci_core.moment import Moment
 from bci_core.workpieces import Workpieces
 from robot_bridges.arm.feedback import Feedback
@@ -75,6 +75,10 @@ class YoubotBridge:
     @property
     def offer(self) -> tuple[str, ...]:
         return self._worker.offer
+
+    @property
+    def activity(self) -> TaskProgress:
+        return self._worker.activity
 
     def on_joints(self, state: JointState, now: Moment) -> None:
         self._guard(now)

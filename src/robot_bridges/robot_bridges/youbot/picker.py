@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bci_core.messages import TaskProgress
 from bci_core.workpieces import Workpiece, Workpieces
 from robot_bridges.arm.line import Refusal
 from robot_bridges.youbot.kinematics import BASE_AXIS, FINGER_STROKE, FINGERTIPS, inverse
@@ -29,6 +30,7 @@ class Picker:
         self._marked: dict[str, float] = {}
         """For each marked part, the seconds that it has been waited for."""
         self._open = False
+        self.activity = TaskProgress()
 
     @property
     def offer(self) -> tuple[str, ...]:
@@ -52,7 +54,7 @@ class Picker:
     def forget(self) -> None:
         for name in self._marked:
             self._warn(f"{name} is not picked: the work was broken off")
-        self._marked = {}
+        self._marked, self.activity = {}, TaskProgress()
 
     def work(self) -> Job:
         mover = self.mover
@@ -60,6 +62,7 @@ class Picker:
             # A stop, even in an earlier run, may have left a part in the fingers.
             yield from self._deliver()
         while self._marked:
+            self.activity = TaskProgress(f"Waiting for {', '.join(self._marked)}")
             yield from mover.travel(self._ready)
             while self._marked and not (due := self._due()):
                 yield Order(mover.set_point)
@@ -90,7 +93,7 @@ class Picker:
         return None
 
     def _pick(self, name: str, pursuit: Pursuit) -> Job:
-        self._open = False
+        self._open, self.activity = False, TaskProgress(f"Picking {name}")
         try:
             yield from self._descend(name, pursuit)
             del self._marked[name]
@@ -129,6 +132,7 @@ class Picker:
         return min(travel, FINGER_STROKE)
 
     def _deliver(self) -> Job:
+        self.activity = TaskProgress("Going to the bin")
         yield from self.mover.travel(self._park)
         yield from self.mover.hold(self._settings.pick.grip_s, fingers=FINGER_STROKE)
         self._open = True

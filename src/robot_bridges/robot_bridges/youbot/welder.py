@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from bci_core.messages import TaskProgress
 from bci_core.workpieces import Workpieces
 from robot_bridges.arm.line import Refusal
 from robot_bridges.youbot.moves import Job, Mover, Order, along
@@ -16,6 +17,8 @@ class Welder:
         self._park = self.mover.above(settings.park_m)
         self._seams: dict[str, Seam | None] = {}
         self._chosen: Seam | None = None
+        self._name = ""
+        self.activity = TaskProgress()
 
     @property
     def offer(self) -> tuple[str, ...]:
@@ -38,14 +41,15 @@ class Welder:
     def accept(self, name: str) -> None:
         if name not in self.offer:
             raise Refusal("the arm is busy" if self._chosen else "it is no longer on offer")
-        self._chosen = self._seams[name]
+        self._chosen, self._name = self._seams[name], name
 
     def forget(self) -> None:
-        self._chosen = None
+        self._chosen, self.activity = None, TaskProgress()
 
     def work(self) -> Job:
         seam, mover = self._chosen, self.mover
         assert seam
+        self.activity = TaskProgress(f"Moving to {self._name}")
         yield from mover.travel(seam.down[0])
         yield from mover.glide(seam.down)
         run_up, start = (mover.position(along(seam.knots, share)) for share in (0.0, seam.run_on))
@@ -54,5 +58,7 @@ class Welder:
             # By the measured joints: the servos lag, and the torch would light short of the bead.
             ahead = float((mover.position(mover.measured) - start) @ (start - run_up))
             reached |= share >= seam.run_on and ahead >= 0
+            self.activity = TaskProgress(f"Welding {self._name}", share=round(float(share), 2))
             yield Order(along(seam.knots, share), torch=reached and share <= 1 - seam.run_on)
+        self.activity = TaskProgress(f"Moving back from {self._name}")
         yield from mover.travel(self._park)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from bci_core.choices import Choices
-from bci_core.messages import ControlState
+from bci_core.messages import ControlState, TaskProgress
 from bci_core.plugins import Plugins
 from robot_sim.scene import Scene
 
@@ -31,6 +31,13 @@ class Judge(Protocol):
         """Why the task is not achieved as things stand, or ""."""
 
     def figures(self) -> dict[str, float]: ...
+
+
+@runtime_checkable
+class ProgressJudge(Judge, Protocol):
+    """One that tells the person what is to be done next. It is asked only once it has seen the scene."""
+
+    def progress(self) -> TaskProgress: ...
 
 
 @runtime_checkable

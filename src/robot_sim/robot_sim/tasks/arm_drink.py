@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bci_core.messages import TaskProgress
 from robot_bridges.joints import Vector
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, Strategy
@@ -90,6 +91,14 @@ class DrinkJudge:
         saucer = self._scene["saucer"]
         off = np.abs(_rim(self._scene) - saucer.position)[:2] > np.array(saucer.size[:2]) / 2
         return "the cup is not on the saucer" if off.any() else ""
+
+    def progress(self) -> TaskProgress:
+        if self._drunk:
+            phase, goal = "Put the cup back on its saucer", "saucer"
+        else:
+            phase, goal = "Bring the cup to the mouth" if _gripped(self._scene) else "Grip the cup", "mouth"
+        away = (self._scene[goal].position - _rim(self._scene))[: 2 if self._drunk else 3]
+        return TaskProgress(phase, f"The cup is {1000 * np.linalg.norm(away):.0f} mm from the {goal}")
 
     def figures(self) -> dict[str, float]:
         back = np.linalg.norm((_rim(self._scene) - self._scene["saucer"].position)[:2])

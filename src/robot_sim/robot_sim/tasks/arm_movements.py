@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import dist
 from typing import NamedTuple
 
+from bci_core.messages import TaskProgress
 from robot_sim.hand.view import turn_deg
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, Strategy
@@ -59,6 +60,11 @@ class BottleJudge:
         self.failure = (
             "the bottle fell" if view.fallen else f"the bottle was not {to_do[0][1]}" if to_do else ""
         )
+
+    def progress(self) -> TaskProgress:
+        done, steps = self.done, len(_MOVEMENTS)
+        phase = f"The bottle is to be {_MOVEMENTS[done][1]}" if done < steps else ""
+        return TaskProgress(phase, f"{done} of {steps} movements", done / steps)
 
     def figures(self) -> dict[str, float]:
         return {"movements": self.done}

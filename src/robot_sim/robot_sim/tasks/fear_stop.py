@@ -2,7 +2,7 @@
 
 from math import dist
 
-from bci_core.messages import AFRAID, FEAR, ControlState, State
+from bci_core.messages import AFRAID, FEAR, ControlState, State, TaskProgress
 from robot_sim.scene import Scene, largest_move
 from robot_sim.tasks import IntendedCommand, Strategy
 
@@ -67,6 +67,9 @@ class FearJudge:
         if self._sudden is None:
             return "the sudden stage has not begun"
         return "" if self.expected else "fear did not stop the sudden motion"
+
+    def progress(self) -> TaskProgress:
+        return TaskProgress("Watch the arm's strokes" if self._sudden is None else "The arm has darted aside")
 
     def figures(self) -> dict[str, float]:
         figures: dict[str, float] = {"false_stops": self._false_stops}

@@ -5,6 +5,7 @@ The beaker stands in for the mouth.
 
 from collections.abc import Callable
 
+from bci_core.messages import TaskProgress
 from robot_sim.hand.view import View
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, Strategy
@@ -56,6 +57,11 @@ class DrinkJudge:
         to_do = _MOVEMENTS[self._done :]
         self.over = bool(view.mishap) or not to_do
         self.failure = view.mishap or (f"the hand has not {to_do[0][0]}" if to_do else "")
+
+    def progress(self) -> TaskProgress:
+        done, steps = self._done, len(_MOVEMENTS)
+        phase = f"The hand is to have {_MOVEMENTS[done][0]}" if done < steps else ""
+        return TaskProgress(phase, f"{done} of {steps} movements", done / steps)
 
     def figures(self) -> dict[str, float]:
         return {

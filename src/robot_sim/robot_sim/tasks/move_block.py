@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bci_core.messages import TaskProgress
 from robot_sim.footprint import intersection_over_union
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, StepReader, Strategy
@@ -84,6 +85,16 @@ class BlockJudge:
         if self._lift_mm < _FALL_MM:
             return "the block was never lifted"
         return "the block is off the target" if self.figures()["iou"] < _LEAST_IOU else ""
+
+    def progress(self) -> TaskProgress:
+        away_mm, height_mm = np.hypot(*_error_mm(self._scene)), max(_height_mm(self._scene), 0.0)
+        if self._lift_mm < _FALL_MM:
+            phase = "Lift the block"
+        elif self.figures()["iou"] < _LEAST_IOU:
+            phase = "Carry the block over the target"
+        else:
+            phase = "Lower the block" if height_mm > _FALL_MM else "Open the gripper"
+        return TaskProgress(phase, f"{away_mm:.0f} mm from the target, {height_mm:.0f} mm above the table")
 
     def figures(self) -> dict[str, float]:
         error_mm = _error_mm(self._scene)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bci_core.messages import TaskProgress
 from robot_sim.scene import WANTED, Box, Scene
 
 
@@ -34,6 +35,16 @@ class SortingJudge:
         if figures["missed"] or figures["picked_good"] or figures["dropped"]:
             return "{missed} defective missed, {picked_good} good picked, {dropped} dropped".format(**figures)
         return ""
+
+    def progress(self) -> TaskProgress:
+        figures, settled = self.figures(), len(self._fates)
+        picked = figures["picked_defective"]
+        return TaskProgress(
+            "Mark the defective parts",
+            f"{picked} of {picked + figures['missed']} defective parts picked; "
+            f"{settled} of {len(self._parts)} parts done",
+            settled / max(len(self._parts), 1),
+        )
 
     def figures(self) -> dict[str, float]:
         defective = {name for name in self._parts if name.startswith(WANTED)}

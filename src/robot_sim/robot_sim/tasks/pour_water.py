@@ -2,6 +2,7 @@
 
 from math import radians
 
+from bci_core.messages import TaskProgress
 from robot_sim.hand.view import View
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, StepReader, Strategy
@@ -69,6 +70,14 @@ class PourJudge:
             self.failure = f"{view.in_beaker_ml:.0f} ml were poured, not {TARGET_ML:g} ± {TOLERANCE_ML:g}"
         else:
             self.failure = "" if self.over else "the cup is still in the hand"
+
+    def progress(self) -> TaskProgress:
+        poured_ml = self._view.in_beaker_ml
+        if poured_ml >= TARGET_ML - TOLERANCE_ML:
+            phase = "Right the cup and let go"
+        else:
+            phase = "Pour into the beaker" if self._view.gripping else "Grasp the cup"
+        return TaskProgress(phase, f"{poured_ml:.0f} of {TARGET_ML:g} ml", min(poured_ml / TARGET_ML, 1.0))
 
     def figures(self) -> dict[str, float]:
         return {

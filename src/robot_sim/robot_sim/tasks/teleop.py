@@ -2,6 +2,7 @@
 
 import math
 
+from bci_core.messages import TaskProgress
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, Strategy
 
@@ -41,6 +42,9 @@ class GoalJudge:
     @property
     def failure(self) -> str:
         return "" if self._scene and _arrived(self._scene) else "the base is not on the goal"
+
+    def progress(self) -> TaskProgress:
+        return TaskProgress("Drive onto the marked square", f"{_distance(self._scene):.2f} m from its middle")
 
     def figures(self) -> dict[str, float]:
         return {"goal_error_mm": round(1000 * _distance(self._scene), 1)}

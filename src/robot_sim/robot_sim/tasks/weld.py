@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from bci_core.messages import TaskProgress
 from robot_bridges.joints import Vector
 from robot_sim.scene import WANTED, Box, Scene
 from robot_sim.youbot.plate import GLOW_S
@@ -54,6 +55,10 @@ class WeldJudge:
         if figures["max_path_error_mm"] > _MOST_PATH_ERROR_MM:
             return f"the torch was {figures['max_path_error_mm']:g} mm off the wanted bead"
         return "" if figures["welded_share"] >= _LEAST_SHARE else "the bead is not welded from end to end"
+
+    def progress(self) -> TaskProgress:
+        share = float(np.ptp([row[1] for row in self._rows])) if self._rows else 0.0
+        return TaskProgress("Weld the bead that is blue in the scene", f"{share:.0%} welded", share)
 
     def figures(self) -> dict[str, float]:
         if not (self._rows and self._speeds and self._gauge):

@@ -26,7 +26,8 @@ _TORCH_TIMEOUT_S = 0.2
 _BEAD_SIGMA, _SEGMENTS = 0.0012, 20
 _PLATE_GREY, _BEAD_GREY = 110, 215
 _LEVEL = (1.0, 0.0, 0.0, 0.0)
-_HOT = (1.0, 0.6, 0.1, 1.0)
+_HOT, _SEAM, _MARKED = (1.0, 0.6, 0.1, 1.0), (0.95, 0.8, 0.3, 1.0), (0.1, 0.5, 0.9, 1.0)
+_SEAM_STEP = 0.004
 
 
 def _beads(random: np.random.Generator) -> list[Vector]:
@@ -66,10 +67,12 @@ class PlateWorld(SimulatedYoubot):
         self._fixed["gauge"] = _gauge(settings.weld, (0.14, 0.08, surface))
         corners = beads[settings.seed % 3][::_SEGMENTS]
         for number, (start, end) in enumerate(pairwise(corners)):
-            self._fixed[f"{WANTED}_{number:02}"] = _segment(start, end, surface)
+            self._fixed[f"{WANTED}_{number:02}"] = _segment(start, end, surface, _MARKED)
         self._lit_until = float("-inf")
         self._trail: list[tuple[float, Vector]] = []
         self._surface = surface
+        self._seam: Scene = {}
+        self._seam_end: Vector | None = None
 
     def start(self) -> None:
         """Nothing here moves but the arm."""
@@ -78,17 +81,22 @@ class PlateWorld(SimulatedYoubot):
         self._lit_until = now + _TORCH_TIMEOUT_S if on else float("-inf")
 
     def scene(self) -> Scene:
-        """While the torch is on there is a "spark" where it points, and after `GLOW_S` also a "glow"."""
+        """A lit torch has a "spark" where it points, and after `GLOW_S` a "glow". It leaves a seam behind."""
         mujoco.mj_kinematics(self.model, self.data)
-        scene = scene_of(self.model, self.data) | self._fixed
+        scene = scene_of(self.model, self.data) | self._fixed | self._seam
         if self.time is None or self.time >= self._lit_until:
-            self._trail = []
+            self._trail, self._seam_end = [], None
             return scene
         torch = self.data.geom("torch")
         axis = torch.xmat.reshape(3, 3)[:, 2]
         spark = (torch.xpos + axis * (self._surface - torch.xpos[2]) / axis[2])[:2]
         place = (float(spark[0]), float(spark[1]), self._surface)
         scene["spark"] = Box(place, _LEVEL, (0.004,) * 3, _HOT)
+        if self._seam_end is None:
+            self._seam_end = spark
+        elif np.linalg.norm(spark - self._seam_end) >= _SEAM_STEP:
+            piece = _segment(self._seam_end, spark, self._surface + 0.0005, _SEAM)
+            self._seam[f"seam_{len(self._seam):03}"], self._seam_end = piece, spark
         self._trail = [*self._trail[-100:], (self.time, spark)]
         times, points = np.array([time for time, _ in self._trail]), np.array([at for _, at in self._trail])
         if self.time - times[0] >= GLOW_S:
@@ -108,9 +116,7 @@ def _gauge(weld: WeldProcedure, place: tuple[float, float, float]) -> Box:
     return Box(place, tuple(turn.as_quat(scalar_first=True).tolist()), size)
 
 
-def _segment(
-    start: Vector, end: Vector, height: float, rgba: tuple[float, float, float, float] = (0.8, 0.8, 0.8, 1.0)
-) -> Box:
+def _segment(start: Vector, end: Vector, height: float, rgba: tuple[float, float, float, float]) -> Box:
     (x, y), (dx, dy) = ((start + end) / 2).tolist(), (end - start).tolist()
     half = np.arctan2(dy, dx) / 2
     turn = (float(np.cos(half)), 0.0, 0.0, float(np.sin(half)))

@@ -136,6 +136,6 @@ def _attempt(name: str, given: dict[str, Any]) -> dict[str, Any]:
 def _show(result: dict[str, Any]) -> None:
     outcome = "succeeded" if result["success"] else f"failed ({result['failure']})"
     print(f"{result['task']} {outcome}, on {result['signals']} signals and a simulated robot")
-    for name, value in result.items():
-        if type(value) in (int, float):
-            print(f"  {name:<16}{value:g}")
+    figures = {name: value for name, value in result.items() if type(value) in (int, float)}
+    for name, value in figures.items():
+        print(f"  {name:<{max(map(len, figures))}}  {value:g}")
