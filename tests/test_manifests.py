@@ -15,6 +15,7 @@ LIBRARIES = {
     "PIL": ("python3-pil", "pillow"),
     "aiohttp": ("python3-aiohttp", "aiohttp"),
     "brainflow": (None, "brainflow"),
+    "coal": (None, "coal"),
     "cv2": ("python3-opencv", "opencv-python-headless"),
     "joblib": ("python3-joblib", "joblib"),
     "matplotlib": ("python3-matplotlib", "matplotlib"),
@@ -40,6 +41,7 @@ LIBRARIES = {
     "threadpoolctl": (None, "threadpoolctl"),
     "torch": (None, "torch"),
     "typer": ("python3-typer", "typer"),
+    "xacro": ("xacro", "xacro"),
     "yaml": ("python3-yaml", "pyyaml"),
     "zstandard": (None, "zstandard"),
 }
@@ -87,8 +89,10 @@ def test_a_python_package_names_what_it_imports(package):
 
 @pytest.mark.parametrize("package", MESSAGE_PACKAGES, ids=lambda path: path.name)
 def test_a_message_package_names_the_types_that_it_uses(package):
-    fields = "\n".join(path.read_text() for path in package.glob("msg/*.msg"))
+    actions = list(package.glob("action/*.action"))
+    fields = "\n".join(path.read_text() for path in (*package.glob("msg/*.msg"), *actions))
     used = set(re.findall(r"^(\w+)/", fields, re.MULTILINE)) - {package.name}
+    used |= {"action_msgs"} if actions else set()
     found = set(re.findall(r"find_package\((\w+)", (package / "CMakeLists.txt").read_text()))
     assert used == named(package, "depend") == found - named(package, "buildtool_depend")
 

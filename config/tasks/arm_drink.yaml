@@ -53,3 +53,8 @@ parameters:
     gripper_zone: # Over the table and below 10 cm, so that the cup cannot be dropped on the way.
       low_m: [0.30, -0.30, 0.0]
       high_m: [0.70, 0.22, 0.10]
+    keep_out: # Measure your own. The cup's rim comes to within 1 cm of the face.
+      table: {size_mm: [1100, 720, 40], position_m: [0.35, -0.14, -0.02], margin_mm: 3, support: true}
+      head: {shape: sphere, size_mm: 200, position_m: [0.5, 0.45, 0.32], margin_mm: 10}
+      chest: {size_mm: [450, 240, 400], position_m: [0.5, 0.5, 0.0]}
+    load: {size_mm: [60, 60, 130], offset_mm: [0, 0, 15]} # The cup, grasped at the workspace's floor.

@@ -35,6 +35,10 @@ parameters:
     workspace: # At the floor, the hand is level with the bottle on its stand.
       low_m: [-0.20, 0.38, 0.12]
       high_m: [0.25, 0.68, 0.28]
+    keep_out: # Measure your own. Here the person sits across the table.
+      table: {size_mm: [1600, 1600, 40], position_m: [0, 0.3, -0.02], margin_mm: 3, support: true}
+      person: {shape: cylinder, size_mm: [500, 700], position_m: [0, 1.15, 0.35], margin_mm: 100}
+    load: {shape: sphere, size_mm: 200} # The hand and the bottle, however the wrist is turned.
 
   hand_bridge:
     steps:

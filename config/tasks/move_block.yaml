@@ -45,3 +45,7 @@ parameters:
     workspace: # At the floor, a 40 mm block stands on a table that is level with the robot's base.
       low_m: [-0.20, 0.38, 0.02]
       high_m: [0.25, 0.68, 0.25]
+    keep_out: # Measure your own. Here the person sits across the table.
+      table: {size_mm: [1600, 1600, 40], position_m: [0, 0.3, -0.02], margin_mm: 3, support: true}
+      person: {shape: cylinder, size_mm: [500, 700], position_m: [0, 1.15, 0.35], margin_mm: 100}
+    load: {size_mm: 40}

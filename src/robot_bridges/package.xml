@@ -19,7 +19,9 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>trajectory_msgs</exec_depend>
-  <!-- From pip, for want of a usable rosdep key: pin, ruckig -->
+  <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>xacro</exec_depend>
+  <!-- From pip, for want of a usable rosdep key: coal, pin, ruckig -->
 
   <export>
     <build_type>ament_python</build_type>

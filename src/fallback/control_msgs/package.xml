@@ -2,13 +2,15 @@
 <package format="3">
   <name>control_msgs</name>
   <version>0.1.0</version>
-  <description>The state of a trajectory controller, alike on the wire. Built only where no ROS is installed.</description>
+  <description>A trajectory controller's state and the gripper actions, alike on the wire. Built only where no ROS is installed.</description>
   <maintainer email="maintainers@example.org">BCI Robot Suite maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
+  <depend>action_msgs</depend>
+  <depend>sensor_msgs</depend>
   <depend>std_msgs</depend>
   <depend>trajectory_msgs</depend>
 

@@ -27,6 +27,7 @@ def _put_first() -> None:
 
 _put_first()
 
+import coal  # noqa: E402
 import pinocchio as pin  # noqa: E402
 
-__all__ = ["pin"]
+__all__ = ["coal", "pin"]

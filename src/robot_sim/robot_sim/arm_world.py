@@ -7,7 +7,7 @@ import mujoco
 import numpy as np
 
 from bci_core.errors import BciError
-from robot_bridges.arm.kinematics import Chain
+from robot_bridges.arm.kinematics import Chain, tool_on_flange
 from robot_bridges.arm.settings import Arm
 from robot_bridges.joints import ControllerState, JointState, Vector
 from robot_sim.devices.ag95 import STROKE, SimulatedAg95
@@ -189,7 +189,9 @@ def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
 
 def _add_gripper(spec: Any, arm: Arm) -> None:
     reach = arm.tool_mm / 1000
-    palm = spec.body(arm.flange).add_body(name="palm")
+    turn = np.zeros(4)
+    mujoco.mju_mat2Quat(turn, tool_on_flange(arm).rotation.ravel())
+    palm = spec.body(arm.flange).add_body(name="palm", quat=turn)
     grey = (0.25, 0.25, 0.28, 1)
     length = max(reach - 0.04, 0.01)
     add_box(

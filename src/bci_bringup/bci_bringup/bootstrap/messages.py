@@ -25,7 +25,7 @@ class Messages:
 
     def __init__(self, sources: Sequence[Path], ros: Path, homes: Sequence[Path]) -> None:
         self._sources, self._ros, self._homes = sources, ros, homes
-        patterns = ("package.xml", "CMakeLists.txt", "msg/*", "srv/*")
+        patterns = ("package.xml", "CMakeLists.txt", "msg/*", "srv/*", "action/*")
         files = [path for source in sources for pattern in patterns for path in sorted(source.glob(pattern))]
         # A manifest holds its package's version, whether apt or pip installed it.
         files += sorted(ros.glob("share/rosidl_*/package.xml")) + sorted(ros.glob("share/fast*/package.xml"))

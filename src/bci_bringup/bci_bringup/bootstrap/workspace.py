@@ -91,7 +91,7 @@ class Workspace:
     def _build_step(self) -> SetupStage:
         """Python files and YAML are linked, not copied: only messages and manifests call for a build."""
         source = self.root / "src"
-        read = ("*/package.xml", "*/setup.*", "*/CMakeLists.txt", "*/msg/*", "*/srv/*")
+        read = ("*/package.xml", "*/setup.*", "*/CMakeLists.txt", "*/msg/*", "*/srv/*", "*/action/*")
         files = [
             path for top in (source, source / FALLBACK) for one in read for path in sorted(top.glob(one))
         ]

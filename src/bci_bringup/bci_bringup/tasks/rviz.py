@@ -14,7 +14,7 @@ from bci_bringup.tasks.task import Task
 from bci_console.drive.task_view import TaskView
 from bci_console.settings import VisualsSettings
 from bci_core.errors import BciError
-from robot_bridges.descriptions import find_urdf, root_link
+from robot_bridges.descriptions import read_whole, root_link
 
 FRAME = "base_link"
 _DESCRIPTION = "view/robot_description"
@@ -79,7 +79,7 @@ def _view(nodes: Sequence[NodeSpec[Any]]) -> TaskView:
 
 def _rooted(description: str) -> str:
     """The URDF, with the frame of the markers at its root if it has no link of that name."""
-    robot = ElementTree.parse(find_urdf(description)).getroot()
+    robot = read_whole(description)
     links = [link.get("name", "") for link in robot.findall("link")]
     if FRAME not in links:
         ElementTree.SubElement(robot, "link", name=FRAME)
@@ -105,6 +105,8 @@ def _layout(names: set[str], view: TaskView) -> dict[str, Any]:
     if view.description:
         source = {"Description Source": "Topic", "Description Topic": _topic(_DESCRIPTION, "Transient Local")}
         displays.append(_display("RobotModel", "Robot", **source))
+    if "arm_bridge" in names:
+        displays.append(_display("MarkerArray", "Keep out", Topic=_topic("keep_out", "Transient Local")))
     if any(name.endswith("_simulator") for name in names):
         displays.append(_display("MarkerArray", "Scene and target", Topic=_topic("scene")))
     for finder in names & _CAMERAS.keys():

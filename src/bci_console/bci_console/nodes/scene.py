@@ -56,6 +56,8 @@ class SceneSubscriptions:
         self._markers = [
             Tap(node, _heard(name, MarkerArray, _shapes)) for name in ("scene", "workpiece_markers")
         ]
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._keep_out = Tap(node, replace(_heard("keep_out", MarkerArray, _shapes), qos=latched))
         self._joints = Tap(node, _heard("joint_states", JointState, _positions))
         self._cameras: dict[str, Tap[Any]] = {}
         self._pictures: dict[str, tuple[int, Any]] = {}
@@ -73,7 +75,7 @@ class SceneSubscriptions:
         self._cameras = {
             name: self._cameras.get(name) or Tap(self._node, _heard(name, Image)) for name in names
         }
-        for tap in (*self._markers, self._joints, self._picture_tap, *self._cameras.values()):
+        for tap in (*self._markers, self._keep_out, self._joints, self._picture_tap, *self._cameras.values()):
             tap.keep(wanted)
 
     def _camera_topics(self) -> list[str]:
@@ -100,6 +102,7 @@ class SceneSubscriptions:
     def sections(self) -> dict[str, Any]:
         return {
             "shapes": [shape for tap in self._markers for shape in tap.newest or ()],
+            "keep_out": self._keep_out.newest or [],
             "joints": self._joints.newest or {},
             "cameras": list(self._cameras),
             "pictures": {name: number for name, (number, _) in self._pictures.items()},

@@ -29,6 +29,8 @@ function solidsNow() {
   return { solids: all.filter(({ line }) => !line?.length), lines: all.filter(({ line }) => line?.length) };
 }
 
+const keepOut = () => (state.keep_out ?? []).map((shape) => ({ ...shape, pose: turned(shape.xyz, shape.turn) }));
+
 /** It only grows, so that the picture does not swim. */
 function widen(points) {
   view.bounds ??= [[...points[0]], [...points[0]]];
@@ -49,11 +51,12 @@ const colour = ([r, g, b, a], light = 1) => `rgb(${[r, g, b].map((v) => 255 * v 
 /** A view into the strip of the canvas from `left` to `right`. */
 function camera(pen, [left, right, height], yaw, pitch, centre, scale) {
   const eye = new DOMMatrix().rotate(pitch - 90, 0, 0).rotate(0, 0, yaw).translate(...centre.map((v) => -v));
+  const pixel = ([x, y]) => [(left + right) / 2 + scale * x, height / 2 - scale * y];
   const trace = (points) => {
     pen.beginPath();
-    for (const [x, y] of points) pen.lineTo((left + right) / 2 + scale * x, height / 2 - scale * y);
+    for (const point of points) pen.lineTo(...pixel(point));
   };
-  return { eye, trace };
+  return { eye, pixel, trace };
 }
 
 function paintSolids(pen, { eye, trace }, solids) {
@@ -84,6 +87,11 @@ function paintLines(pen, { eye, trace }, lines) {
   }
 }
 
+function paintNames(pen, { eye, pixel }, shapes) {
+  Object.assign(pen, { fillStyle: "#ffb4ab", font: "14px system-ui, sans-serif", textAlign: "center" });
+  for (const { name, xyz } of shapes) pen.fillText(`keep out: ${name}`, ...pixel(apply(eye, xyz)));
+}
+
 /** The workspace from above and seen through, with the commands that lead across it. */
 function paintPlan(pen, strip, { middle, size }, things) {
   const [left, right, height] = strip;
@@ -93,7 +101,12 @@ function paintPlan(pen, strip, { middle, size }, things) {
     ...thing,
     rgba: [...thing.rgba.slice(0, 3), isGround(thing) ? 1 : thing.name === "palm" ? 0.2 : 0.7],
   }));
-  paintSolids(pen, above, glassy);
+  pen.save();
+  pen.beginPath();
+  pen.rect(left, 0, right - left, height);
+  pen.clip();
+  paintSolids(pen, above, [...glassy, ...keepOut().filter((shape) => !isGround(shape))]);
+  pen.restore();
   paintLines(pen, above, edges({ middle, size }));
   Object.assign(pen, { fillStyle: "#f4f7fa", font: "15px system-ui, sans-serif" });
   for (const [name, [x, y]] of Object.entries(state.task.directions)) {
@@ -118,7 +131,7 @@ function paint() {
   canvas.hidden = !solids.length && !lines.length;
   if (canvas.hidden) return void (view.bounds = null);
   if (box) lines.push(...edges(box));
-  const small = solids.filter(({ size }) => Math.max(...size) < 1);
+  const small = [...solids, ...keepOut()].filter(({ size }) => Math.max(...size) < 1);
   const corners = (small.length ? small : solids).flatMap(({ pose, size }) => faces(pose, size, false).flat());
   const { centre, size } = widen([...corners, ...lines.flatMap(({ pose, line }) => line.map((p) => apply(pose, p)))]);
   const { pen, width, height } = sheet(canvas);
@@ -126,8 +139,9 @@ function paint() {
   const things = solids.filter(({ link }) => !link);
   const split = box && things.length ? 0.58 * width : width;
   const main = camera(pen, [0, split, height], view.yaw, view.pitch, centre, (1.1 * view.zoom * Math.min(split, height)) / size);
-  paintSolids(pen, main, solids);
+  paintSolids(pen, main, [...solids, ...keepOut()]);
   paintLines(pen, main, lines);
+  paintNames(pen, main, keepOut().filter((shape) => !isGround(shape)));
   if (split < width) paintPlan(pen, [split, width, height], box, things);
 }
 
@@ -148,4 +162,4 @@ canvas.onpointermove = ({ buttons, movementX, movementY }) => buttons && turn(mo
 canvas.onkeydown = ({ key }) => turn(...(TURNS[key] ?? [0, 0]), { "+": 1.2, "=": 1.2, "-": 1 / 1.2 }[key]);
 canvas.addEventListener("wheel", (event) => (event.preventDefault(), turn(0, 0, 1.001 ** -event.deltaY)), { passive: false });
 addEventListener("resize", repaint);
-watch(["shapes", "joints", "skeleton", "task", "view"], repaint);
+watch(["shapes", "keep_out", "joints", "skeleton", "task", "view"], repaint);

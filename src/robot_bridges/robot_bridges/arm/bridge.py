@@ -40,7 +40,7 @@ class ArmBridge:
         check_fit(chain, settings)
         self.planner = Planner(chain, settings)
         self._plans = Plans(chain, settings, self.planner)
-        self.load: Load | None = None
+        self.load = settings.load
         """What the gripper carries whenever it may be holding something."""
         self.feedback = Feedback(
             chain.names, settings.timeout_s, settings.pause_s, chain.rated_speeds, chain.endless

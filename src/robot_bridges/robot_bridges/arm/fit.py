@@ -21,12 +21,16 @@ def check_fit(chain: Chain, settings: ArmBridgeSettings) -> None:
         _check_box(chain, zone, "gripper_zone")
         if (np.maximum(zone.low_m, workspace.low_m) > np.minimum(zone.high_m, workspace.high_m)).any():
             raise BciError("gripper_zone lies outside the workspace, so the gripper could never act")
-    directions = {name: (s.x_mm, s.y_mm, s.z_mm or s.fine_z_mm or 0.0) for name, s in settings.steps.items()}
-    for name, direction in (directions | ({"routine": (0.0, 0.0, 1.0)} if settings.routine else {})).items():
-        if any(direction) and not _can_move(chain, direction):
+    twists = {
+        name: (step.x_mm, step.y_mm, step.z_mm or step.fine_z_mm or 0.0, *step.turn_deg)
+        for name, step in settings.steps.items()
+    }
+    for name, twist in (twists | ({"routine": (0, 0, 1, 0, 0, 0)} if settings.routine else {})).items():
+        if any(twist) and not _can_move(chain, twist):
             raise BciError(
                 f"the {len(chain.names)} joints from {chain.base} to {settings.arm.flange} cannot move "
-                f'the tool as "{name}" asks without turning it; that takes six, or a gantry or SCARA'
+                f'the tool as "{name}" asks without turning it{" otherwise" * any(twist[3:])}; '
+                "that takes six, or a gantry or SCARA"
             )
 
 
@@ -58,8 +62,8 @@ def _the_reach(chain: Chain) -> str:
     return f"the arm's reach of at most {chain.reach:.2f} m from {chain.base}"
 
 
-def _can_move(chain: Chain, direction: tuple[float, float, float]) -> bool:
-    wanted = np.array([*direction, 0, 0, 0]) / np.linalg.norm(direction)
+def _can_move(chain: Chain, twist: tuple[float, ...]) -> bool:
+    wanted = np.array(twist) / np.linalg.norm(twist)
     postures = np.random.default_rng(0).uniform(chain.lower, chain.upper, (_POSTURES, len(chain.names)))
     return any(
         # Descriptions round their right angles.

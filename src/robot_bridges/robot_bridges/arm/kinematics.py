@@ -44,7 +44,7 @@ class Chain:
         if not 0 < model.nq == model.nv == model.njoints - 1:
             raise BciError(f"{name}: the joints up to {arm.flange} must be revolute or prismatic")
         flange = model.frames[model.getBodyId(arm.flange)]
-        tool = flange.placement * pin.SE3(np.eye(3), np.array([0.0, 0.0, arm.tool_mm / 1000]))
+        tool = flange.placement * tool_on_flange(arm)
         self._tool = model.addFrame(pin.Frame("bci_tool", flange.parentJoint, tool, pin.OP_FRAME))
         self._model, self._data = model, model.createData()
         self.moving: tuple[str, ...] = tuple(model.names)[1:]
@@ -114,6 +114,11 @@ class Chain:
     def _pose(self, moving: Vector) -> Any:
         pin.forwardKinematics(self._model, self._data, moving)
         return pin.updateFramePlacement(self._model, self._data, self._tool)
+
+
+def tool_on_flange(arm: Arm) -> Any:
+    turn = pin.rpy.rpyToMatrix(np.radians(arm.tool_rpy_deg))
+    return pin.SE3(turn, turn[:, 2] * arm.tool_mm / 1000)
 
 
 def _reach(model: Any, tool: Any) -> float:

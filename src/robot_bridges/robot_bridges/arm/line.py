@@ -37,6 +37,7 @@ class Line:
     joints: Vector
     slopes: Vector
     speed: float
+    turns: bool = False
 
     @property
     def length(self) -> float:
@@ -47,6 +48,10 @@ class Line:
 
     def slopes_at(self, distances: Vector) -> Vector:
         return np.column_stack([np.interp(distances, self.distances, slope) for slope in self.slopes.T])
+
+    def cut(self, length: float) -> "Line":
+        distances = np.append(self.distances[self.distances < length], length)
+        return Line(distances, self.joints_at(distances), self.slopes_at(distances), self.speed, self.turns)
 
 
 def plan_step(
@@ -97,7 +102,7 @@ def _plan(chain: Chain, start: Vector, move: Vector, turn: Vector, limits: Limit
     steepness = np.abs(np.diff(joints, axis=0)).max(axis=0) / spacing
     pace = (steepness / (chain.rated_speeds * limits.joint_speed_share)).max()
     speed = _SPEED_MARGIN * min(limits.speed, 1 / pace)
-    return Line(distances, joints, np.gradient(joints, spacing, axis=0), speed)
+    return Line(distances, joints, np.gradient(joints, spacing, axis=0), speed, bool(turn.any()))
 
 
 def _knots(

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from robot_bridges.arm.clearance import Clearance, between_knots
 from robot_bridges.arm.kinematics import Chain
-from robot_bridges.arm.line import NO_TURN, Line, Refusal, length_of, plan_held, plan_step, walls
+from robot_bridges.arm.line import Line, Refusal, length_of, plan_held, plan_step, walls
 from robot_bridges.arm.settings import SHORTEST_MM, ArmBridgeSettings, Limits, Step
 from robot_bridges.arm.shapes import Load
 from robot_bridges.joints import Vector
@@ -16,6 +17,7 @@ class Planner:
 
     def __init__(self, chain: Chain, settings: ArmBridgeSettings) -> None:
         self._chain, self.settings = chain, settings
+        self.clearance = Clearance(chain, settings.arm, settings.keep_out)
 
     def pose(self, joints: Vector) -> tuple[Vector, float]:
         """The tool's position, and its yaw: the heading of its x axis, along which the fingers close."""
@@ -37,16 +39,27 @@ class Planner:
         turn = np.array([0, 0, 0 if yaw is None else math.remainder(yaw - heading, math.tau)], float)
         if length_of(position - origin, turn) < SHORTEST_MM / 1000:
             return None
-        return self.move_by(start, position - origin, self.settings.limits, load, turn)
+        line = plan_step(
+            self._chain, start, position - origin, self.settings.workspace, self.settings.limits, turn
+        )
+        if obstacle := self.clearance.obstacle(line.joints, load):
+            raise Refusal(obstacle.reason)
+        return line
 
-    def move_by(
-        self, start: Vector, move: Vector, limits: Limits, load: Load | None, turn: Vector = NO_TURN
-    ) -> Line:
-        """It ends early at the workspace's wall."""
-        return plan_step(self._chain, start, move, self.settings.workspace, limits, turn)
+    def move_by(self, start: Vector, move: Vector, limits: Limits, load: Load | None) -> Line:
+        """It ends early at the workspace's wall or a keep-out shape, as a step does."""
+        return self._kept_clear(plan_step(self._chain, start, move, self.settings.workspace, limits), load)
 
     def step(self, start: Vector, step: Step, load: Load | None) -> Line:
         workspace, limits = self.settings.workspace, self.settings.limits
         height_mm = 1000 * (self._chain.forward(start)[0][2] - workspace.low_m[2])
+        move, turn = np.array(step.move_mm(height_mm)) / 1000, np.radians(step.turn_deg)
         plan = plan_held if step.while_held else plan_step
-        return plan(self._chain, start, np.array(step.move_mm(height_mm)) / 1000, workspace, limits)
+        return self._kept_clear(plan(self._chain, start, move, workspace, limits, turn), load)
+
+    def _kept_clear(self, line: Line, load: Load | None) -> Line:
+        if (obstacle := self.clearance.obstacle(line.joints, load)) is None:
+            return line
+        if (length := float(between_knots(line.distances, obstacle.knot))) < SHORTEST_MM / 1000:
+            raise Refusal(obstacle.reason)
+        return line.cut(length)

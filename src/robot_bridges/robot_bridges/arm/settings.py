@@ -8,14 +8,17 @@ from pydantic import Field, field_validator, model_validator
 
 from bci_core.heartbeat import PAUSE_S
 from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
+from robot_bridges.arm.shapes import KeepOut, Load
 from robot_bridges.sharing import SharesWith
 
 SHORTEST_MM = 0.1
 """No move is shorter. A length below it was meant in metres."""
 
+_LEAST_TURN_DEG = 0.5
+
 
 class Step(Settings):
-    """What one command does: a straight move in the base frame, or a move of the fingers."""
+    """What one command does: a straight move and a turn in the base frame, or a move of the fingers."""
 
     x_mm: Annotated[float, TUNABLE] = Field(0.0, ge=-200, le=200, description="Move along the base's x axis.")
     y_mm: Annotated[float, TUNABLE] = Field(0.0, ge=-200, le=200, description="Move along the base's y axis.")
@@ -26,18 +29,28 @@ class Step(Settings):
     fine_below_mm: Annotated[float, TUNABLE] = Field(
         0.0, ge=0, description="Height over the workspace's floor at and below which fine_z_mm applies."
     )
+    roll_deg: Annotated[float, TUNABLE] = Field(
+        0.0, ge=-90, le=90, description="Turn about the base's x axis."
+    )
+    pitch_deg: Annotated[float, TUNABLE] = Field(0.0, ge=-90, le=90, description="Turn about its y axis.")
+    yaw_deg: Annotated[float, TUNABLE] = Field(0.0, ge=-90, le=90, description="Turn about its z axis.")
     while_held: bool = Field(
         False,
-        description="Move for as long as the gesture is held; x_mm, y_mm and z_mm give only the direction.",
+        description="Move or turn for as long as the gesture is held; the sizes give only the direction.",
     )
     opening: float | None = Field(None, ge=0, le=1, description="Set the gripper: 0 is closed, 1 open.")
 
     @model_validator(mode="after")
     def _one_thing(self) -> Self:
-        if (self.opening is not None) == any((self.x_mm, self.y_mm, self.z_mm, self.fine_z_mm)):
-            raise ValueError("a step needs either a move (x_mm, y_mm, z_mm) or an opening")
-        if self.while_held and not any((self.x_mm, self.y_mm, self.z_mm)):
-            raise ValueError("while_held needs a direction (x_mm, y_mm, z_mm)")
+        moves, turns = any((self.x_mm, self.y_mm, self.z_mm)), any(self.turn_deg)
+        if (self.opening is not None) == bool(moves or turns or self.fine_z_mm):
+            raise ValueError(
+                "a step needs either a move (x_mm, y_mm, z_mm, roll_deg, pitch_deg, yaw_deg) or an opening"
+            )
+        if self.while_held and moves == turns:
+            raise ValueError("while_held needs a direction (x_mm, y_mm, z_mm) or a turn, and not both")
+        if not self.while_held and 0 < math.hypot(*self.turn_deg) < _LEAST_TURN_DEG:
+            raise ValueError(f"the turn is below {_LEAST_TURN_DEG:g}°; give degrees, not radians")
         if self.fine_below_mm and self.fine_z_mm is None and "fine_z_mm" in self.model_fields_set:
             raise ValueError(
                 "fine_z_mm is empty, so the step would not be fine near the floor; give it a value"
@@ -52,6 +65,11 @@ class Step(Settings):
                     f"{name} is {length_mm:g} mm, below {SHORTEST_MM:g}; give millimetres, not metres"
                 )
         return self
+
+    @property
+    def turn_deg(self) -> tuple[float, float, float]:
+        """A rotation vector, through the grasp."""
+        return self.roll_deg, self.pitch_deg, self.yaw_deg
 
     def move_mm(self, height_mm: float) -> tuple[float, float, float]:
         # The tolerance keeps a height that is nominally the limit on the fine side of it.
@@ -76,17 +94,32 @@ class Box(Settings):
         return all(low <= at <= high for low, at, high in zip(self.low_m, point, self.high_m, strict=True))
 
 
+_Size = Annotated[float, Field(ge=1, le=1000)]
+
+
 class Arm(Settings):
     """The robot and its driver. The bridge and the simulator share these."""
 
     description: str = Field(
-        "aubo_i5", description="The name of one of our URDF files, or the path of yours."
+        "aubo_i5",
+        description="One of ours by name, the path of a URDF or xacro file, or the topic robot_description.",
     )
     base: str = Field(
         "", description="The link in whose frame steps and boxes are: if empty base_link, or else the root."
     )
     flange: str = Field("ee_link", description="The link that carries the tool.")
     tool_mm: float = Field(200.0, ge=0, le=1000, description="From the flange along its z axis to the grasp.")
+    tool_rpy_deg: tuple[float, float, float] = Field(
+        (0.0, 0.0, 0.0),
+        description="Turns the flange's axes first: z must lead to the grasp, x across the fingers.",
+    )
+    gripper_mm: tuple[_Size, _Size, _Size] = Field(
+        (120.0, 70.0, 12.0),
+        description="The open gripper's size along x and y, and its reach past the grasp.",
+    )
+    link_radius_mm: float = Field(
+        80.0, ge=5, le=500, description="The thickness assumed for a link whose shape is not described."
+    )
     trajectory_topic: TopicName = Field(
         "joint_trajectory_controller/joint_trajectory", description="The controller's input."
     )
@@ -153,6 +186,10 @@ class ArmBridgeSettings(Settings):
     workspace: Box
     gripper_zone: Annotated[Box | None, GUARD] = Field(
         None, description="If set, gestures work the gripper only inside it."
+    )
+    keep_out: KeepOut = Field({})
+    load: Annotated[Load | None, GUARD] = Field(
+        None, description="What the gripper carries, unless it is known to be empty."
     )
     arm: Arm = Arm()
     limits: Limits = Limits()

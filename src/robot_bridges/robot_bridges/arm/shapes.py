@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from bci_core.settings import Settings
+from bci_core.settings import GUARD, Settings
 
 _SIZES = {"box": ("x", "y", "z"), "cylinder": ("diameter", "height"), "sphere": ("diameter",)}
 
@@ -37,6 +37,23 @@ class Solid(Settings):
         if not all(1 <= size <= 5000 for size in self.size_mm):
             raise ValueError("size_mm must be from 1 to 5000; give millimetres, not metres")
         return self
+
+
+class Zone(Solid):
+    """A keep-out shape."""
+
+    position_m: tuple[Metres, Metres, Metres] = Field(description="Its centre, in the base frame.")
+    yaw_deg: float = Field(0.0, ge=-360, le=360, description="Its turn about the vertical.")
+    margin_mm: float = Field(20.0, ge=2, le=1000, description="How far from it the arm stays.")
+    support: bool = Field(False, description="Whether what is carried may be set down on it, as on a table.")
+    enabled: bool = Field(True, description="False takes away a shape that the task has.")
+
+
+KeepOut = Annotated[
+    dict[str, Zone],
+    GUARD,
+    Field(max_length=100, description="Shapes that no link, gripper or load may enter, by name."),
+]
 
 
 class Load(Solid):

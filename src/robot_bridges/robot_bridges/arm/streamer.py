@@ -7,6 +7,7 @@ import numpy as np
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import CURRENT_S, Feedback
 from robot_bridges.arm.kinematics import Chain
+from robot_bridges.arm.line import TURN_RADIUS
 from robot_bridges.arm.motion import Motion, Points
 from robot_bridges.arm.settings import Limits
 from robot_bridges.gate import LAG_RAD, Bounds, Gate
@@ -126,7 +127,7 @@ class Streamer:
         if (motion := self._motion) is None or self._feedback.age(now.steady) > CURRENT_S:
             return ""
         joints, set_point = self._feedback.joints, motion.set_point(self._time(now))
-        tool, wanted, farthest = self._chain.positions(np.array([joints, set_point, motion.farthest]))
+        tool, wanted, farthest = self._places([joints, set_point, motion.farthest], motion.line.turns)
         limit_mm = self._limits.lag_mm
         if now.steady - self._under_way_at > _ARRIVAL_S:
             self._motion, self._goal, limit_mm = None, set_point, self._limits.miss_mm
@@ -138,6 +139,13 @@ class Streamer:
         self._goal = None
         self._yield(now)
         return f"it does not follow its trajectory ({off_mm:.0f} mm off)"
+
+    def _places(self, postures: list[Vector], turned: bool) -> Vector:
+        """Points whose distances say how far apart the tool is, and if it is `turned` its turn counts too."""
+        if not turned:
+            return self._chain.positions(np.array(postures))
+        poses = map(self._chain.forward, postures)
+        return np.array([[*at, *(TURN_RADIUS / np.sqrt(2) * facing.ravel())] for at, facing in poses])
 
     def _yield(self, now: Moment) -> None:
         """Something may be in the way of an arm that stands, and must not go on being pushed.

@@ -1,6 +1,6 @@
 <?xml version="1.0"?>
 <!-- Han's Robot Elfin 5. Joint names, origins, ranges and speeds are the vendor's nominal figures.
-     Shapes and efforts are rough estimates, good for display only. -->
+     Shapes and efforts are rough estimates; a keep-out margin must allow for that. -->
 <robot name="elfin5">
   <material name="paint"><color rgba="0.9 0.9 0.92 1"/></material>
 

@@ -13,6 +13,7 @@ from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.drivers.ag95 import Ag95
 from robot_bridges.nodes.controller_link import ControllerLink
 from robot_bridges.nodes.joint_topics import joint_trajectory
+from robot_bridges.nodes.keep_out import announce_keep_out
 from robot_bridges.nodes.refusals import refusal_reporter
 
 TICK_S = 0.03
@@ -29,6 +30,7 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         self._link = ControllerLink(self, bridge, arm.joint_states_topic, [arm.trajectory_topic])
         self.tune = bridge.tune
         self.log.info(describe_frame(bridge.chain, self.settings))
+        announce_keep_out(self, self.settings.keep_out, bridge.chain.base, bridge.planner.clearance.guessed)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
         if self.settings.routine:
