@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_bringup.tasks.control import fit_control
+from bci_bringup.tasks.driving import with_fitting_ramp
 from bci_bringup.tasks.robots import plan_robot
 from bci_bringup.tasks.schemes import plan_machine
 from bci_bringup.tasks.sources import source_nodes
@@ -48,6 +49,7 @@ def attempt(
     if model:
         task, gestures = fit_control(task, robot, model)
     scheme = plan_machine(task, robot, gestures or task.file.default_gestures).settings
+    robot = with_fitting_ramp(robot, model, scheme) if model else robot
     settings = {node.name: node.settings for node in source_nodes(task, scheme)}
     generator = generator or synthetic_person(task.arguments.synthetic, 0)
     decode, now, shown = decode or perfect(), Moment(START, START), Choices()

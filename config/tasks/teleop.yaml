@@ -21,8 +21,9 @@ parameters:
 
   teleop_bridge:
     output: {type: twist_stamped, topic: cmd_vel, frame: base_link}
+    ramp_s: 0.3
     drives: # The axes are for `type: joy`: a gamepad's left stick.
       forward: {linear_x: 0.15, axes: [0, 0.3]}
       backward: {linear_x: -0.08, axes: [0, -0.16]}
-      left: {angular_z: 0.35, axes: [0.35, 0]}
-      right: {angular_z: -0.35, axes: [-0.35, 0]}
+      left: {angular_z: 0.35, axes: [0.35, 0], arcs_after: [forward]}
+      right: {angular_z: -0.35, axes: [-0.35, 0], arcs_after: [forward]}

@@ -18,6 +18,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Signal.msg
   msg/SignalInfo.msg
   msg/Stimulus.msg
+  msg/Strength.msg
   msg/Workpiece.msg
   msg/Workpieces.msg
   DEPENDENCIES builtin_interfaces std_msgs

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 import rclpy
 
@@ -78,6 +80,33 @@ def test_a_simulated_run_never_opens_the_real_port_or_drives_the_real_topic(plan
         settings_of(plan("teleop", source="lsl", robot="real", **output))["teleop_bridge"].output.topic
         == "/cmd_vel"
     )
+
+
+def test_the_decoder_measures_strength_only_for_a_bridge_that_drives_by_it(plan):
+    proportional = {"teleop_bridge.proportional.enabled": "true"}
+    assert not settings_of(plan("teleop"))["decoder"].strength
+    assert settings_of(plan("teleop", **proportional))["decoder"].strength
+    released = Path(__file__).parents[1] / "bci_decoding/models/face-1.bci"
+    spare = dict.fromkeys(("gestures.left", "gestures.right", "gestures.backward"), "none")
+    with pytest.raises(BciError, match="does not keep how strong"):
+        plan("teleop", model=str(released), **proportional, **spare)
+
+
+def test_the_ramp_is_short_where_a_command_lasts_only_for_a_brief_event(plan):
+    brief = str(Path(__file__).parents[1] / "bci_decoding/models/emg-events-2.bci")
+    spare = dict.fromkeys(("gestures.left", "gestures.right", "gestures.backward"), "none")
+    plans = (
+        plan("teleop"),
+        plan("teleop", model=brief, scheme="direct", **spare),
+        plan("teleop", model=brief, scheme="scanning"),
+    )
+    assert [settings_of(one)["teleop_bridge"].ramp_s for one in plans] == [0.3, 0.1, 0.3]
+
+
+def test_with_few_gestures_the_arcs_can_be_listed(plan):
+    listed = {"state_machine.commands": "[forward, forward_left, forward_right, backward]"}
+    machine = settings_of(plan("teleop", scheme="menu", **listed))["state_machine"]
+    assert "forward_left" in set(machine.scheme_commands) & set(machine.held) & set(machine.buttons)
 
 
 def test_the_command_line_goes_over_the_config_file_and_that_over_the_task(plan, tmp_path):

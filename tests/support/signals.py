@@ -25,7 +25,9 @@ def _recording(microvolts, rate, events, name):
     return Recording(info, microvolts.astype(np.float32), tuple(events), name=name, synthetic=True)
 
 
-def gestures(seed=0, labels=GESTURES, rounds=6, channels=6, rate=250, lag_s=0.1, active_s=1.5, like=None):
+def gestures(
+    seed=0, labels=GESTURES, rounds=6, channels=6, rate=250, lag_s=0.1, active_s=1.5, like=None, effort=1
+):
     """Cues of 1.5 s between rests. A gesture is noise in its own pattern, or in that of `like[label]`."""
     random = np.random.default_rng(seed)
     events, seconds = _cued(labels, rounds, 1.5, 2.0, random)
@@ -34,7 +36,7 @@ def gestures(seed=0, labels=GESTURES, rounds=6, channels=6, rate=250, lag_s=0.1,
         name = (like or {}).get(event.label, event.label)
         pattern = np.random.default_rng(list(name.encode())).normal(size=(channels, 2))
         start, length = round((event.onset + lag_s) * rate), round(active_s * rate)
-        strength = 15 * random.uniform(0.8, 1.2)
+        strength = 15 * effort * random.uniform(0.8, 1.2)
         microvolts[:, start : start + length] += strength * pattern @ random.normal(size=(2, length))
     return _recording(microvolts, rate, events, f"gestures {seed}")
 

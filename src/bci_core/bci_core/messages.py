@@ -81,6 +81,13 @@ class Intent:
 
 
 @dataclass(frozen=True)
+class Strength:
+    stamp: float
+    label: str
+    value: float = 0.0
+
+
+@dataclass(frozen=True)
 class Command:
     stamp: float
     name: str

@@ -12,6 +12,9 @@ class DecoderSettings(Settings):
     onsets: Literal["any", "cue", "stimulus", "trigger"] = Field(
         default="any", description="The kind of event that marks an onset, for a stimulus-locked model."
     )
+    strength: bool = Field(
+        default=False, description="Publish each gesture's strength. A task whose bridge needs it sets this."
+    )
 
 
 class FearMonitorSettings(Settings):

@@ -10,6 +10,7 @@ from bci_bringup.tasks.bags import player_nodes, recorder_nodes, replays_bag, wi
 from bci_bringup.tasks.calibration import calibrate_task
 from bci_bringup.tasks.console import console_node
 from bci_bringup.tasks.control import candidates, fit_control
+from bci_bringup.tasks.driving import with_fitting_ramp, with_strength
 from bci_bringup.tasks.fear import fear_nodes, with_fear_model
 from bci_bringup.tasks.flicker import with_flicker
 from bci_bringup.tasks.hosts import peer_environment, this_hosts_share
@@ -93,7 +94,9 @@ def make_plan(task: Task, folder: Path) -> Plan:
     model, model_path, recorded = calibrate_task(task, folder)
     task, gestures = fit_control(task, robot, model)
     decoder = NodeSpec.of(task, "bci_decoding", "decoder", DecoderSettings, model=str(model_path))
+    decoder = with_strength(decoder, robot, model, gestures)
     machine = with_flicker(plan_machine(task, robot, gestures), model, task.arguments.use)
+    robot = with_fitting_ramp(robot, model, machine.settings)
     nodes = [
         *recorder_nodes(task, model_path, gestures, recorded, machine.settings.commands),
         *(player_nodes(task, robot.interlocks) if from_bag else source_nodes(task, machine.settings)),

@@ -12,7 +12,17 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
 
 from bci_core.choices import Choices
-from bci_core.messages import Command, ControlState, Event, Intent, Interlock, Signal, SignalInfo, State
+from bci_core.messages import (
+    Command,
+    ControlState,
+    Event,
+    Intent,
+    Interlock,
+    Signal,
+    SignalInfo,
+    State,
+    Strength,
+)
 
 T = TypeVar("T")
 
@@ -136,6 +146,13 @@ EVENT = Topic[Event](
 MANUAL = replace(EVENT, name="manual")
 """The command whose button is down, or none, many times a second."""
 INTENT = Topic("intent", msg.Intent, QoSProfile(depth=200), _encode_intent, _decode_intent)
+STRENGTH = Topic[Strength](
+    "strength",
+    msg.Strength,
+    INTENT.qos,
+    lambda s: msg.Strength(header=header(s.stamp), label=s.label, value=float(s.value)),
+    lambda m: Strength(to_seconds(m.header.stamp), m.label, m.value),
+)
 COMMAND = Topic[Command](
     "command",
     msg.Command,

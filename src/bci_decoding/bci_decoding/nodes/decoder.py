@@ -1,4 +1,4 @@
-"""`signal_info`, `signal` and `event` in, `intent` out."""
+"""`signal_info`, `signal` and `event` in, `intent` out, and `strength` if asked for."""
 
 from collections import deque
 from pathlib import Path
@@ -7,11 +7,12 @@ from threadpoolctl import threadpool_limits
 
 from bci_core.messages import Event, Intent, Signal, SignalInfo
 from bci_core.nodes.base import LowLatencyNode, run
-from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO
+from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO, STRENGTH
 from bci_core.stimulus import VOID
 from bci_decoding.model import load_model
 from bci_decoding.online.locked import LockedDecoder
 from bci_decoding.online.stream import StreamDecoder, open_decoder
+from bci_decoding.online.strength import StrengthMeter
 from bci_decoding.settings import DecoderSettings
 
 _LASTING_WINDOWS = 20
@@ -27,7 +28,10 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
         self._undescribed: deque[Signal] = deque(maxlen=500)
         self._early_events: deque[Event] = deque(maxlen=100)
         self._left_out_for = 0
+        self._meter: StrengthMeter | None = None
         self._send = self.sender(INTENT)
+        if self.settings.strength:
+            self._send_strength = self.sender(STRENGTH)
         self.listen(SIGNAL_INFO, self._on_info)
         self.listen(SIGNAL, self._on_signal)
         if self._model.locked:
@@ -37,6 +41,7 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
         if info == self._info:
             return
         self._info, self._decoder = info, open_decoder(self._model, info)
+        self._meter = StrengthMeter(self._model, info) if self.settings.strength else None
         while self._early_events:
             self._on_event(self._early_events.popleft())
         waiting, self._undescribed = self._undescribed, deque(maxlen=500)
@@ -54,9 +59,12 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
 
     def _on_signal(self, signal: Signal) -> None:
         if self._decoder and self._info and len(signal.microvolts) == len(self._info.names):
-            for intent in self._decoder.push(signal):
+            intents = self._decoder.push(signal)
+            for intent in intents:
                 self._send(intent)
                 self._note_left_out(intent)
+            for strength in self._meter.push(signal, intents) if self._meter else ():
+                self._send_strength(strength)
         else:
             self._undescribed.append(signal)
             self.log.warning("waiting for a signal_info that describes the signal", throttle_duration_sec=10)

@@ -1,4 +1,4 @@
-"""Command and ControlState in; TwistStamped, Twist or Joy, and Interlock out."""
+"""Command, ControlState and Strength in; TwistStamped, Twist or Joy, and Interlock out."""
 
 import time
 
@@ -24,6 +24,8 @@ class TeleopBridgeNode(LowLatencyNode[TeleopBridgeSettings]):
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        if self.settings.proportional.enabled:
+            self.listen(topics.STRENGTH, lambda strength: bridge.on_strength(strength, self.moment()))
         self.every(TICK_S, self._tick)
 
     def _tick(self) -> None:

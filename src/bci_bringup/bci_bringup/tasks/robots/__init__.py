@@ -57,6 +57,9 @@ class Robot:
     offers: bool = False
     """Whether the bridge publishes what can be chosen now, in place of fixed `commands`."""
 
+    proportional: bool = False
+    """Whether the bridge needs the decoder's `strength`."""
+
 
 def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     _check_pairing(task)

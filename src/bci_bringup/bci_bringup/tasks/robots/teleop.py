@@ -30,7 +30,7 @@ def plan(task: Task, folder: Path) -> Robot:
         heard = bridge.settings.output.model_dump()
         simulator = NodeSpec.of(task, "robot_sim", "base_simulator", BaseSimulatorSettings, input=heard)
     # What a joystick's axes and buttons mean is not known, so only a twist can be slowed.
-    drives = tuple(settings.drives)
+    drives = tuple(settings.commands)
     slows = settings.output.type != "joy"
     guard = {GUARD_INTERLOCK: bridge.but(name="teleop_guard", stops_last=True)}
     return Robot(
@@ -42,4 +42,5 @@ def plan(task: Task, folder: Path) -> Robot:
         slows=slows,
         guards=guard,
         axes=opposites(settings.drives),
+        proportional=settings.proportional.enabled,
     )

@@ -119,6 +119,12 @@ class GestureNetwork(AdaptiveClassifier):
     def veto(self, hop_s: float, window_s: float) -> Callable[[Floats, bool, bool], bool] | None:
         return LastingEffort(self._layout, hop_s, window_s) if self.brief else None
 
+    def muscle_power(self) -> list[Floats]:
+        """For each label, the (examples, muscle bands, channels) power of the examples that it keeps."""
+        layout, (features, cued) = self._layout, self._examples
+        power = np.exp(2 * layout.levels(features).astype(np.float64)).mean(axis=2) - layout.floors[:, None]
+        return [power[cued == label, int(layout.wave_steps > 0) :] for label in np.unique(cued)]
+
     def rough(self) -> "GestureNetwork":
         copy = GestureNetwork(self.arrays)
         copy._effort = _ROUGH
