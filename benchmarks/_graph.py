@@ -8,6 +8,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
@@ -49,7 +50,8 @@ def face_model() -> Iterator[Path]:
 def synthetic_model(person: str, decoder: str) -> Iterator[Path]:
     with TemporaryDirectory(prefix="bci-") as folder:
         path = Path(folder, f"{decoder}.bci")
-        save_model(train([synthetic_calibration(person, 0)], decoder), path)
+        # One gesture switches on, and nothing here is about that.
+        save_model(replace(train([synthetic_calibration(person, 0)], decoder), wake={}), path)
         yield path
 
 

@@ -5,16 +5,20 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bci_core.errors import BciError
 from bci_core.messages import FROZEN, REST, State
+from robot_bridges.axes import opposites
 from robot_bridges.hand.protocol import Action
+from robot_bridges.teleop.settings import TeleopBridgeSettings
 from support import arm, hand, teleop
-from support.session import HOP, Session
+from support.session import GESTURE_SCHEMES, HOP, session_of
 
 SWITCH = "brow"
+every_scheme = pytest.mark.parametrize("scheme", GESTURE_SCHEMES)
 
 
 def scripts(commands):
@@ -45,10 +49,11 @@ def scripts(commands):
     return parts.map(lambda chosen: [item for part in chosen for item in part])
 
 
-def follow(script, rig, commands, advance, braking_s, **scheme):
+def follow(script, rig, steps, advance, braking_s, scheme, **more):
     """`advance` runs the robot for a hop, and says whether it moved."""
-    gestures = {"switch": SWITCH} | {name: name for name in commands}
-    session = Session(gestures=gestures, criteria={}, **scheme).switched_on()
+    axes = {key: axis._asdict() for key, axis in opposites(steps).items()}
+    session, labels = session_of(scheme, [*steps], axes=axes, **more)
+    session.switched_on()
     barred_s = 0.0
     for item in script:
         if item == "stop":
@@ -61,7 +66,7 @@ def follow(script, rig, commands, advance, braking_s, **scheme):
         else:
             label, seconds, flaw = item
             for _ in range(round(seconds / HOP)):
-                session.play(label, HOP, **flaw)
+                session.play(labels.get(label, label), HOP, **flaw)
                 rig.state, rig.paused = session.status.state, session.status.paused
                 while session.commands:
                     command = session.commands.pop(0)
@@ -70,9 +75,10 @@ def follow(script, rig, commands, advance, braking_s, **scheme):
                 assert not advance() or barred_s < braking_s + HOP
 
 
-@settings(max_examples=25)
+@every_scheme
+@settings(max_examples=8)
 @given(st.sampled_from([(0.23, 0.66, 0.24), (-0.199, 0.381, 0.03)]), scripts([*arm.PAPER["steps"]]))
-def test_no_intents_move_the_arm_unless_on_or_past_its_limits(start, script):
+def test_no_intents_move_the_arm_unless_on_or_past_its_limits(scheme, start, script):
     rig = arm.Rig(start)
 
     def advance():
@@ -80,19 +86,20 @@ def test_no_intents_move_the_arm_unless_on_or_past_its_limits(start, script):
         rig.run(HOP)
         return (rig.joints != before).any()
 
-    follow(script, rig, arm.PAPER["steps"], advance, braking_s=0.09)
+    follow(script, rig, rig.settings.steps, advance, 0.09, scheme)
     path, box = rig.tool_path(), rig.settings.workspace
     assert (path >= np.array(box.low_m) - 2e-5).all() and (path <= np.array(box.high_m) + 2e-5).all()
     assert np.linalg.norm(np.diff(path, axis=0), axis=1).max() / arm.STEP <= rig.settings.limits.speed
     assert np.abs(rig.path).max() <= np.radians(rig.settings.limits.joint_range_deg)
 
 
-@settings(max_examples=15)
+@every_scheme
+@settings(max_examples=5)
 @given(scripts(["far", "intorsion", "extorsion", "open", "close"]))
-def test_no_intents_move_the_hand_unless_on_or_past_its_range(script):
+def test_no_intents_move_the_hand_unless_on_or_past_its_range(scheme, script):
     with TemporaryDirectory() as folder, closing(hand.Rig(hand.PythonBoard(), Path(folder, "serial"))) as rig:
         rig.switch_on()
-        follow(script, rig, rig.settings.steps, lambda: rig.run(round(1000 * HOP)), braking_s=0.06)
+        follow(script, rig, rig.settings.steps, lambda: rig.run(round(1000 * HOP)), 0.06, scheme)
     turned_ms = np.cumsum([(action == Action.RIGHT) - (action == Action.LEFT) for action in rig.motors])
     assert (
         np.abs(turned_ms).max() / 1000 * rig.settings.motors.wrist_deg_per_s
@@ -100,14 +107,23 @@ def test_no_intents_move_the_hand_unless_on_or_past_its_range(script):
     )
 
 
-@settings(max_examples=50)
+@every_scheme
+@settings(max_examples=20)
 @given(scripts([*teleop.DRIVES]))
-def test_no_intents_drive_teleop_unless_on_or_faster_than_set(script):
+def test_no_intents_drive_teleop_unless_on_or_faster_than_set(scheme, script):
     rig = teleop.Rig()
 
     def advance():
         rig.run(HOP)
         return any(drive.linear_x or drive.angular_z for drive in rig.sent[-1:])
 
-    follow(script, rig, teleop.DRIVES, advance, braking_s=0.0, held=tuple(teleop.DRIVES))
+    follow(
+        script,
+        rig,
+        TeleopBridgeSettings(drives=teleop.DRIVES).drives,
+        advance,
+        0.0,
+        scheme,
+        held=tuple(teleop.DRIVES),
+    )
     assert {(drive.linear_x, drive.angular_z) for drive in rig.sent} <= {(0, 0), (0.25, 0), (0, 0.5)}

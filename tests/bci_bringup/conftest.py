@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from bci_decoding.model import save_model
@@ -8,7 +10,7 @@ from robot_sim.signals.generator import calibrate
 
 @pytest.fixture(scope="session")
 def synthetic_model(tmp_path_factory):
-    """A model of the synthetic face, for tests that are not about calibration."""
+    """A model of the synthetic face, for tests that are not about calibration. One gesture wakes it."""
     path = tmp_path_factory.mktemp("model") / "face.bci"
-    save_model(train([calibrate(SyntheticFace(99), rounds=5)], "face"), path)
+    save_model(replace(train([calibrate(SyntheticFace(99), rounds=5)], "face"), wake={}), path)
     return path

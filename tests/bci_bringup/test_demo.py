@@ -31,9 +31,19 @@ def test_move_block_on_synthetic_signals():
 
 
 @pytest.mark.timeout(420)
-def test_move_block_on_recorded_eeg(data):
-    result, _ = demo("move_block", *face_eeg(data))
+def test_move_block_with_one_recorded_gesture(data):
+    result, terminal = demo("move_block", "use:=smile", *face_eeg(data))
     assert result["signals"] == "recorded" and result["iou"] >= 0.75
+    assert result["gesture_map"] == {"switch": "smile", "choose": "smile"}
+    shown = [
+        "Scheme: scanning",
+        "smile: 2 of 3",
+        "-> right/1",
+        "Really open?",
+        "-> open",
+        "OFF: switched off",
+    ]
+    assert sorted(shown, key=terminal.rindex) == shown
 
 
 def test_recorded_rest_moves_nothing(data):

@@ -1,8 +1,11 @@
 """The state machine with everything around it played by the test."""
 
+from itertools import cycle
+
 from bci_core.messages import REST, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_intent_fsm.machine import StateMachine
+from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.settings import StateMachineSettings
 
 HOP = 0.05
@@ -43,5 +46,30 @@ class Session:
         return self
 
     @property
+    def choices(self):
+        return self.machine.choices(self.now)
+
+    @property
     def status(self):
         return self.machine.status(self.now)
+
+
+GESTURE_SCHEMES = [name for name in SCHEMES if not SCHEMES.load(name).flickers]
+
+
+def session_of(scheme, commands, **changes):
+    """With the fewest gestures that the scheme takes. For each command, also one of their labels, in turn."""
+    kind, values = SCHEMES.load(scheme), {"scheme": scheme, "criteria": {}, "commands": commands}
+    if kind.staged:
+        pairs = zip(commands[::2], [*commands[1::2], commands[0]], strict=False)
+        values["stages"] = {
+            f"stage{k}": {"plus": one, "minus": other} for k, (one, other) in enumerate(pairs)
+        }
+    if "dwell_s" in kind.Options.model_fields:
+        values["options"] = {"dwell_s": 0.3, "stay_s": 0.3}  # so that a short script comes by every option
+    roles = kind.roles(StateMachineSettings(gestures={"switch": "brow"}, **values))
+    gestures = (
+        {"switch": "brow"} | {role: role for role in roles} | ({roles[0]: "brow"} if kind.lists else {})
+    )
+    labels = dict(zip(commands, cycle(gestures[role] for role in roles)))
+    return Session(gestures=gestures, **values | changes), labels

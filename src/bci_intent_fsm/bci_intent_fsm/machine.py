@@ -1,5 +1,6 @@
 """OFF, ON and the latching STOPPED: decides which presses become commands."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from bci_core.choices import HALT, SWITCH_OFF, Choices
@@ -85,6 +86,15 @@ class StateMachine:
 
     def on_offer(self, names: tuple[str, ...]) -> None:
         self._offer = tuple(dict.fromkeys(names))
+
+    def on_step_lengths(self, lengths: Mapping[str, float]) -> None:
+        """They hold from the next switching on. An axis whose steps are not shortened stays so."""
+        axes = {
+            key: axis.model_copy(update={"step": length})
+            for key, axis in self._settings.axes.items()
+            if axis.step and 0 < (length := lengths.get(axis.commands[0], 0.0)) < float("inf")
+        }
+        self._settings = self._settings.model_copy(update={"axes": self._settings.axes | axes})
 
     def _awaits_person(self) -> bool:
         """Not while the robot works by itself, nor while buttons are in control."""

@@ -1,5 +1,6 @@
 """The suite's own topics: name, QoS, and conversion between ROS messages and plain classes."""
 
+import json
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -193,3 +194,11 @@ REFUSAL = Topic[str](
 """Why a bridge did not carry a command out."""
 SPOKEN = replace(REFUSAL, name="spoken")
 RESULT = replace(REFUSAL, name="result")
+STEP_LENGTHS = Topic[dict[str, float]](
+    "step_lengths",
+    String,
+    LATCHED,
+    lambda lengths: String(data=json.dumps(lengths)),
+    lambda m: {str(name): float(length) for name, length in json.loads(m.data).items()},
+)
+"""For each command along an axis, that axis' longest step, once it has been changed."""

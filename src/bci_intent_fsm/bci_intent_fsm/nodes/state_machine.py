@@ -41,6 +41,7 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         self._send_state = self.sender(topics.CONTROL_STATE)
         self.listen(topics.INTENT, self._on_intent)
         self.listen(topics.INTERLOCK, self._on_interlock)
+        self.listen(topics.STEP_LENGTHS, self._machine.on_step_lengths)
         self.listen(topics.MANUAL, self._on_manual)
         self.offer("manual/on", self._switch_on_by_hand)
         self.offer("manual/off", self._switch_off)

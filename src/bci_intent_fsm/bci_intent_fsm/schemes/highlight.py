@@ -171,6 +171,6 @@ class HighlightScheme(Scheme):
             return Press(command, repeat=True) if going else None
         if not (window.press and window.press.command == role):
             return None
-        if command == NEXT:
-            return self._choose(NEXT, role, window.intent.stamp)
+        if command == NEXT:  # Held, it runs to the way out and stays there.
+            return None if SWITCH_OFF in self.option else self._choose(NEXT, role, window.intent.stamp)
         return Press(self.sizes.take(command), repeat=True)

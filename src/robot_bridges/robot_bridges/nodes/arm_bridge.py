@@ -15,6 +15,7 @@ from robot_bridges.nodes.controller_link import ControllerLink
 from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.keep_out import announce_keep_out
 from robot_bridges.nodes.refusals import refusal_reporter
+from robot_bridges.nodes.tuning import announced
 
 TICK_S = 0.03
 
@@ -28,7 +29,7 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, refusal_reporter(self))
         self._send_interlock = self.sender(topics.INTERLOCK)
         self._link = ControllerLink(self, bridge, arm.joint_states_topic, [arm.trajectory_topic])
-        self.tune = bridge.tune
+        self.tune = announced(self, bridge.tune)
         self.log.info(describe_frame(bridge.chain, self.settings))
         announce_keep_out(self, self.settings.keep_out, bridge.chain.base, bridge.planner.clearance.guessed)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))

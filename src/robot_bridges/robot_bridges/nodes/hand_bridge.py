@@ -9,6 +9,7 @@ from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
 from robot_bridges.hand.bridge import HandBridge
 from robot_bridges.hand.settings import HandBridgeSettings
 from robot_bridges.nodes.refusals import refusal_reporter
+from robot_bridges.nodes.tuning import announced
 
 
 class HandBridgeNode(LowLatencyNode[HandBridgeSettings]):
@@ -16,7 +17,7 @@ class HandBridgeNode(LowLatencyNode[HandBridgeSettings]):
         super().__init__("hand_bridge", HandBridgeSettings)
         self._hand = UnoHand(self.settings.port, self.settings.baud)
         self._bridge = bridge = HandBridge(self.settings, self._hand, refusal_reporter(self))
-        self.tune = bridge.tune
+        self.tune = announced(self, bridge.tune)
         self.log.info("the wrist's present position is taken as level")
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
