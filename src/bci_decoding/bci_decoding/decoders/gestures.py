@@ -22,6 +22,7 @@ from bci_decoding.decoders.gesture_net.candidates import (
     network_candidates,
 )
 from bci_decoding.decoders.gesture_net.classifier import GestureNetwork
+from bci_decoding.features.matrices import typical_covariance
 from bci_decoding.features.tangent import TangentSpace
 from bci_decoding.preprocessing.filters import band_filter
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
@@ -80,16 +81,10 @@ class GestureClassifier(WindowClassifier):
         return Mixture(self.arrays)
 
 
-def _covariances(windows: Floats) -> Floats:
-    return windows @ windows.swapaxes(-1, -2) / windows.shape[-1]
-
-
 def _unmixing(calibration: Calibration, preprocessor: Preprocessor) -> Floats:
     """Whitens by the typical covariance, keeping the strongest directions if there are very many."""
-    covariances = np.concatenate([_covariances(windows) for windows in calibration.sample(preprocessor)])
-    power = np.trace(covariances, axis1=2, axis2=3)[..., None, None] + 1e-12
-    typical = (covariances / power).mean(axis=0) * np.median(power, axis=0)
-    values, vectors = np.linalg.eigh(typical)
+    shape, power = typical_covariance(calibration.sample(preprocessor))
+    values, vectors = np.linalg.eigh(shape * power)
     # Duplicate and average-referenced channels leave directions with no signal at all.
     values = np.maximum(
         values, 1e-4 * np.median(values, axis=1, keepdims=True) + 1e-9 * values[:, -1:] + 1e-12

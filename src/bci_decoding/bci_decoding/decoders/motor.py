@@ -11,7 +11,7 @@ from bci_core.settings import Settings
 from bci_decoding.decoders import Decoder
 from bci_decoding.decoders.base import Candidate, Integers, Scores, WindowClassifier, check_range
 from bci_decoding.decoders.gestures import GestureClassifier
-from bci_decoding.features.matrices import inverse_root
+from bci_decoding.features.matrices import inverse_root, typical_covariance
 from bci_decoding.preprocessing.filters import band_filter, existing_band
 from bci_decoding.preprocessing.montage import eeg_rows
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
@@ -65,10 +65,9 @@ class MotorClassifier(WindowClassifier):
 def _unmixing(calibration: Calibration, preprocessor: Preprocessor, rows: list[int]) -> Floats:
     """(bands, rows, channels): picks `rows`, and whitens them by their typical covariance."""
     picked = (windows[:, :, rows] for windows in calibration.sample(preprocessor))
-    covariances = np.concatenate([part @ part.swapaxes(2, 3) / preprocessor.window for part in picked])
-    power = np.trace(covariances, axis1=2, axis2=3)[..., None, None] / len(rows) + 1e-12
+    shape, power = typical_covariance(picked, len(rows))
     # The ridge is for duplicate and average-referenced channels, which leave directions with no signal.
-    typical = ((covariances / power).mean(axis=0) + 1e-3 * np.eye(len(rows))) * np.median(power, axis=0)
+    typical = (shape + 1e-3 * np.eye(len(rows))) * power
     return inverse_root(typical) @ np.eye(len(calibration.channels))[rows]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_decoding.batches import batches
 from bci_decoding.compiled import kernel, packed, reads, writes
 from bci_decoding.preprocessing.windows import Floats, Singles
 
@@ -66,7 +67,10 @@ class Envelopes:
 
     def amplitude(self, features: Singles) -> Singles:
         """(windows, steps): the root mean square over all channels and bands."""
-        return np.asarray(np.sqrt(np.exp(2 * self.levels(features)).mean(axis=(1, 3))))
+        levels, power = self.levels(features), np.empty((len(features), self.steps), features.dtype)
+        for rows in batches(levels):
+            power[rows] = np.exp(2 * levels[rows]).mean(axis=(1, 3))
+        return np.sqrt(power)
 
     def amplify(self, features: Singles, log_gains: NDArray[np.floating]) -> None:
         """In place, as if the signal had been scaled. `log_gains` is (windows or 1, bands, channels)."""

@@ -1,6 +1,7 @@
 """Functions of stacks of symmetric matrices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 import scipy
@@ -16,6 +17,20 @@ def matrix_function(function: Callable[[Floats], Floats], matrices: Floats) -> F
 
 def inverse_root(matrices: Floats) -> Floats:
     return matrix_function(lambda values: values**-0.5, matrices)
+
+
+def typical_covariance(sample: Iterable[Floats], power_per: int = 1) -> tuple[Floats, Floats]:
+    """From batches of (windows, bands, channels, samples), of which none is kept.
+
+    Each band's mean covariance, once every window's is divided by its power; and the median of that power,
+    which is the trace over `power_per`.
+    """
+    total, powers = np.zeros(1), []
+    for window in chain.from_iterable(sample):
+        covariance = window @ window.swapaxes(1, 2) / window.shape[-1]
+        powers.append(np.trace(covariance, axis1=1, axis2=2)[:, None, None] / power_per + 1e-12)
+        total = total + covariance / powers[-1]
+    return total / len(powers), np.median(powers, axis=0)
 
 
 def csp_filters(first: Floats, second: Floats, ridge: float, pairs: int) -> Floats:

@@ -9,18 +9,32 @@ from bci_core.channels import match
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, SignalInfo
 from bci_core.recording import Recording
+from bci_decoding.batches import batch_size
 from bci_decoding.preprocessing.windows import Preprocessor, Windower, Windows
 
 log = logging.getLogger("bci.training")
 
 SHORTEST_TRIAL_S = 0.3
+_STRETCH_HOPS = 200
 
 
-def windows_of(recording: Recording, preprocessor: Preprocessor) -> Iterator[Windows]:
-    """The windows that the live decoder would see, a few hundred at a time."""
-    windower = Windower(preprocessor, list(range(len(recording.info.names))))
-    for signal in recording.chunks(200 * preprocessor.hop):
-        yield from windower.push(signal)
+def windows_of(recording: Recording, preprocessor: Preprocessor, every: int = 1) -> Iterator[Windows]:
+    """The windows that the live decoder would see, a batch at a time, or one in `every` of them.
+
+    Which those are depends on the stretches alone, and not on the size of a batch.
+    """
+    rows = list(range(len(recording.info.names)))
+    windower = Windower(preprocessor, rows)
+    size = preprocessor.hop * batch_size(len(preprocessor.filters), len(rows), preprocessor.window)
+    for stretch in recording.chunks(_STRETCH_HOPS * preprocessor.hop):
+        seen = 0
+        for start in range(0, stretch.samples, size):
+            samples = stretch.microvolts[:, start : start + size]
+            for windows in windower.push(replace(stretch, index=stretch.index + start, microvolts=samples)):
+                seen = 0 if windows.restarted else seen
+                taken = slice(-seen % every, None, every)
+                seen += len(windows.ends)
+                yield replace(windows, ends=windows.ends[taken], filtered=windows.filtered[taken])
 
 
 def same_rate(first: float, second: float) -> bool:
@@ -37,11 +51,12 @@ def require_rate(recording: Recording, rate: float) -> None:
 
 
 def with_channels(recording: Recording, channels: Sequence[str], rate: float) -> Recording:
-    """The recording with just these channels, in this order."""
+    """The recording with just these channels, in this order. If those are all of its own, it shares the samples."""
     require_rate(recording, rate)
     rows = match(channels, recording.info.names, recording.name)
     info = SignalInfo(tuple(channels), tuple(recording.info.kinds[row] for row in rows), recording.info.rate)
-    return replace(recording, info=info, microvolts=recording.microvolts[rows])
+    whole = rows == list(range(len(recording.microvolts)))
+    return replace(recording, info=info, microvolts=recording.microvolts if whole else recording.microvolts[rows])
 
 
 def trials_of(recording: Recording, unlabelled_rest: bool = False) -> list[Event]:

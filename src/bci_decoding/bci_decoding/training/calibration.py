@@ -5,14 +5,16 @@ import logging
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from bci_core.channels import match
 from bci_core.errors import BciError
 from bci_core.labels import with_common_labels
 from bci_core.messages import REST, Event
 from bci_core.recording import Recording
-from bci_decoding.preprocessing.trials import marks_bad, trials_of, windows_of, with_channels
+from bci_decoding.preprocessing.trials import marks_bad, require_rate, trials_of, windows_of, with_channels
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
 
 log = logging.getLogger("bci.training")
@@ -98,10 +100,10 @@ class Calibration:
         step = max(preprocessor.window // preprocessor.hop // 2, 2)
         found = False
         for recording in self.recordings:
-            for windows in windows_of(recording, preprocessor):
+            for windows in windows_of(recording, preprocessor, step):
                 if windows.ends:
                     found = True
-                    yield windows.filtered[::step]
+                    yield windows.filtered
         if not found:
             raise BciError("no stretch without missing samples is as long as a window; check the amplifier")
 
@@ -112,10 +114,12 @@ def calibration_of(
     if not recordings:
         raise BciError("training needs at least one recording")
     names, rate = recordings[0].info.names, recordings[0].info.rate
-    aligned = [with_channels(recording, names, rate) for recording in with_common_labels(recordings)]
-    check_distinct(aligned)
-    channels = _live_channels(aligned)
-    labelled = [with_trials(with_channels(r, channels, rate), unlabelled_rest) for r in aligned]
+    recordings = with_common_labels(recordings)
+    for recording in recordings:
+        require_rate(recording, rate)
+    check_distinct(recordings, names)
+    channels = _live_channels(recordings)
+    labelled = [with_trials(with_channels(r, channels, rate), unlabelled_rest) for r in recordings]
     return assemble(labelled, _labels(labelled, needs_rest))
 
 
@@ -152,14 +156,21 @@ def consecutive_folds(labels: Sequence[Hashable], folds: int = FOLDS) -> list[in
     return [next(dealt[label]) for label in labels]
 
 
-def check_distinct(recordings: Sequence[Recording]) -> None:
-    for number, first in enumerate(recordings):
-        for second in recordings[:number]:
-            if np.array_equal(first.microvolts, second.microvolts, equal_nan=True):
+def check_distinct(recordings: Sequence[Recording], channels: Sequence[str] = ()) -> None:
+    """On these `channels`, in whatever order each has them, or else on all as they stand."""
+    signals = [_rows(recording, channels) if channels else recording.microvolts for recording in recordings]
+    for number, (first, own) in enumerate(zip(recordings, signals, strict=True)):
+        for second, other in zip(recordings[:number], signals, strict=False):
+            if len(own) == len(other) and all(map(partial(np.array_equal, equal_nan=True), own, other)):
                 raise BciError(
                     f"{second.name} and {first.name} hold the same signal, which would flatter the scores; "
                     "give it once"
                 )
+
+
+def _rows(recording: Recording, channels: Sequence[str]) -> list[np.ndarray]:
+    """Views, where `with_channels` would copy."""
+    return [recording.microvolts[row] for row in match(channels, recording.info.names, recording.name)]
 
 
 def _unbroken_s(recording: Recording, trial: Event) -> float:
@@ -174,7 +185,8 @@ def _live_channels(recordings: Sequence[Recording]) -> tuple[str, ...]:
         return len(numbers) > len(row) / 2 and bool(np.ptp(numbers) > 0)
 
     names = recordings[0].info.names
-    live = tuple(n for row, n in enumerate(names) if all(alive(r.microvolts[row]) for r in recordings))
+    signals = [_rows(recording, names) for recording in recordings]
+    live = tuple(name for name, *rows in zip(names, *signals, strict=True) if all(map(alive, rows)))
     if not live:
         raise BciError(f"{recordings[0].name}: every channel is flat or missing; check the amplifier")
     if dead := [name for name in names if name not in live]:

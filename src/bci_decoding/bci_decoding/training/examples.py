@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from bci_core.errors import BciError
 from bci_core.progress import Progress
+from bci_decoding.batches import Rows
 from bci_decoding.decoders.base import AdaptiveClassifier, Candidate, Integers
 from bci_decoding.preprocessing.electrodes import band_power
 from bci_decoding.preprocessing.trials import windows_of
@@ -43,16 +44,17 @@ class Examples:
 
 def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
     parts, trials_before, progress = [], 0, Progress()
+    most = sum(run.recording.samples // candidate.preprocessor.hop for run in calibration.runs)
+    features, power = Rows(most), Rows(most)
     for number, run in enumerate(calibration.runs):
-        features: list[np.ndarray] = []
-        power, restarts = [], []
+        restarts = []
         ends: list[int] = []
         restarted = True
         for windows in windows_of(run.recording, candidate.preprocessor):
             restarted |= windows.restarted
             if windows.ends:
-                features.append(_features(candidate, windows, None if restarted else features[-1][-1]))
-                power.append(band_power(windows.filtered))
+                features.extend(_features(candidate, windows, None if restarted else features.array[-1]))
+                power.extend(band_power(windows.filtered))
                 ends += windows.ends
                 restarts += [restarted] + [False] * (len(windows.ends) - 1)
                 restarted = False
@@ -61,14 +63,13 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
             times = np.array(ends) / run.recording.info.rate
             window = candidate.preprocessor.window
             trials, *cues = _cues(run, calibration.labels, times, window / calibration.rate)
-            measured = (np.concatenate(features), np.concatenate(power), np.full(len(ends), number))
-            parts.append((*measured, times, np.array(restarts), trials + trials_before, *cues))
+            parts.append((np.full(len(ends), number), times, np.array(restarts), trials + trials_before, *cues))
         trials_before += len(run.folds)
     if not parts:
         raise BciError(
             f"no stretch of signal is as long as the window ({candidate.name}); record longer trials"
         )
-    return Examples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return Examples(features.array, power.array, *(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
 def _features(candidate: Candidate, windows: Windows, held: Floats | None) -> NDArray[np.float32]:

@@ -54,6 +54,7 @@ def train(
     ):
         return without_training(recordings, decoder, own_options)
     calibration = calibration_of(recordings, settings.unlabelled_rest, kind.needs_rest)
+    del recordings  # Where a channel was left out, the calibration has its own copy of the others.
     trials = sum(len(recording.events) for recording in calibration.recordings)
     log.info(f"Training {decoder} on {trials} trials, {len(calibration.channels)} channels")
     trainer: Callable[..., Model] = kind.trainer or (train_locked if kind.locked else _train_candidates)

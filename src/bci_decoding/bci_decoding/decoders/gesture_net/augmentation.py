@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_decoding.batches import batches
 from bci_decoding.decoders.base import Integers
 from bci_decoding.features.envelopes import Envelopes
 from bci_decoding.preprocessing.windows import Singles
@@ -40,17 +41,21 @@ def vary(
     count, bands, channels = len(features), layout.bands, layout.channels
 
     def normal(deviation: float, *shape: int) -> Singles:
-        return deviation * random.standard_normal((count, *shape), np.float32)
+        values = random.standard_normal((count, *shape), np.float32)
+        return np.multiply(values, deviation, out=values)
 
     if ring:
         turns = normal(variation.turn, 1, 1).clip(-_MOST_TURN, _MOST_TURN)
-        neighbours = np.where(turns > 0, np.roll(features, 1, axis=2), np.roll(features, -1, axis=2))
-        features += abs(turns) * (neighbours - features)
-    gains = normal(variation.effort, 1, 1) + normal(variation.contact, 1, channels)
-    gains = gains + normal(_ONE_BAND_GAIN, bands, channels)
+        for rows in batches(features):
+            own, turn = features[rows], turns[rows]
+            own += abs(turn) * (np.where(turn > 0, np.roll(own, 1, axis=2), np.roll(own, -1, axis=2)) - own)
+    every_band = normal(variation.effort, 1, 1) + normal(variation.contact, 1, channels)
+    gains = normal(_ONE_BAND_GAIN, bands, channels)
+    gains += every_band
     if layout.wave_steps:
         gains[:, 0] += normal(variation.slow, 1, channels)[:, 0]
-    layout.amplify(features, gains)
+    for rows in batches(features):
+        layout.amplify(features[rows], gains[rows])
     layout.correlations(features)[:] += normal(_CORRELATION_NOISE, layout.reach, channels)[:, None]
 
 
@@ -78,10 +83,11 @@ def vary_background(
     levels, count = layout.levels(features), len(features)
     backwards = np.flatnonzero((labels == 0) & (random.random(count) < _BACKWARDS))
     levels[backwards] = levels[backwards, :, ::-1]
-    power = np.exp(2 * levels)
-    quiet = np.minimum(power, np.sort(power, axis=2)[:, :, layout.steps // 5, None])
-    gains = sum(random.standard_normal((count, 1, 1, n), np.float32) for n in (1, layout.channels))
-    levels[:] = np.log(power - quiet + quiet * np.exp(2 * _BACKGROUND * gains)) / 2
+    gains = np.add(*(random.standard_normal((count, 1, 1, n), np.float32) for n in (1, layout.channels)))
+    for rows in batches(levels):
+        power = np.exp(2 * levels[rows])
+        quiet = np.minimum(power, np.sort(power, axis=2)[:, :, layout.steps // 5, None])
+        levels[rows] = np.log(power - quiet + quiet * np.exp(2 * _BACKGROUND * gains[rows])) / 2
 
 
 def shift_bursts(

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_decoding.batches import batches
 from bci_decoding.classifiers.mixture import fit_mixture
 from bci_decoding.classifiers.perceptron import fit_perceptron
 from bci_decoding.compiled import packed
@@ -184,22 +185,29 @@ class GestureNetwork(AdaptiveClassifier):
         steps = round(self._effort * min(max(_WORK / examples[0][0].size, _FEWEST_STEPS), _MOST_STEPS))
         originals = np.bincount(examples[1])
         rows = random.choice(len(chances), max(steps * _COPIES_A_STEP, _MIXTURE_COPIES), p=chances)
-        copies, labels = examples[0][rows], examples[1][rows]
+        # The copies become the perceptron's inputs in place, with a last row that marks the lost channels.
+        inputs = np.empty((len(rows), layout.rows + 1, layout.channels), np.float32)
+        copies, labels = inputs[:, :-1], examples[1][rows]
+        for some in batches(copies):
+            copies[some] = examples[0][rows[some]]
         if self.brief:
             vary_background(layout, copies, labels, random)
             labels = shift_bursts(layout, copies, labels, random)
         vary(layout, copies, variation, self.ring, random)
-        sound = copies[:_MIXTURE_COPIES].reshape(_MIXTURE_COPIES, -1).copy()
+        sound = copies[:_MIXTURE_COPIES].copy().reshape(_MIXTURE_COPIES, -1)
         means = sound.mean(axis=0)
         # One scale for all channels of a row, or a silent channel's noise would be blown up.
         spreads = np.sqrt(sound.var(axis=0).reshape(layout.rows, -1).mean(axis=1))
         scales = np.repeat(1 / (spreads + np.float32(1e-3)), layout.channels)
         lost = spoil(layout, copies, self.spare_channels, random)
         lost[random.random(len(lost)) < 0.8] |= self.left_out
-        inputs = (
-            (copies.reshape(len(rows), -1) - means) * scales * layout.untouched(lost).reshape(len(rows), -1)
-        )
-        net = fit_perceptron(np.hstack([inputs, np.float32(LOST) * lost]), labels, _UNITS, steps, random)
+        copies -= means.reshape(layout.rows, -1)
+        copies *= scales.reshape(layout.rows, -1)
+        for some in batches(copies):
+            copies[some] *= layout.untouched(lost[some])
+        inputs[:, -1] = np.float32(LOST) * lost
+        net = fit_perceptron(inputs.reshape(len(rows), -1), labels, _UNITS, steps, random)
+        del inputs, copies
         net.output_biases[0] += _BRIEF_MARGIN * self.brief
         arrays: Arrays = self.arrays | net._asdict() | {"means": means, "scales": scales}
         arrays |= {"examples": kept[0].astype(np.float16), "cued": kept[1].astype(np.uint8)}

@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_core.errors import BciError
 from bci_core.messages import REST
+from bci_decoding.batches import Rows
 from bci_decoding.preprocessing.electrodes import band_power
 from bci_decoding.preprocessing.trials import windows_of
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
@@ -63,28 +64,30 @@ class Survey:
 
 
 def survey(calibration: Calibration, preprocessor: Preprocessor) -> Survey:
-    powers: list[Floats] = []
+    powers = Rows(sum(recording.samples // preprocessor.hop for recording in calibration.recordings))
     trials: dict[str, list[Course]] = {}
     for recording in calibration.recordings:
-        if not (
-            found := [(w.ends, band_power(w.filtered)) for w in windows_of(recording, preprocessor) if w.ends]
-        ):
+        ends: list[int] = []
+        for windows in windows_of(recording, preprocessor):
+            if windows.ends:
+                ends += windows.ends
+                powers.extend(band_power(windows.filtered))
+        if not ends:
             continue
-        times = np.array([end for ends, _ in found for end in ends]) / calibration.rate
-        powers.append(power := np.concatenate([own for _, own in found]))
+        times, power = np.array(ends) / calibration.rate, powers.array[-len(ends) :]
         amplitudes = np.sqrt([power[:, 1:].sum(axis=(1, 2)), power[:, 0].sum(axis=1)])
         rises = amplitudes / np.quantile(amplitudes, 0.1, axis=1, keepdims=True) - 1
         for trial in recording.events:
             own = rises[:, (trial.onset < times) & (times <= trial.onset + trial.duration)]
             if trial.label != REST and own.size:
                 trials.setdefault(trial.label, []).append(_course(own, preprocessor.hop / calibration.rate))
-    if not powers:
+    if not len(powers.array):
         raise BciError("no stretch without missing samples is as long as a window; check the amplifier")
     usual = {label: np.median(np.array(own, float), axis=0).tolist() for label, own in trials.items()}
     courses = {
         label: Course(s, share, over > 0.5, slow >= 0.5) for label, (s, share, over, slow) in usual.items()
     }
-    return Survey(np.concatenate(powers), courses)
+    return Survey(powers.array, courses)
 
 
 def _course(rises: Floats, hop_s: float) -> Course:
