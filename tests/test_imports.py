@@ -12,7 +12,7 @@ REAL_PLANS = """
 import sys
 from pathlib import Path
 import numpy as np
-import bci_bringup.cli.main, bci_bringup.supervisor, bci_bringup.tasks.launch
+import bci_bringup.cli.app, bci_bringup.supervisor, bci_bringup.tasks.launch
 from bci_bringup.tasks.plan import make_plan
 from bci_bringup.tasks.task import load_task, task_names
 from bci_vision.calibration import TableCalibration, save_calibration

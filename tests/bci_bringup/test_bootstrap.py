@@ -1,13 +1,16 @@
 import os
 import re
+import socket
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from bci_bringup.bootstrap import system
+from bci_bringup.bootstrap.__main__ import extras_for
 from bci_bringup.bootstrap.steps import SetupError, SetupStage
-from bci_bringup.bootstrap.workspace import installed_ros
+from bci_bringup.bootstrap.workspace import index_trouble, installed_ros
 from bci_bringup.checkout import checkout
 from bci_bringup.tasks.task import task_names
 
@@ -69,3 +72,29 @@ def test_only_nodes_folders_import_ros():
                 if line.startswith(("import ", "from "))
             ]
             assert not [name for name in imports if name.split(".")[0] in ros], path
+
+
+@pytest.mark.parametrize(
+    ("line", "extras"),
+    [
+        ("demo", ()),
+        ("exec python my_pytest_notes.py", ()),
+        ("exec ruff check .", ("test",)),
+        ("exec python -m pytest", ("test",)),
+        ("test --quick", ("test",)),
+        ("test", ("test", "brainflow", "torch")),
+    ],
+)
+def test_a_command_installs_only_what_it_needs(line, extras):
+    assert extras_for(line.split()) == extras
+
+
+def test_an_index_that_cannot_be_reached_is_named():
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        environment = {
+            "PIP_INDEX_URL": f"http://127.0.0.1:{deaf.getsockname()[1]}/simple",
+            "PIP_CONFIG_FILE": os.devnull,
+            "PYTHONPYCACHEPREFIX": sys.pycache_prefix or "",
+        }
+        assert "the package index cannot be reached" in index_trouble(Path(sys.executable), environment)

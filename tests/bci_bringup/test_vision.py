@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from typer.testing import CliRunner
 
-from bci_bringup.cli.main import app
+from bci_bringup.cli.app import app
 from bci_core.errors import BciError
 from bci_vision.photos import read_photo, write_picture
 from support.beads import LAYOUTS, mask_of, photo_of

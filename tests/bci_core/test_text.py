@@ -11,6 +11,11 @@ TASK = "name: café\nlimits:\n  speed: 0.5\n  axes:\n    - x\n"
 CONTENT = {"name": "café", "limits": {"speed": 0.5, "axes": ["x"]}}
 
 
+def aliases(lines, each):
+    """Every line lists the one before it so many times."""
+    return "a0: &a0 x\n" + "".join(f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * each}]\n" for k in range(lines))
+
+
 def load(folder, content):
     path = folder / "task.yaml"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -66,6 +71,12 @@ def test_merged_keys_may_be_overridden(tmp_path):
         ("a: &a [*a]\n", "line 1: .*itself"),
         ("a: 1\nb: 张开嘴".encode("gbk"), "line 2: .*save it as UTF-8"),
         (b"PK\x03\x04", "workbook"),
+        pytest.param("a: 1\nb: " + "[" * 600 + "]" * 600, "line 2: nested more than 32", id="brackets"),
+        pytest.param("a:\n" + "- " * 600 + "x", "line 2: nested more than 32", id="dashes"),
+        pytest.param(aliases(600, 1), "line 34: nested more than 32", id="deep aliases"),
+        pytest.param(aliases(9, 10), "line 6: .*more than 100,000 values", id="wide aliases"),
+        pytest.param("a: " + "x" * 1_000_000, "over 1 MB", id="large"),
+        ("a: !!int ''\n", "does not fit its !! tag"),
         ("- a\n", "name: value"),
         ("", "name: value"),
     ],

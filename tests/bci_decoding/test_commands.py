@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from bci_acquisition.files import write_recording
-from bci_bringup.cli.main import app
+from bci_bringup.cli.app import app
 from bci_core.errors import BciError
 from bci_decoding.model import load_model
 from support.command import bci

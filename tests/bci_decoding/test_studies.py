@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import bci_decoding as bci
 from bci_acquisition.files import write_recording
-from bci_bringup.cli.main import app
+from bci_bringup.cli.app import app
 from bci_decoding.participants import by_person
 from support.signals import gestures
 

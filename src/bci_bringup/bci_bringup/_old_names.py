@@ -7,6 +7,7 @@ keep_old_names(
     {
         ".bootstrap.steps:Step": "SetupStage",
         ".cli.decoding:check_output": ".cli.destinations:check_output",
+        ".cli.main:app": ".cli.app:app",
         ".tasks.calibration:Calibration": "ChosenModel",
     },
 )

@@ -4,7 +4,7 @@ import json
 import sys
 from typing import Any
 
-from bci_core.errors import BciError
+from bci_core.errors import explanation
 
 
 def main() -> None:
@@ -23,8 +23,10 @@ def main() -> None:
             "error": f"the workspace was built with {sys.executable}, which lacks {error.name}; "
             "activate the suite's virtual environment, and build again with: python -m colcon build"
         }
-    except (BciError, OSError) as error:
-        answer = {"error": str(error)}
+    except Exception as error:
+        if not (line := explanation(error)):
+            raise
+        answer = {"error": line}
     except KeyboardInterrupt:
         answer = {"error": "interrupted"}
     print(f"\n{json.dumps(answer)}")

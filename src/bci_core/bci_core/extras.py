@@ -21,7 +21,8 @@ def require_extra(extra: str, *modules: str) -> None:
         subprocess.run([Path(checkout, "bci"), "--install", extra], stdout=sys.stderr)
         importlib.invalidate_caches()
     if not _installed(modules):
-        raise BciError(f"this needs {' and '.join(modules)}; {_advice(extra)}")
+        advice = f"try again with: ./bci --install {extra}" if checkout else _advice(extra)
+        raise BciError(f"this needs {' and '.join(modules)}; {advice}")
 
 
 def keep_torch_out() -> None:

@@ -1,6 +1,7 @@
 """Keeps DDS and LSL on this machine unless the user has configured them otherwise."""
 
 import os
+import re
 import socket
 from pathlib import Path
 
@@ -23,6 +24,13 @@ level = -3
 def keep_dds_local() -> None:
     """Call before rclpy starts."""
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+
+
+def ros_namespace(given: str) -> str:
+    """With one leading slash. Raises ValueError."""
+    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace := "/" + given.strip("/"), re.ASCII):
+        raise ValueError(f'"{given}" is not a ROS namespace; use letters, digits and _, as in /left_arm')
+    return namespace
 
 
 def with_peer(peer: str) -> dict[str, str]:

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 from pydantic.fields import FieldInfo
 
 from bci_core.errors import BciError
+from bci_core.limits import MOST_NESTING
 
 
 def _topic(name: str) -> str:
@@ -126,6 +127,8 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
     nested: dict[str, Any] = {}
     for name, value in flat.items():
         *groups, key = name.split(".")
+        if len(groups) >= MOST_NESTING:
+            raise BciError(f"{name[:40]}… is nested more than {MOST_NESTING} levels deep; check its dots")
         level = nested
         for group in groups:
             level = level.setdefault(group, {})

@@ -4,16 +4,19 @@ import codecs
 import logging
 import re
 import unicodedata
+from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
 import yaml
 
 from bci_core.errors import BciError
+from bci_core.limits import MOST_NESTING, MOST_YAML_BYTES, MOST_YAML_VALUES
 
 log = logging.getLogger("bci.files")
 
 _WESTERN = "bci-western"
+_TOO_DEEP = f"nested more than {MOST_NESTING} levels deep; look for repeated brackets"
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -106,11 +109,37 @@ class _Loader(yaml.SafeLoader):
 
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        self._extents: dict[yaml.Node, tuple[int, int]] = {}
+        """Each node's levels and values, with those that its aliases stand for."""
+
     def compose_node(self, parent: Any, index: Any) -> Any:
+        if self._depth > MOST_NESTING:
+            raise _problem(_TOO_DEEP, parent)
+        self._depth += 1
         node = super().compose_node(parent, index)
-        if node is not None and node.end_mark is None:
+        self._depth -= 1
+        assert node is not None
+        if node.end_mark is None:
             raise _problem("an alias refers to a part that holds the alias itself", node)
+        if node not in self._extents:
+            self._measure(node)
         return node
+
+    def _measure(self, node: yaml.Node) -> None:
+        parts = chain.from_iterable(node.value) if isinstance(node, yaml.MappingNode) else node.value
+        extents = [] if isinstance(node, yaml.ScalarNode) else [self._extents[part] for part in parts]
+        levels = max((1 + levels for levels, _ in extents), default=0)
+        values = 1 + sum(values for _, values in extents)
+        if levels > MOST_NESTING:
+            raise _problem(_TOO_DEEP, node)
+        if values > MOST_YAML_VALUES:
+            raise _problem(
+                f"this holds more than {MOST_YAML_VALUES:,} values, counting those of aliases", node
+            )
+        self._extents[node] = levels, values
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         mapping = super().compose_mapping_node(anchor)
@@ -149,7 +178,11 @@ def _problem(text: str, node: yaml.Node) -> yaml.MarkedYAMLError:
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping at the top of a YAML file."""
     with open_text(path) as file:
-        text = _with_plain_spaces(cleaned(file.read()), path)
+        if len(text := file.read(MOST_YAML_BYTES + 1)) > MOST_YAML_BYTES:
+            raise BciError(
+                f"{path} is over {MOST_YAML_BYTES / 1e6:g} MB, too large for settings; check its name"
+            )
+    text = _with_plain_spaces(cleaned(text), path)
     try:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
@@ -157,7 +190,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise BciError(f"{path}, line {line}: remove the control character {error.character:#04x}") from None
-    except (ValueError, KeyError) as error:
+    except (ValueError, KeyError, IndexError, AttributeError, TypeError) as error:
         raise BciError(f"{path}: a value does not fit its !! tag ({error})") from None
     if not isinstance(content, dict):
         raise BciError(f"{path} must hold settings as `name: value` lines")

@@ -103,7 +103,7 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def _mapping(text: str | bytes) -> dict[str, Any]:
-    with suppress(yaml.YAMLError):
+    with suppress(yaml.YAMLError, ValueError, RecursionError):
         if isinstance(content := yaml.safe_load(text), dict):
             return content
     return {}

@@ -16,6 +16,7 @@ from bci_acquisition.bags.metadata import Qos
 from bci_acquisition.bags.reader import Bag, is_bag
 from bci_acquisition.bags.writer import BagWriter
 from bci_core.errors import BciError
+from bci_core.limits import check_length
 from bci_core.messages import Event, Signal, SignalInfo
 from bci_core.recording import Recording
 
@@ -27,6 +28,7 @@ _START_S = 1000.0
 """The stamp of a converted recording's first sample. To ROS, a time of zero means that no clock runs."""
 _MESSAGE_S = 0.02
 _MESSAGES_A_FLUSH = 500
+_MESSAGES_A_CHECK = 2000
 _OFFERED = {
     SignalInfo: Qos(depth=1, durability="transient_local"),
     Signal: Qos(depth=500),
@@ -94,6 +96,8 @@ def read_bag(path: Path) -> Recording:
                 seams.append(timeline.edges[-1])
             samples += message.microvolts.tobytes(order="F")
             timeline.add(last := message)
+            if len(timeline.stamps) % _MESSAGES_A_CHECK == 0:
+                check_length(path, len(last.microvolts), timeline.edges[-1])
     if last is None:
         raise BciError(f"{path} holds no signal; record the topics signal and signal_info")
     if info is None or len(info.names) != len(last.microvolts):

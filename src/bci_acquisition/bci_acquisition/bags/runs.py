@@ -65,7 +65,7 @@ def _parsed(result: Result, path: Path) -> dict[str, Any]:
     try:
         if isinstance(figures := json.loads(result.text), dict):
             return figures
-    except json.JSONDecodeError:
+    except (ValueError, RecursionError):
         pass
     raise BciError(f"{path}: the topic result holds no JSON object")
 

@@ -12,6 +12,7 @@ from bci_acquisition.files.events import SEAM, annotations_or_triggers, trigger_
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
 from bci_core.errors import BciError
+from bci_core.limits import check_length
 from bci_core.messages import Event
 from bci_core.recording import Recording
 from bci_core.text import open_text
@@ -102,6 +103,7 @@ def _samples(header: Path, sections: Sections, width: int, rows: list[int]) -> N
         raise BciError(f"{path} is truncated, and stores one channel after another: its last ones are lost")
     if truncated:
         log.warning("%s is truncated; reading the intact first %d samples", path, count)
+    check_length(header, len(rows), count)
     values = np.empty((len(rows), count), np.float32)
     with path.open("rb") as file:
         if by_channel:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bci_acquisition.files.layouts import TIME_OF_DAY
 from bci_acquisition.files.table import Row, Table, is_missing, is_number, plain_label
+from bci_core.limits import check_length
 
 log = logging.getLogger("bci.files")
 
@@ -30,6 +31,7 @@ class Columns:
 def read_columns(
     table: Table, signals: Sequence[int], clocks: Sequence[int], texts: Sequence[int]
 ) -> Columns:
+    check_length(table.path, len(signals), table.lines)
     result = Columns(
         np.empty((len(signals), table.lines), np.float32),
         {column: np.empty(table.lines) for column in clocks},

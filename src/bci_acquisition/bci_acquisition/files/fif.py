@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from bci_acquisition.files.events import annotations_or_triggers, trigger_events
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import OTHER, TRIGGER, Channel, Selection
 from bci_core.errors import BciError
+from bci_core.limits import check_length
 from bci_core.messages import Event
 from bci_core.recording import Recording
 
@@ -23,6 +25,8 @@ _SYNTHETIC = f"{_OWN} synthetic"
 _MICROVOLT = float(np.float32(1e-6))
 """As FIF stores a calibration. With this one, the stored numbers are our microvolts to the last bit."""
 _BLOCK_VALUES = 1 << 18
+_NOTHING = "&#000001;"
+"""A reference that reads back as no character."""
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -41,6 +45,7 @@ def from_raw(raw: Any, options: ReadOptions, path: Path, complaints: str = "") -
     ]
     selection = Selection(channels, options, path)
     info = selection.info(float(str(np.float32(raw.info["sfreq"]))))
+    check_length(path, len(selection.rows), raw.n_times)
     values = _samples(raw, selection.rows + selection.triggers, len(selection.rows))
     if values.shape[1] < raw.n_times or "Invalid tag" in complaints:
         log.warning("%s is truncated; reading the intact first %.1f s", path, values.shape[1] / info.rate)
@@ -65,7 +70,7 @@ def _open(path: Path) -> tuple[Any, str]:
             try:
                 raw = mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
                 raw.get_channel_types()
-            except OSError:
+            except (OSError, MemoryError):
                 raise
             except Exception as error:  # Damage shows as any kind of error.
                 raise BciError(
@@ -110,9 +115,6 @@ def as_raw(recording: Recording) -> Any:
     info["description"] = _SYNTHETIC if recording.synthetic else _OWN
     for channel in info["chs"]:
         channel["cal"] = _MICROVOLT
-    raw = mne.io.RawArray(
-        np.multiply(recording.microvolts, _MICROVOLT, dtype=np.float64), info, verbose="error"
-    )
     events = with_seams(recording)
     annotations = mne.Annotations(
         [event.onset for event in events],
@@ -123,11 +125,36 @@ def as_raw(recording: Recording) -> Any:
             for event in events
         ],
     )
+    extras = [{"microvolts": recording.microvolts}]
+    raw = _RawView(info, last_samps=[recording.samples - 1], raw_extras=extras, verbose="error")
     return raw.set_annotations(annotations, verbose="error")
+
+
+class _RawView(mne.io.BaseRaw):
+    """Gives MNE a block at a time, where `RawArray` would hold all samples again in double precision."""
+
+    def _read_segment_file(
+        self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
+    ) -> None:
+        block = self._raw_extras[fi]["microvolts"][idx, start:stop]
+        np.multiply(block, _MICROVOLT, out=data, dtype=np.float64)
 
 
 def write(recording: Recording, path: Path) -> None:
     # MNE insists on a suffix in lower case.
     plain = path.with_suffix(".fif")
-    as_raw(recording).save(plain, verbose="error")
+    info = replace(recording.info, names=tuple(map(_stored_name, recording.info.names)))
+    events = tuple(replace(event, label=_stored_text(event.label)) for event in recording.events)
+    as_raw(replace(recording, info=info, events=events)).save(plain, verbose="error")
     plain.rename(path)
+
+
+def _stored_text(text: str, highest: int = 0xFF) -> str:
+    """FIF's text is Latin-1. MNE reads other characters from references, but only those of six digits."""
+    return "".join(c if ord(c) <= highest and c not in "&{" else f"&#{ord(c):06d};" for c in text)
+
+
+def _stored_name(name: str) -> str:
+    """A channel's own record holds 15 ASCII characters. MNE stores a longer name as text beside it."""
+    stored = _stored_text(name, highest=0x7F)
+    return stored + _NOTHING if stored != name else name

@@ -113,7 +113,7 @@ def _about(cell: str, path: Path) -> tuple[float, list[str], bool]:
         if about["format"] != _FORMAT:
             raise BciError(f'{path} is in the unknown format "{printable(named)}"; upgrade the suite')
         return float(about["rate"]), [*map(str, about["emg"])], bool(about["synthetic"])
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise BciError(
             f'{path}: the first cell under "about" is damaged; empty it to read the rest'
         ) from None

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from bci_acquisition.files.events import trigger_events
 from bci_acquisition.files.timing import resampled
 from bci_core.errors import BciError
+from bci_core.limits import check_length
 from bci_core.messages import Event
 
 log = logging.getLogger("bci.files")
@@ -90,6 +91,7 @@ class Records:
     def physical(self, rows: Sequence[int]) -> NDArray[np.float32]:
         """These channels in their own units, the slower ones brought to the rate of the fastest."""
         counts = [self.tracks[row].count for row in rows]
+        check_length(self.path, len(rows), self.count * max(counts))
         values = np.zeros((len(rows), self.count * max(counts)), np.float32)
         for first, block in self.blocks():
             for target, row, count in zip(values, rows, counts, strict=True):

@@ -14,6 +14,7 @@ from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.units import MILLIVOLTS_BELOW, microvolts_per
 from bci_core.channels import canonical, is_auxiliary, is_muscle, is_trigger
 from bci_core.errors import BciError
+from bci_core.limits import MOST_RATE, check_channels
 from bci_core.messages import SignalInfo
 
 log = logging.getLogger("bci.files")
@@ -62,6 +63,7 @@ class Selection:
         ]
         if not self.rows:
             raise BciError(f"{path} has no EEG or EMG channel; choose with --channels from {self._listed()}")
+        check_channels(path, len(self.rows))
         for row in self.rows:
             self._kinds[row] = "emg" if every or self._kinds[row] == "emg" else "eeg"
         others = [name for name, kind in zip(self._names, self._kinds, strict=True) if kind == OTHER]
@@ -70,7 +72,7 @@ class Selection:
             log.info("%s: left out as not EEG or EMG: %s%s", path, ", ".join(others[:6]), more)
 
     def info(self, rate: float, device: str = "") -> SignalInfo:
-        if not 0 < rate < np.inf:
+        if not 0 < rate <= MOST_RATE:
             raise BciError(f"{self._path} is damaged: it gives a rate of {rate:g} Hz")
         names, kinds = (tuple(column[row] for row in self.rows) for column in (self._names, self._kinds))
         return SignalInfo(names, kinds, float(rate), device)

@@ -16,6 +16,7 @@ from bci_acquisition.files.table import plain_label
 from bci_acquisition.files.timing import dejittered, resampled, stamp_gaps
 from bci_acquisition.files.xdf_streams import Stream
 from bci_core.errors import BciError
+from bci_core.limits import check_length
 from bci_core.messages import Event
 from bci_core.recording import Recording
 
@@ -60,6 +61,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         channels = _channels(signals, path)
         selection = Selection(channels, options, path)
         rows = selection.rows + selection.triggers
+        check_length(path, len(rows), max(stream.samples for stream in signals))
         values = np.empty((len(rows), max(stream.samples for stream in signals)), np.float32)
         targets: dict[int, list[tuple[int, NDArray[Any]]]] = {stream.number: [] for stream in signals}
         for row, target in zip(rows, values, strict=True):

@@ -11,6 +11,7 @@ from bci_acquisition.sources import ClockJump, Trouble, open_source
 from bci_acquisition.sources.feed import Feed
 from bci_acquisition.sources.health import Health
 from bci_acquisition.sources.settings import AcquisitionSettings
+from bci_core.errors import escaped
 from bci_core.messages import Event, Interlock, Signal, SignalInfo
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
@@ -28,9 +29,9 @@ class _RosLog(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # rclpy allows one severity for each line of code.
         if record.levelno >= logging.WARNING:
-            self._log.warning(record.getMessage())
+            self._log.warning(escaped(record.getMessage()))
         else:
-            self._log.info(record.getMessage())
+            self._log.info(escaped(record.getMessage()))
 
 
 class Acquisition(LowLatencyNode[AcquisitionSettings]):

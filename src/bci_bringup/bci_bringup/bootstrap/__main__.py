@@ -1,19 +1,30 @@
 """Prepares the checkout's environment where it is out of date, then becomes the bci command."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
 from bci_bringup.bootstrap.steps import SetupError
 from bci_bringup.bootstrap.workspace import Workspace
 
-# The demo installs only what it needs. Other extras come through `./bci --install EXTRA`, on first use.
-_EXTRAS = {"test": ("test", "brainflow", "torch"), "exec": ("test",)}
+_TEST_TOOLS = {"lint-imports", "mypy", "playwright", "py.test", "pytest", "ruff"}
+
+
+def extras_for(arguments: list[str]) -> tuple[str, ...]:
+    """What a command is known to need. Other extras come through `./bci --install EXTRA`, on first use."""
+    command, *words = arguments or [""]
+    if command == "test":
+        return ("test",) if "--quick" in words else ("test", "brainflow", "torch")
+    # A tool may also follow `python -m`, or stand in a line for a shell.
+    return (
+        ("test",) if command == "exec" and _TEST_TOOLS & set(re.split(r"[\s;&|()]", " ".join(words))) else ()
+    )
 
 
 def main(arguments: list[str]) -> None:
     only_install = arguments[:1] == ["--install"]
-    extras = arguments[1:] if only_install else _EXTRAS.get("".join(arguments[:1]), ())
+    extras = arguments[1:] if only_install else extras_for(arguments)
     try:
         workspace = Workspace(Path(__file__).resolve().parents[4])
         # A stop must not wait for an update.

@@ -6,7 +6,6 @@ import shutil
 import sys
 import sysconfig
 from collections.abc import Mapping, Sequence
-from importlib import metadata
 from pathlib import Path
 
 from bci_bringup.bootstrap.steps import SetupStage, locked, prepend, run_logged
@@ -24,6 +23,8 @@ class Messages:
     """
 
     def __init__(self, sources: Sequence[Path], ros: Path, homes: Sequence[Path]) -> None:
+        from importlib import metadata  # Slow to import, and ./bci starts through this module.
+
         self._sources, self._ros, self._homes = sources, ros, homes
         patterns = ("package.xml", "CMakeLists.txt", "msg/*", "srv/*", "action/*")
         files = [path for source in sources for pattern in patterns for path in sorted(source.glob(pattern))]

@@ -58,9 +58,17 @@ def prepend(environment: dict[str, str], name: str, *paths: Path) -> None:
 
 
 def run_logged(
-    what: str, command: Sequence[str | Path], log: Path, environment: Mapping[str, str], keep_open: int
+    what: str,
+    command: Sequence[str | Path],
+    log: Path,
+    environment: Mapping[str, str],
+    keep_open: int,
+    diagnose: Callable[[], str] = str,
 ) -> None:
-    """Run a tool with its output in `log`. It inherits the file `keep_open`, and so the lock on it."""
+    """Run a tool with its output in `log`. It inherits the file `keep_open`, and so the lock on it.
+
+    After a failure, `diagnose` may name a cause that the tool's own last lines would hide.
+    """
     with log.open("w") as output:
         result = subprocess.run(
             command,
@@ -72,6 +80,8 @@ def run_logged(
             pass_fds=[keep_open],
         )
     if result.returncode:
+        if cause := diagnose():
+            raise SetupError(f"{cause}; {what}'s output is in {log}")
         tail = "\n".join(log.read_text(errors="replace").splitlines()[-12:])
         print(tail, file=sys.stderr)
         raise SetupError(f"{what} failed; the whole output is in {log}")

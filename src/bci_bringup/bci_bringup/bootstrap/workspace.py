@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import subprocess
 import sys
 import sysconfig
 import tomllib
@@ -86,7 +87,9 @@ class Workspace:
         pip: list[str | Path] = [self.python, "-m", "pip", "install", "--no-compile", "--no-input"]
         # What PYTHONPATH offers must not count as installed.
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-        self._run("pip", [*pip, "--constraint", self.root / "constraints.txt", *requirements], environment)
+        command = [*pip, "--constraint", self.root / "constraints.txt", *requirements]
+        diagnose = partial(index_trouble, self.python, environment)
+        run_logged("pip", command, self.home / "pip.log", environment, self._lock, diagnose)
 
     def _build_step(self) -> SetupStage:
         """Python files and YAML are linked, not copied: only messages and manifests call for a build."""
@@ -177,6 +180,18 @@ class Workspace:
 
     def _run(self, tool: str, command: Sequence[str | Path], environment: Mapping[str, str]) -> None:
         run_logged(tool, command, self.home / f"{tool}.log", environment, self._lock)
+
+
+def index_trouble(python: Path, environment: Mapping[str, str]) -> str:
+    """Nothing if pip can read its index. Without one, it blames the versions that it was asked for."""
+    ask = ["index", "versions", "pip", "-vv", "--no-input", "--no-cache-dir", "--retries=0", "--timeout=10"]
+    answer = subprocess.run([python, "-m", "pip", *ask], capture_output=True, env=environment)
+    if b"Fetched page" in answer.stdout or b"to search for versions" not in answer.stdout:
+        return ""
+    return (
+        "the package index cannot be reached; connect to the network, or check pip's proxy and index "
+        "settings, and run this again"
+    )
 
 
 def installed_ros(environment: Mapping[str, str]) -> bool:

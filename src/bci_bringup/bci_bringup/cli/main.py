@@ -1,42 +1,33 @@
-"""Gathers the subcommands, and is the one place where a user's mistake becomes one line."""
+"""The `bci` command, and the one place where a user's mistake becomes one line.
 
-import importlib
-import os
-import pkgutil
+It imports little, so that a stop is quick and a failure to load the rest is explained too.
+"""
+
+import io
 import sys
 
-import typer
-
-from bci_bringup.cli import commands
-from bci_bringup.cli.output import log_to_stderr
-from bci_core.errors import BciError
-
-app = typer.Typer(
-    help="Turn EEG and EMG into robot motion.",
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
+from bci_core.errors import explanation
 
 
 def main() -> None:
-    log_to_stderr()
+    arguments = sys.argv[1:]
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # The terminal may lack a letter of some name.
     try:
-        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="bci", standalone_mode=False))
-    except typer.Abort:
+        if arguments[:1] == ["stop"] and "--help" not in arguments:
+            from bci_bringup.cli.services import stop
+
+            stop(arguments[1:])
+            sys.exit(0)
+        from bci_bringup.cli.app import run
+
+        sys.exit(run(arguments))
+    except KeyboardInterrupt:
         sys.exit(130)
-    except typer.TyperException as error:
-        command = getattr(getattr(error, "ctx", None), "command_path", "bci")
-        print(f"error: {error.format_message()} See {command} --help", file=sys.stderr)
-        sys.exit(2)
-    except BciError as error:
-        print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
-        sys.exit(2)
-    except OSError as error:
-        place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+    except Exception as error:
+        if not (line := explanation(error)):
+            raise
+        print(f"error: {line}", file=sys.stderr)
         sys.exit(2)
 
 

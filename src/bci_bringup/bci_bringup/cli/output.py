@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from bci_core.errors import escaped
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -15,7 +17,7 @@ def print_json(result: dict[str, Any]) -> None:
 
 class _Plain(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return ("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+        return ("warning: " if record.levelno >= logging.WARNING else "") + escaped(record.getMessage())
 
 
 def log_to_stderr() -> None:

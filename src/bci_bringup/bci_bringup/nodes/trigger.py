@@ -63,9 +63,10 @@ def trigger_the_task(service: str) -> str:
 @contextmanager
 def _caller() -> Iterator[Node]:
     keep_dds_local()
-    rclpy.init(args=[])
+    # With no log file, a stop also works on a full disk, or without a home folder.
+    rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])
     try:
-        yield rclpy.create_node(f"bci_{os.getpid()}")
+        yield rclpy.create_node(f"bci_{os.getpid()}", enable_rosout=False, start_parameter_services=False)
     finally:
         rclpy.try_shutdown()
 
@@ -83,7 +84,7 @@ def _tasks(node: Node, service: str) -> Iterator[tuple[str, Any]]:
                 found.add(namespace)
                 yield namespace, clients[namespace]
                 deadline = time.monotonic() + _OTHERS_S
-        time.sleep(0.005)
+        time.sleep(0.02 if found else 0.005)
     if not found:
         raise BciError(_absent(f"/{service}"))
 

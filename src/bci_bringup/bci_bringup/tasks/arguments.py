@@ -1,12 +1,12 @@
 """The `name:=value` arguments that every task takes."""
 
-import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from bci_core.errors import BciError
+from bci_core.network import ros_namespace
 from bci_core.settings import Settings
 
 SIMULATED = "sim"
@@ -67,10 +67,7 @@ class Arguments(Settings):
     @field_validator("namespace")
     @classmethod
     def _ros_name(cls, namespace: str) -> str:
-        if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", "/" + namespace.strip("/"), re.ASCII):
-            raise ValueError(
-                f'"{namespace}" is not a ROS namespace; use letters, digits and _, as in /left_arm'
-            )
+        ros_namespace(namespace)
         return namespace
 
     @field_validator("train", "replay", "use", mode="before")

@@ -86,7 +86,7 @@ def _recorded_state_machine(bag: Bag) -> StateMachineSettings:
 def _json_note(bag: Bag, key: str) -> Any:
     try:
         return json.loads(bag.notes[key])
-    except json.JSONDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise BciError(f"{bag.path}: custom_data: {key} is not JSON: {error}") from None
 
 

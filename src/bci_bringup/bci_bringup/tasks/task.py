@@ -15,7 +15,7 @@ from bci_bringup.tasks.files import TASKS, anchored, find_task_file, is_task_fil
 from bci_bringup.tasks.global_parameters import GlobalParameters
 from bci_core.errors import BciError
 from bci_core.settings import Settings, nest
-from bci_core.text import read_yaml, refuse_newer
+from bci_core.text import printable, read_yaml, refuse_newer
 
 log = logging.getLogger("bci.tasks")
 
@@ -160,5 +160,5 @@ def _typed(key: str, value: Any) -> Any:
         return value
     try:
         return yaml.load(value, yaml.BaseLoader)
-    except yaml.YAMLError:
-        raise BciError(f"{key}: {value} is not a list such as [1, 2, 3]") from None
+    except (yaml.YAMLError, RecursionError):
+        raise BciError(f"{key}: {printable(value)} is not a list such as [1, 2, 3]") from None

@@ -15,7 +15,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
-from bci_core.errors import BciError
+from bci_core.errors import BciError, escaped, explanation, is_out_of_memory
 from bci_core.extras import keep_torch_out
 from bci_core.moment import Moment
 from bci_core.network import keep_dds_local
@@ -61,7 +61,7 @@ class BaseNode(Node, Generic[S]):
         return Moment(self.now(), time.monotonic())
 
     def warn(self, text: str) -> None:
-        self.log.warning(text)
+        self.log.warning(escaped(text))
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer on steady time, which neither a clock change nor a paused replay can hold up."""
@@ -136,8 +136,10 @@ def run(make_node: Callable[[], BaseNode[Any]]) -> None:
             _linger(node)
             node.destroy_node()
             gc.unfreeze()  # or Ruckig's bindings would report what a frozen node holds as a leak
-    except BciError as error:
-        print(f"error: {error}", file=sys.stderr)
+    except Exception as error:
+        if not (isinstance(error, BciError) or is_out_of_memory(error)):
+            raise
+        print(f"error: {explanation(error)}", file=sys.stderr)
         sys.exit(2)
     finally:
         rclpy.try_shutdown()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from bci_core.errors import escaped
 from bci_core.messages import Event, Intent, Signal, SignalInfo
 from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO, STRENGTH
@@ -74,7 +75,7 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
             self._left_out_for = self._left_out_for + 1 if intent.suspect_channels else 0
             if self._left_out_for >= _LASTING_WINDOWS:
                 names = ", ".join(intent.suspect_channels)
-                self.log.warning(f"decoding without {names}; reseat them", throttle_duration_sec=30)
+                self.log.warning(f"decoding without {escaped(names)}; reseat them", throttle_duration_sec=30)
 
 
 def main() -> None:

@@ -51,12 +51,14 @@ def require_rate(recording: Recording, rate: float) -> None:
 
 
 def with_channels(recording: Recording, channels: Sequence[str], rate: float) -> Recording:
-    """The recording with just these channels, in this order. If those are all of its own, it shares the samples."""
+    """The recording with just these channels, in this order. The samples are copied only if they must be."""
     require_rate(recording, rate)
     rows = match(channels, recording.info.names, recording.name)
     info = SignalInfo(tuple(channels), tuple(recording.info.kinds[row] for row in rows), recording.info.rate)
     whole = rows == list(range(len(recording.microvolts)))
-    return replace(recording, info=info, microvolts=recording.microvolts if whole else recording.microvolts[rows])
+    return replace(
+        recording, info=info, microvolts=recording.microvolts if whole else recording.microvolts[rows]
+    )
 
 
 def trials_of(recording: Recording, unlabelled_rest: bool = False) -> list[Event]:

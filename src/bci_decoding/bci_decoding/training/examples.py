@@ -63,13 +63,17 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
             times = np.array(ends) / run.recording.info.rate
             window = candidate.preprocessor.window
             trials, *cues = _cues(run, calibration.labels, times, window / calibration.rate)
-            parts.append((np.full(len(ends), number), times, np.array(restarts), trials + trials_before, *cues))
+            parts.append(
+                (np.full(len(ends), number), times, np.array(restarts), trials + trials_before, *cues)
+            )
         trials_before += len(run.folds)
     if not parts:
         raise BciError(
             f"no stretch of signal is as long as the window ({candidate.name}); record longer trials"
         )
-    return Examples(features.array, power.array, *(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return Examples(
+        features.array, power.array, *(np.concatenate(column) for column in zip(*parts, strict=True))
+    )
 
 
 def _features(candidate: Candidate, windows: Windows, held: Floats | None) -> NDArray[np.float32]:

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from bci_core.errors import BciError
 from bci_core.labels import with_common_labels
+from bci_core.limits import MOST_TRAINED_CHANNELS
 from bci_core.recording import Recording
 from bci_decoding.decoders import Decoder, find_decoder
 from bci_decoding.decoders.base import AdaptiveClassifier, Candidate
@@ -48,6 +49,11 @@ def train(
     """Fit `decoder`, with its own `options`, on the recordings' trials. `rest` is the idle label."""
     kind = find_decoder(decoder)
     own_options: Any = kind.options.parse(options or {}, f"options of {decoder}")
+    if recordings and (channels := len(recordings[0].info.names)) > MOST_TRAINED_CHANNELS:
+        raise BciError(
+            f"{recordings[0].name} has {channels} channels, and the limit for training is "
+            f"{MOST_TRAINED_CHANNELS}; choose some with --channels"
+        )
     recordings = with_common_labels(recordings)
     if recordings and not (
         kind.needs_rest or kind.locked or has_thresholds(recordings, own_options, settings)

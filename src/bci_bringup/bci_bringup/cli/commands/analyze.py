@@ -20,7 +20,7 @@ from bci_bringup.cli.destinations import files_of, reserved
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.cli.several import SeveralFiles
-from bci_core.errors import BciError
+from bci_core.errors import BciError, escaped
 from bci_decoding.analyses import ANALYSES, Analysis, log
 from bci_decoding.participants import by_person
 
@@ -214,6 +214,6 @@ def _present(
         notes = list(dict.fromkeys(record.getMessage().strip() for record in said.buffer))
         print_json(finding.as_json() | {"figure": picture and str(picture), "notes": notes})
     else:
-        print(finding.as_text(), flush=True)
+        print(escaped(finding.as_text()), flush=True)
     if written := [str(path) for path in (picture, table, values) if path]:
         log.info(f"wrote {', '.join(written)}")

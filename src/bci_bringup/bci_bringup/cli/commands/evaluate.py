@@ -14,7 +14,7 @@ from bci_bringup.cli.destinations import files_of, reserved
 from bci_bringup.cli.output import AsJson, print_json
 from bci_bringup.cli.reading import reads_files
 from bci_bringup.cli.several import SeveralFiles
-from bci_core.errors import BciError
+from bci_core.errors import BciError, escaped
 from bci_core.outputs import write_file
 from bci_decoding.decoders import DECODERS
 from bci_decoding.settings import USUAL_TRAINING
@@ -137,7 +137,7 @@ def evaluate(
     if as_json:
         print_json(forms.json)
     else:
-        print(forms.text)
+        print(escaped(forms.text))
 
 
 class _Forms(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # It loads scipy.signal on first use, which spares a live node a second.
 
 from bci_core.recording import Recording
+from bci_decoding.batches import batches
 from bci_decoding.preprocessing.filters import notch
 from bci_decoding.preprocessing.windows import Floats
 
@@ -29,20 +30,27 @@ def find_hum(recordings: Sequence[Recording]) -> tuple[float, ...]:
         starts = [p.start for p in pieces[: 1 if longest >= 2 * rate else 100] if p.stop - p.start >= longest]
         if longest < rate / 2 or longest * len(starts) < 2 * rate:
             continue
-        samples = np.array([recording.microvolts[:, start : start + longest] for start in starts], np.float64)
-        hertz, power = scipy.signal.welch(
-            np.nan_to_num(samples, posinf=0, neginf=0),
-            rate,
-            nperseg=min(round(rate), longest),
-            nfft=round(rate),
-        )
-        power = power.mean(axis=0)
-        for mains in (mains for mains in MAINS_HZ if mains + 2 < rate / 2):
-            away = np.abs(hertz - mains)
-            beside = np.median(power[:, (away > 2.5) & (away < 7.5)], axis=1)
-            if (power[:, away.argmin()] > _HUM_RATIO * beside).any():
-                found.add(mains)
+        for rows in batches(recording.microvolts[:, : longest * len(starts)]):
+            samples = [recording.microvolts[rows, start : start + longest] for start in starts]
+            found |= _hum_in(np.array(samples, np.float64), rate)
     return tuple(sorted(found))
+
+
+def _hum_in(samples: Floats, rate: float) -> set[float]:
+    """`samples` is (pieces, channels, samples)."""
+    hertz, power = scipy.signal.welch(
+        np.nan_to_num(samples, posinf=0, neginf=0),
+        rate,
+        nperseg=min(round(rate), samples.shape[-1]),
+        nfft=round(rate),
+    )
+    power, found = power.mean(axis=0), set()
+    for mains in (mains for mains in MAINS_HZ if mains + 2 < rate / 2):
+        away = np.abs(hertz - mains)
+        beside = np.median(power[:, (away > 2.5) & (away < 7.5)], axis=1)
+        if (power[:, away.argmin()] > _HUM_RATIO * beside).any():
+            found.add(mains)
+    return found
 
 
 def hum_text(hum: Sequence[float]) -> str:
