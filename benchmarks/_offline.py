@@ -89,6 +89,8 @@ def attempt(
         if (choices := machine.choices(now)) != shown:
             referee.on_choices(shown := choices)
             operator.see_choices(choices, time)
+        if dialogue := getattr(plant, "dialogue", None):
+            operator.see_dialogue(dialogue)
         operator.see_scene(scene, time)
         operator.tick(time)
         if fright:

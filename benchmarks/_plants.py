@@ -24,7 +24,7 @@ Warn = Callable[[str], None]
 
 
 class Plant(Protocol):
-    """A bridge and its simulated robot. One whose robot `offers` also has the present `offer`."""
+    """A bridge and its simulated robot. One whose robot `offers` also has its `offer` and `dialogue`."""
 
     step_s: float
     bridge: Any
@@ -43,7 +43,9 @@ class WiredGripper:
 
     @property
     def status(self) -> GripperStatus:
-        return GripperStatus(initialised=True, moving=self._device.read(Register.GRIP) == Grip.MOVING)
+        grip = self._device.read(Register.GRIP)
+        holding = None if grip == Grip.MOVING else grip == Grip.HOLDING
+        return GripperStatus("", True, grip == Grip.MOVING, dropped=grip == Grip.DROPPED, holding=holding)
 
     def move(self, opening: float) -> None:
         self._device.write(Register.TARGET, round(1000 * opening))

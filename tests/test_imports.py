@@ -25,6 +25,9 @@ cameras["pick_parts"] = ["part_finder.front_camera", "part_finder.rear_camera"]
 for name in task_names():
     given = {"source": "lsl", "robot": "real", "port": str(folder / "port"), "fear": "none"}
     given |= {f"{camera}.calibration": str(folder / "table.yaml") for camera in cameras.get(name, ())}
+    if name == "sort_blocks":
+        given["object_finder.camera.calibration"] = str(folder / "table.yaml")
+        given["object_finder.camera_m"] = [0, -0.8, 0.9]
     if name not in cameras:
         given |= {f"gestures.{role}": "none" for role in list(load_task(name, {}).file.default_gestures)[2:]}
     model = models / ("cca-1.bci" if name in cameras else "face-1.bci")

@@ -10,6 +10,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Choices.msg
   msg/Command.msg
   msg/ControlState.msg
+  msg/DetectedObject.msg
+  msg/DetectedObjects.msg
+  msg/Dialogue.msg
   msg/Event.msg
   msg/Flicker.msg
   msg/Intent.msg

@@ -27,6 +27,7 @@ GROUPS = {
     "speech": "bci_console.settings:SpeechSettings",
     "bead_finder": "bci_vision.workpieces.settings:BeadFinderSettings",
     "part_finder": "bci_vision.workpieces.settings:PartFinderSettings",
+    "object_finder": "bci_vision.objects.settings:ObjectFinderSettings",
     "arm_bridge": "robot_bridges.arm.settings:ArmBridgeSettings",
     "hand_bridge": "robot_bridges.hand.settings:HandBridgeSettings",
     "teleop_bridge": "robot_bridges.teleop.settings:TeleopBridgeSettings",
@@ -35,6 +36,7 @@ GROUPS = {
     "hand_simulator": "robot_sim.hand.settings:HandSimulatorSettings",
     "base_simulator": "robot_sim.settings:BaseSimulatorSettings",
     "youbot_simulator": "robot_sim.youbot.settings:YoubotSimulatorSettings",
+    "simulated_camera": "robot_sim.camera:SimulatedCameraSettings",
     "simulated_operator": "robot_sim.settings:OperatorSettings",
     "referee": "robot_sim.settings:RefereeSettings",
 }

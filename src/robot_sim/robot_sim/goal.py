@@ -165,4 +165,9 @@ def _gap(scene: Scene) -> float:
 def _gripped(scene: Scene, thing: Box) -> bool:
     """It is between the fingers, and they are as far apart as it is wide."""
     between = np.abs(_tool(scene) - _at(thing)) < 500 * np.array(thing.size) + (0, 0, _PAD_REACH)
-    return bool(between.all()) and any(abs(_gap(scene) - 1000 * width) < 2.5 for width in thing.size[:2])
+    widths = [1000 * width for width in thing.size[:2]]
+    if thing.shape == "box" and abs(thing.orientation[0] * thing.orientation[3]) > 0.05:
+        widths.append(
+            float(np.clip(_gap(scene), min(widths), np.linalg.norm(widths)))
+        )  # turned, and held askew
+    return bool(between.all()) and any(abs(_gap(scene) - width) < 2.5 for width in widths)

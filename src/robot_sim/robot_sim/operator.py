@@ -7,8 +7,10 @@ import numpy as np
 
 from bci_core.choices import NEXT, NO, SWITCH_OFF, Choices
 from bci_core.messages import REST, ControlState, Event, State
+from bci_core.pick_and_place import Dialogue
 from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.settings import SWITCH, StateMachineSettings
+from robot_sim.moves import ChoosingStrategy
 from robot_sim.scene import Scene, largest_move
 from robot_sim.settings import OperatorSettings
 from robot_sim.signals.generator import SignalGenerator
@@ -75,6 +77,10 @@ class Operator:
             self._lit_until = now + (choices.dwell_s or float("inf"))
         if isinstance(self._strategy, Reader):
             self._strategy.read(choices)
+
+    def see_dialogue(self, dialogue: Dialogue) -> None:
+        if isinstance(self._strategy, ChoosingStrategy):
+            self._strategy.dialogue = dialogue
 
     def tick(self, now: float) -> None:
         if self._wish and self._generator.label == REST:

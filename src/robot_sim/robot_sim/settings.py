@@ -37,6 +37,7 @@ class DrinkScene(Settings):
 class ArmSimulatorSettings(Settings):
     task: str = Field("move_block", description="The simulation whose world to build.")
     scene: TaskScene = Field(TaskScene(), description="The task file's.")
+    seed: int = Field(0, ge=0, description="Lays out the blocks and places of sort_blocks.")
     arm: Arm = Arm()
     servo: ServoSettings = ServoSettings()
     gripper_port: str = Field(description="The path at which the gripper's serial port appears.")
@@ -59,8 +60,9 @@ class BaseSimulatorSettings(Settings):
 class OperatorSettings(Settings):
     task: str = Field("move_block", description="The simulation whose strategy to follow.")
     goal: Goal | None = Field(None, description="The task file's goal, which replaces that scoring.")
-    steps: dict[str, Step] = Field({}, description="The arm's, for a goal.")
-    workspace: Box | None = Field(None, description="The arm's, for a goal.")
+    steps: dict[str, Step] = Field({}, description="The arm's.")
+    workspace: Box | None = Field(None, description="The arm's.")
+    assisted: bool = Field(False, description="Whether the arm has the pick-and-place skill; a task sets it.")
     stream: str = Field(description="The name of the LSL stream to offer.")
     emg_stream: str = Field("", description="If set, the EMG goes out as a second stream of this name.")
     gestures: dict[str, str] = Field(description="For each command, the label that gives it.")

@@ -5,15 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from bci_core.messages import REST, ControlState, Event, State
+from bci_core.pick_and_place import MORE, Dialogue
 from bci_core.stimulus import ONSET, Flicker, Stimulus
 from bci_core.workpieces import Workpieces
 from bci_intent_fsm.selection.settings import CONFIRM
 from bci_intent_fsm.settings import SWITCH
+from robot_sim.moves import ChoosingStrategy
 from robot_sim.operator import ONCE
 from robot_sim.scene import WANTED, Scene
 from robot_sim.settings import OperatorSettings
 from robot_sim.signals.generator import SignalGenerator
-from robot_sim.tasks import find_task
+from robot_sim.simulations import judge_of, moves_of
 
 # Metres between a piece on the display and a thing in the scene, within which they are seen to be the same.
 _SAME = 0.02
@@ -34,7 +36,9 @@ class Viewer:
         self._settings, self._generator = settings, generator
         self._announce, self._report = announce, report
         self._labels = dict(zip(settings.flicker.hertz, settings.flicker.labels, strict=True))
-        self._progress = find_task(settings.task).judge()
+        self._progress = judge_of(settings)
+        self._choosing = ChoosingStrategy(moves_of(settings)) if settings.assisted else None
+        self._scene: Scene = {}
         self._random = np.random.default_rng(settings.seed)
         self._marks = np.empty((0, 2))
         self._wanted: set[str] = set()
@@ -45,6 +49,7 @@ class Viewer:
         self._meant: tuple[str, str] | None = None
 
     def see_scene(self, scene: Scene, now: float) -> None:
+        self._scene = scene
         self._progress.watch(scene)
         marks = [box.position[:2] for name, box in scene.items() if name.startswith(WANTED)]
         self._marks = np.reshape(marks, (-1, 2))
@@ -58,6 +63,10 @@ class Viewer:
             place = piece.path[len(piece.path) // 2] if len(piece.path) else place
             if (np.linalg.norm(self._marks - place, axis=1) < _SAME).any():
                 self._wanted.add(piece.name)
+
+    def see_dialogue(self, dialogue: Dialogue) -> None:
+        if self._choosing:
+            self._choosing.dialogue = dialogue
 
     def see_stimulus(self, stimulus: Stimulus, now: float) -> None:
         lit = [target for target in stimulus.targets if target.frequency]
@@ -85,9 +94,17 @@ class Viewer:
             return False
         if self._status.state != State.ON:
             return not self._progress.over
+        if self._choosing:
+            return bool(self._scene) and target.name == self._choice(self._choosing)
         if self._progress.over:
             return target.name == SWITCH
         return (self._status.selection if target.name == CONFIRM else target.name) in self._wanted
+
+    def _choice(self, strategy: ChoosingStrategy) -> str:
+        if (wish := strategy(self._scene)) is None:
+            return SWITCH
+        elsewhere = wish.command not in ("", *(target.name for target in self._onsets))
+        return MORE if elsewhere else wish.command
 
     def _say(self, target: Flicker | None, now: float) -> None:
         """A bead stays meant between its flashes, since it is chosen only after the last of the round."""

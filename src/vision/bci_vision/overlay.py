@@ -1,11 +1,13 @@
-"""Drawing what was found on a copy of the picture. Everything is given in pixels."""
+"""Drawing what was found on a copy of the picture. Beads, parts and grasps are given in pixels."""
 
 from collections.abc import Collection, Sequence
 
 import cv2
 import numpy as np
 
+from bci_core.pick_and_place import Dialogue
 from bci_vision.beads import Bead
+from bci_vision.calibration import TableCalibration
 from bci_vision.grasp import Grasp
 from bci_vision.parts import Part
 from bci_vision.pictures import Picture, Points, as_rgb
@@ -54,6 +56,25 @@ def draw_parts(
             _line(canvas, part.center + square, _MARKED, True, 2 * pen)
     for index, part in enumerate(parts):
         _label(canvas, labels[index] if labels else str(index + 1), part.outline.min(axis=0))
+    return canvas
+
+
+def draw_dialogue(picture: Picture, table: TableCalibration, dialogue: Dialogue, highlighted: str) -> Picture:
+    """Every name, a ring round what is chosen or `highlighted`, and an arrow from the object to its place."""
+    canvas = as_rgb(picture).copy()
+    pen, turn = _pen(canvas), np.linspace(0, 2 * np.pi, 40)
+    circle = np.column_stack([np.cos(turn), np.sin(turn)])
+    centres = {one.name: table.to_pixels(one.position[:2]) for one in dialogue.known}
+    if dialogue.object in centres and dialogue.place in centres:
+        ends = (np.rint(centres[name]).astype(int).tolist() for name in (dialogue.object, dialogue.place))
+        cv2.arrowedLine(canvas, *ends, _MARKED, 3 * pen, cv2.LINE_AA)
+    for one in dialogue.known:
+        ring = table.to_pixels(one.position[:2] + circle * (max(one.size[:2]) / 2 + 0.015))
+        if one.name in (dialogue.object, dialogue.place, highlighted):
+            _line(canvas, ring, _MARKED, True, 3 * pen)
+        # A place is named below and an object above, so that both can be read when one is on the other.
+        y = ring[:, 1].max() + 12 * pen if one.is_place else ring[:, 1].min() - 4 * pen
+        _label(canvas, one.name, np.array([ring[:, 0].max(), y]))
     return canvas
 
 

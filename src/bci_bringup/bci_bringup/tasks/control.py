@@ -12,6 +12,7 @@ from bci_bringup.tasks.task import Task, merge
 from bci_core.errors import BciError
 from bci_core.labels import spelt_as
 from bci_decoding.model import Model
+from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.settings import SWITCH
 
 log = logging.getLogger("bci.tasks")
@@ -23,6 +24,7 @@ FOR_FEW_GESTURES = ("modes", "menu", "scanning")
 # and of a person's best, which is better than nothing.
 _RELIABLE, _PASSABLE, _LAST_RESORT = 0.5, 0.25, 0.1
 _NUDGE_S = 1.0
+_BY_LOOKING = "goals"
 
 
 class Control(NamedTuple):
@@ -35,6 +37,8 @@ class Control(NamedTuple):
 def fit_control(task: Task, robot: Robot, model: Model) -> Control:
     """The first scheme that the person has enough gestures for. What the user has set stays."""
     task = _with_model_spelling(task, model)
+    if robot.offers and "cycles" in model.arrays and not _scheme_given(task):
+        task = _with_parameters(task, {"scheme": _BY_LOOKING})
     *earlier, last = candidates(task, robot)
     for candidate in (*earlier, last):
         try:
@@ -52,12 +56,20 @@ class TooFew(BciError):
 
 def candidates(task: Task, robot: Robot) -> list[Task]:
     """The task under each scheme that it could have, and that has the roles which the user names."""
+    if robot.offers and (name := _scheme_given(task)) and SCHEMES.load(name).flickers:
+        task = _with_parameters(task, {"flicker": {"scheme": name}})
     machine = machine_as_given(task)
+    if robot.offers and machine.scheme in ("direct", "select_then_hold"):
+        raise BciError(
+            f'the scheme "{machine.scheme}" cannot choose among goals; use {", ".join(FOR_FEW_GESTURES)} or '
+            f"{_BY_LOOKING}, or move by steps with arm_bridge.pick_and_place.enabled:=false"
+        )
     if machine.scheme or machine.flicker:
         needed_gestures(task, robot)
         return [task]
     tasks = [] if robot.offers else [task]
-    tasks += [_with_parameters(task, {"scheme": name}) for name in FOR_FEW_GESTURES if robot.commands]
+    if robot.commands or robot.offers:
+        tasks += [_with_parameters(task, {"scheme": name}) for name in FOR_FEW_GESTURES]
     fitting, errors = [], []
     for candidate in tasks:
         try:
@@ -68,6 +80,10 @@ def candidates(task: Task, robot: Robot) -> list[Task]:
     if not fitting:
         raise errors[0]
     return fitting
+
+
+def _scheme_given(task: Task) -> str:
+    return str(task.file.parameters.get("state_machine", {}).get("scheme") or "")
 
 
 def _assign(task: Task, robot: Robot, model: Model, last_resort: bool) -> dict[str, str]:

@@ -79,6 +79,7 @@ def make_plan(task: Task, folder: Path) -> Plan:
     own = (robot.bridge, *robot.partners.values(), robot.simulator, *robot.vision)
     # Unless it runs, a simulator's parameters are not looked at.
     idle = [name for name in task.file.parameters if name.endswith("_simulator") and not robot.simulator]
+    idle += robot.optional
     check_names(
         "parameters", task.file.parameters, (*_EVERY_TASK, *(node.name for node in own if node), *idle)
     )

@@ -20,7 +20,11 @@ FRAME = "base_link"
 _DESCRIPTION = "view/robot_description"
 # A real driver publishes its own description and transforms, which ours must not contradict.
 _APART = {"/tf": "view/tf", "/tf_static": "view/tf_static", "robot_description": _DESCRIPTION}
-_CAMERAS = {"bead_finder": ("camera",), "part_finder": ("front_camera", "rear_camera")}
+_CAMERAS = {
+    "bead_finder": ("camera",),
+    "object_finder": ("camera",),
+    "part_finder": ("front_camera", "rear_camera"),
+}
 
 
 @dataclass(frozen=True)

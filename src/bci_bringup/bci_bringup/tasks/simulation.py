@@ -11,6 +11,7 @@ from bci_core.errors import BciError
 from bci_intent_fsm.settings import StateMachineSettings
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_sim.settings import OperatorSettings, RefereeSettings
+from robot_sim.simulations import moves_of
 from robot_sim.task_scene import Goal, TaskScene
 from robot_sim.tasks import SIMULATIONS
 
@@ -26,6 +27,7 @@ def simulation_of(task: Task) -> str:
         other.simulation
         for other in installed_tasks().values()
         if (other.bridge, other.default_gestures.keys()) == (file.bridge, file.default_gestures.keys())
+        and other.default_gestures
         and not other.scene
     )
     return next(alike, "")
@@ -40,7 +42,7 @@ def person_nodes(task: Task, machine: StateMachineSettings, two_streams: bool) -
     arguments, stream = task.arguments, f"simulated-operator-{uuid.uuid4().hex[:8]}"
     goal = _goal(task)
     shared = {"task": simulation_of(task), "goal": goal and goal.model_dump(), "held": machine.held}
-    if machine.flicker and not shared["task"]:
+    if machine.flicker and not (shared["task"] or goal):
         raise BciError(f"{task.name} needs a simulation for its operator, as in the line `simulation: weld`")
     operator = NodeSpec.of(
         task,
@@ -56,9 +58,14 @@ def person_nodes(task: Task, machine: StateMachineSettings, two_streams: bool) -
         reading=reading_options(task).model_dump(),
         seed=arguments.seed,
         **machine.model_dump(include={"gestures", "stages", "scheme", "options", "commands"}),
-        **(_arm(task).model_dump(include={"steps", "workspace"}) if goal else {}),
+        **(
+            _arm(task).model_dump(include={"steps", "workspace"}) if goal or task.file.bridge == "arm" else {}
+        ),
+        assisted=machine.offers and task.file.bridge == "arm",
         **shared,
     )
+    if operator.settings.assisted:
+        moves_of(operator.settings)  # a task with nothing to move shows now
     rest_only = operator.settings.rest_only
     referee = NodeSpec.of(task, "robot_sim", "referee", RefereeSettings, rest_only=rest_only, **shared)
     if referee.settings.result_file and not (goal or shared["task"] or rest_only):

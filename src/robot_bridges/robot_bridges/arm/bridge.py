@@ -152,8 +152,8 @@ class ArmBridge:
             self._streamer.follow(Motion(line, limits.acceleration, now.steady), limits, now)
 
     def grip(self, opening: float, now: Moment) -> None:
-        """As a step with this `opening`, or raise Refusal."""
-        self._grip(opening, self._free_start(now))
+        """As a step with this `opening`, or raise Refusal. An empty gripper may open wide anywhere."""
+        self._grip(opening, self._free_start(now), anywhere=opening == 1 and self.holding is False)
 
     def _free_start(self, now: Moment) -> Vector:
         self._guard(now)
@@ -165,8 +165,13 @@ class ArmBridge:
         return start
 
     @property
+    def holding(self) -> bool | None:
+        """Whether the fingers have closed on something; None if that is not known."""
+        return self._gripper.status.holding if self._gripper else None
+
+    @property
     def _carried(self) -> Load | None:
-        return None if self._gripper and self._gripper.status.holding is False else self.load
+        return None if self.holding is False else self.load
 
     def halt(self, now: Moment) -> None:
         """Brake and stop the fingers. Nothing that was under way is taken up again."""
@@ -238,13 +243,13 @@ class ArmBridge:
         except Refusal as refusal:
             self._refuse(command, f"was refused: {refusal}")
 
-    def _grip(self, opening: float, start: Vector) -> None:
+    def _grip(self, opening: float, start: Vector, anywhere: bool = False) -> None:
         zone = self._settings.gripper_zone
         if self._gripper is None:
             raise Refusal("no gripper port is set")
         if not self._gripper.status.initialised:
             raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
-        if zone and not zone.holds(self._tool(start)):
+        if zone and not (anywhere or zone.holds(self._tool(start))):
             raise Refusal("the tool is outside gripper_zone")
         self._opening = opening
         self._gripper.move(opening)

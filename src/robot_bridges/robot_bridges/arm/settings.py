@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from bci_core.heartbeat import PAUSE_S
 from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
 from robot_bridges.arm.shapes import KeepOut, Load
+from robot_bridges.pick_and_place.settings import PickAndPlaceSettings
 from robot_bridges.sharing import SharesWith
 
 SHORTEST_MM = 0.1
@@ -194,6 +195,7 @@ class ArmBridgeSettings(Settings):
     arm: Arm = Arm()
     limits: Limits = Limits()
     gripper: GripperSettings = GripperSettings()
+    pick_and_place: PickAndPlaceSettings = PickAndPlaceSettings()
     shares_with: SharesWith = ()
     timeout_s: float = Field(
         0.3, gt=0, le=5, description="Stop if the state machine or the joint states are silent this long."

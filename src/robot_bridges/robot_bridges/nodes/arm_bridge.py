@@ -14,8 +14,10 @@ from robot_bridges.drivers.ag95 import Ag95
 from robot_bridges.nodes.controller_link import ControllerLink
 from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.keep_out import announce_keep_out
+from robot_bridges.nodes.pick_and_place_link import PickAndPlaceLink
 from robot_bridges.nodes.refusals import refusal_reporter
 from robot_bridges.nodes.tuning import announced
+from robot_bridges.pick_and_place.skill import PickAndPlace
 
 TICK_S = 0.03
 
@@ -26,14 +28,17 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         arm = self.settings.arm
         self._gripper = Ag95(self.settings.gripper) if self.settings.gripper.port else None
         send = self.sender(joint_trajectory(arm.trajectory_topic))
-        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, refusal_reporter(self))
+        warn = refusal_reporter(self)
+        self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, warn)
+        skill = PickAndPlace(bridge, warn) if self.settings.pick_and_place.enabled else None
+        self._skill = skill and PickAndPlaceLink(self, skill, bridge.chain.base)
         self._send_interlock = self.sender(topics.INTERLOCK)
         self._link = ControllerLink(self, bridge, arm.joint_states_topic, [arm.trajectory_topic])
         self.tune = announced(self, bridge.tune)
         self.log.info(describe_frame(bridge.chain, self.settings))
         announce_keep_out(self, self.settings.keep_out, bridge.chain.base, bridge.planner.clearance.guessed)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
-        self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))
+        self.listen(topics.COMMAND, lambda command: (skill or bridge).on_command(command, self.moment()))
         if self.settings.routine:
             self.listen(topics.INTERLOCK, lambda interlock: bridge.on_interlock(interlock, self.moment()))
         self.every(TICK_S, self._tick)
@@ -64,6 +69,8 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         self._link.look_for_rivals()
         now = self.moment()
         self._bridge.tick(now)
+        if self._skill:
+            self._skill.tick(now)
         self._send_interlock(Interlock("arm", self._bridge.fault(now), late=self._bridge.late(now)))
 
     def close(self) -> None:

@@ -8,6 +8,7 @@ from bci_core.errors import BciError
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
+from bci_core.nodes.pick_and_place_topics import DIALOGUE
 from bci_core.nodes.selection_topics import STIMULUS, WORKPIECES
 from bci_core.stimulus import DISPLAY
 from robot_sim.fright_trigger import FrightTrigger
@@ -49,6 +50,8 @@ class OperatorNode(LowLatencyNode[OperatorSettings]):
         self.listen(topics.CONTROL_STATE, lambda status: operator.see_state(status, self.now()))
         if isinstance(operator, Operator):
             self.listen(topics.CHOICES, lambda choices: operator.see_choices(choices, self.now()))
+        if settings.assisted:
+            self.listen(DIALOGUE, operator.see_dialogue)
         self.every(TICK_S, self._tick)
 
     def _viewer(self, generator: SignalGenerator) -> Viewer:

@@ -78,7 +78,10 @@ class StepReader:
 
 
 class Task(Protocol):
-    """What a simulation's module provides. A task with flicker has no strategy."""
+    """What a simulation's module provides. A task with flicker has no strategy.
+
+    One in which objects are moved may have `moves()`, which gives the `Moves` of robot_sim.moves.
+    """
 
     def strategy(self) -> Strategy: ...
 

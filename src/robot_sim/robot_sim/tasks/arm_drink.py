@@ -4,6 +4,7 @@ import numpy as np
 
 from bci_core.messages import TaskProgress
 from robot_bridges.joints import Vector
+from robot_sim.moves import Moves
 from robot_sim.scene import Scene
 from robot_sim.tasks import IntendedCommand, Strategy
 
@@ -30,6 +31,10 @@ class DrinkStrategy:
         if _gripped(scene):
             return self._bring_back(scene) if self._drunk else self._bring_to_mouth(scene)
         return None if self._drunk else self._fetch(scene)
+
+    def moves(self, scene: Scene) -> dict[str, str]:
+        self._drunk |= _at_mouth(scene)
+        return {"cup": "mouth"} if not self._drunk else {"cup": ""} if _gripped(scene) else {}
 
     def _fetch(self, scene: Scene) -> IntendedCommand:
         left, right = (np.array(scene[name].position) for name in ("left_finger", "right_finger"))
@@ -111,6 +116,10 @@ class DrinkJudge:
 
 def strategy() -> Strategy:
     return DrinkStrategy()
+
+
+def moves() -> Moves:
+    return DrinkStrategy().moves
 
 
 def judge() -> DrinkJudge:

@@ -20,7 +20,7 @@ def build(settings: ArmSimulatorSettings) -> ArmWorld:
     def furnish(world: Any) -> None:
         body = world.add_body(pos=(*places.cup_m, CUP[2] / 2))
         body.add_freejoint()
-        add_box(body, "cup", CUP, (0.7, 0.85, 0.95, 0.8), mass=_CUP_KG)
+        add_box(body, "cup", CUP, (0.35, 0.62, 0.92, 1), mass=_CUP_KG)
         add_mark(world, "saucer", (*places.cup_m, 0), (0.3, 0.15, 0.001))
         add_mark(world, "mouth", places.mouth_m, (0.08, 0.08, 0.08))
 

@@ -1,4 +1,4 @@
-"""What the two finders share: Image in; Workpieces, the display's pictures, overlays and markers out."""
+"""What the finders share: Image in; Workpieces, the display's pictures, overlays and markers out."""
 
 import math
 import time
@@ -28,6 +28,35 @@ PICTURE = replace(
 _COLOUR = ColorRGBA(r=0.94, g=0.89, b=0.26, a=1.0)
 
 
+def watch_camera(
+    node: BaseNode[Any],
+    camera: str,
+    view: View,
+    see: Callable[[Frame], None],
+    draw: Callable[[Picture], Picture],
+) -> None:
+    """Gives `see` each picture, dated by when it was taken."""
+    topic = image_topic(f"{camera}/overlay")
+    overlay = node.create_publisher(topic.message_type, topic.name, topic.qos)
+
+    images = image_topic(view.topic, reliable=not view.best_effort)
+    clock = CameraClock(view.latency_s, lambda text: node.warn(f"{camera}: {text}"))
+
+    def on_image(message: Any, info: Any) -> None:
+        frame, received_ns = images.decode(message), info["received_timestamp"]
+        # It may have waited here while another picture was worked on.
+        arrived = node.now() - (time.time() - 1e-9 * received_ns if received_ns else 0.0)
+        if (stamp := clock.taken_at(frame.stamp, arrived)) is None:
+            return
+        frame = replace(frame, stamp=stamp)
+        see(frame)
+        if overlay.get_subscription_count():
+            overlay.publish(topic.encode(replace(frame, picture=draw(frame.picture))))
+
+    with_info: Any = on_image  # rclpy's annotations know no second argument
+    node.create_subscription(images.message_type, images.name, with_info, images.qos)
+
+
 class Finder(BaseNode[S]):
     """Overlays and markers are made only while someone subscribes."""
 
@@ -44,28 +73,11 @@ class Finder(BaseNode[S]):
         see: Callable[[Frame], Workpieces | None],
         draw: Callable[[Picture], Picture],
     ) -> None:
-        topic = image_topic(f"{camera}/overlay")
-        overlay = self.create_publisher(topic.message_type, topic.name, topic.qos)
+        watch_camera(self, camera, view, lambda frame: self._publish(see(frame)), draw)
 
-        images = image_topic(view.topic, reliable=not view.best_effort)
-        clock = CameraClock(view.latency_s, lambda text: self.warn(f"{camera}: {text}"))
-
-        def on_image(message: Any, info: Any) -> None:
-            frame, received_ns = images.decode(message), info["received_timestamp"]
-            # It may have waited here while another picture was worked on.
-            arrived = self.now() - (time.time() - 1e-9 * received_ns if received_ns else 0.0)
-            if (stamp := clock.taken_at(frame.stamp, arrived)) is None:
-                return
-            frame = replace(frame, stamp=stamp)
-            if seen := see(frame):
-                self._publish(seen)
-            if overlay.get_subscription_count():
-                overlay.publish(topic.encode(replace(frame, picture=draw(frame.picture))))
-
-        with_info: Any = on_image  # rclpy's annotations know no second argument
-        self.create_subscription(images.message_type, images.name, with_info, images.qos)
-
-    def _publish(self, seen: Workpieces) -> None:
+    def _publish(self, seen: Workpieces | None) -> None:
+        if seen is None:
+            return
         self._send(seen)
         if self._markers.get_subscription_count():
             markers = [marker for piece in seen.pieces for marker in self._markers_of(piece)]

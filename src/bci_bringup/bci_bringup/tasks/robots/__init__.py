@@ -60,6 +60,9 @@ class Robot:
     proportional: bool = False
     """Whether the bridge needs the decoder's `strength`."""
 
+    optional: tuple[str, ...] = ()
+    """Nodes that a task may give parameters for, though this run does without them."""
+
 
 def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     _check_pairing(task)
@@ -67,6 +70,7 @@ def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
     reporting = {robot.interlock: robot.bridge, **robot.partners, **robot.guards}
     bridges = tuple(one.but(use_sim_time=use_sim_time) for one in reporting.values())
     interlocks = tuple(reporting)
+    vision = tuple(one.but(use_sim_time=use_sim_time) for one in robot.vision)
     if is_simulated(task):
         if robot.simulator is None:
             raise BciError(
@@ -74,11 +78,11 @@ def plan_robot(task: Task, folder: Path, use_sim_time: bool) -> Robot:
             )
         if (task.file.scene or task.file.goal) and not hasattr(robot.simulator.settings, "scene"):
             raise BciError(f"{task.name}: {robot.simulator.name} takes no scene or goal; the arm's does")
-        nodes = (*bridges, *robot.vision, robot.simulator.but(stops_last=True))
+        nodes = (*bridges, *vision, robot.simulator.but(stops_last=True))
         return replace(robot, nodes=nodes, interlocks=("simulator", *interlocks))
     if task.arguments.robot == NO_ROBOT:
         return robot
-    return replace(robot, nodes=(*bridges, *robot.vision), interlocks=interlocks)
+    return replace(robot, nodes=(*bridges, *vision), interlocks=interlocks)
 
 
 def is_simulated(task: Task) -> bool:

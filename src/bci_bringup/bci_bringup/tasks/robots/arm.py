@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_bringup.tasks.node_spec import NodeSpec
-from bci_bringup.tasks.robots import Robot, is_real, is_simulated, serial_port
+from bci_bringup.tasks.robots import Robot, is_real, is_simulated, serial_port, table_camera
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from robot_bridges.arm.fit import check_fit
@@ -40,7 +40,17 @@ def plan(task: Task, folder: Path) -> Robot:
     grasp = min(step.opening for step in steps.values() if step.opening is not None) if openings else 0
     releases = tuple(name for name in openings if openings[name] > grasp) or tuple(openings)
     return Robot(
-        bridge, simulator, tuple(steps), "arm", held, slows=True, axes=opposites(steps), confirmed=releases
+        bridge,
+        simulator,
+        tuple(steps),
+        "arm",
+        held,
+        slows=True,
+        axes=opposites(steps),
+        confirmed=releases,
+        vision=table_camera.vision_nodes(task, bridge.settings, folder),
+        offers=bridge.settings.pick_and_place.enabled,
+        optional=table_camera.NAMES,
     )
 
 
@@ -59,5 +69,6 @@ def _simulator(task: Task, bridge: ArmBridgeSettings, port: str) -> NodeSpec[Any
         scene = scene.model_copy(update={"tool_m": start})
     elif not box.holds(scene.tool_m):
         raise BciError(f"{task.name}: scene.tool_m is outside the workspace, {box.low_m} to {box.high_m}")
-    wiring = {"task": simulation, "scene": scene.model_dump(), "arm": bridge.arm.model_dump()}
+    wiring: dict[str, Any] = {"task": simulation, "scene": scene.model_dump(), "arm": bridge.arm.model_dump()}
+    wiring["seed"] = task.arguments.seed
     return NodeSpec.of(task, "robot_sim", "arm_simulator", ArmSimulatorSettings, gripper_port=port, **wiring)

@@ -19,6 +19,8 @@ def plan(task: Task, folder: Path) -> Robot:
     own, hands = carrier.bridge.settings, hand.settings
     if shared := own.steps.keys() & hands.steps:
         raise BciError(f'both arm_bridge and hand_bridge have a step "{min(shared)}"; rename one')
+    if own.pick_and_place.enabled:
+        raise BciError("arm_bridge.pick_and_place needs a gripper, and cannot work the prosthetic hand")
     gripper = own.gripper.model_copy(update={"port": ""})
     if simulator := carrier.simulator:
         from robot_sim.worlds import WORLDS

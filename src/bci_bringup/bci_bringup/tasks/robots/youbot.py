@@ -6,13 +6,12 @@ from typing import Any
 from bci_bringup.tasks.arguments import NO_ROBOT
 from bci_bringup.tasks.node_spec import NodeSpec
 from bci_bringup.tasks.robots import Robot, is_real
+from bci_bringup.tasks.robots.cameras import real_camera, with_simulated_view
 from bci_bringup.tasks.sources import played_file
 from bci_bringup.tasks.task import Task
 from bci_core.errors import BciError
 from bci_intent_fsm.selection.settings import BEAD, CONFIRM
-from bci_vision.calibration import TableCalibration, load_calibration, save_calibration
-from bci_vision.camera import device_of
-from bci_vision.settings import CameraSettings
+from bci_vision.calibration import TableCalibration
 from bci_vision.workpieces.settings import BeadFinderSettings, PartFinderSettings
 from robot_bridges.youbot.bridge import make_worker
 from robot_bridges.youbot.settings import Driver, YoubotBridgeSettings
@@ -47,7 +46,6 @@ def plan(task: Task, folder: Path) -> Robot:
 
 
 def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[NodeSpec[Any], ...]:
-    """A camera node starts for each camera that has parameters; without any, a driver is listened to."""
     wiring: dict[str, Any] = {"surface_m": bridge.surface_m}
     finder: NodeSpec[Any]
     if bridge.work == "weld":
@@ -56,26 +54,13 @@ def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[Nod
     else:
         wiring["gripper"] = {"closed_mm": bridge.pick.gap_mm}
         finder = NodeSpec.of(task, "bci_vision", "part_finder", PartFinderSettings, **wiring)
-    cameras, changes = [], {}
-    for name in _CAMERAS[bridge.work]:
-        given = getattr(finder.settings, name)
-        if not is_real(task):
-            from robot_sim.youbot.cameras import VIEWS
+    names = _CAMERAS[bridge.work]
+    if is_real(task):
+        return (finder, *(node for name in names for node in real_camera(task, finder, name)))
+    from robot_sim.youbot.cameras import VIEWS
 
-            view, path = VIEWS[bridge.work][name], folder / f"{name}-calibration.yaml"
-            save_calibration(TableCalibration.from_homography(view.homography, view.shape[::-1]), path)
-            simulated = {"calibration": str(path), "topic": f"{name}/image_raw", "best_effort": False}
-            changes[name] = given.model_copy(update=simulated)
-            continue
-        if not given.calibration:
-            raise BciError(f"{finder.name}.{name}.calibration is needed; make it with bci vision calibrate")
-        load_calibration(Path(given.calibration).expanduser())
-        if name in task.file.parameters:
-            camera = NodeSpec.of(task, "bci_vision", name, CameraSettings, topic=given.topic, frame_id=name)
-            if not (device_of(camera.settings.source) or task.arguments.replay_moves_robot):
-                raise BciError(
-                    f"{name}.source is a file, whose pictures would move the real robot; "
-                    "if you mean that, add replay_moves_robot:=true"
-                )
-            cameras.append(camera.but(executable="camera"))
-    return (finder.but(settings=finder.settings.model_copy(update=changes)), *cameras)
+    for name in names:
+        view = VIEWS[bridge.work][name]
+        calibration = TableCalibration.from_homography(view.homography, view.shape[::-1])
+        finder = with_simulated_view(finder, name, calibration, folder)
+    return (finder,)

@@ -1,0 +1,1 @@
+"""The person says what goes where, and the arm does the rest."""

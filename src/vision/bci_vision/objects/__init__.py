@@ -1,0 +1,1 @@
+"""Coloured objects and round mats on a table, for the pick-and-place skill."""
