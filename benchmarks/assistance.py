@@ -119,9 +119,8 @@ def show(result: dict[str, Any]) -> None:
 
 
 def _show_line(title: str, row: dict[str, Any]) -> None:
-    line = "{succeeded} of {scenes} succeeded, {seconds:.0f} s, {gestures:.0f} gestures, {missed_gestures:.1f} unanswered, "
-    print(
-        f"  {title}: {line}{{wrong_commands:.1f}} wrong commands".format(**row),
-        *row["failures"],
-        sep="\n    ",
+    line = (
+        "{succeeded} of {scenes} succeeded, {seconds:.0f} s, {gestures:.0f} gestures, "
+        "{missed_gestures:.1f} unanswered, {wrong_commands:.1f} wrong commands"
     )
+    print(f"  {title}: {line.format(**row)}", *row["failures"], sep="\n    ")
