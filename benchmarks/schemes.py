@@ -32,7 +32,7 @@ log = logging.getLogger("bci.bench")
 FIRST_SEED = 3000
 """Apart from the seeds of the tests, the demos and development."""
 
-SEEDS, SEEDS_A_PERSON = 10, 5
+SEEDS, SEEDS_A_PERSON, WAKINGS = 5, 3, 10
 TASK = "move_block"
 OTHER_TASKS = ("pour_water", "hand_drink", "arm_drink", "arm_movements", "teleop")
 USED = {"scanning": "smile", "menu": "smile,eyebrows", "modes": "smile,eyebrows,tongue", "direct": ""}
@@ -119,7 +119,7 @@ def _waking(folder: Path) -> list[Row]:
                 control = OfflineControl(load_task(TASK, {"use": use, "wake": wake}), model)
                 states = [control(intent)[0] for intent in intents]
                 wakes[wake, use] = sum(pair == ("off", "on") for pair in pairwise(states))
-        on_s = [_seconds_to_wake(folder, model, person.sessions[0].test, seed) for seed in _seeds(SEEDS)]
+        on_s = [_seconds_to_wake(folder, model, person.sessions[0].test, seed) for seed in _seeds(WAKINGS)]
         rows.append(
             {
                 "recorded person": name,

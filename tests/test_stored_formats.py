@@ -128,6 +128,8 @@ def test_a_run_replays_with_its_own_model_and_settings(profile, tmp_path):
     plan = make_plan(task.load_task("teleop", {"source": str(run), "robot": "none"}), tmp_path)
     settings = {node.name: node.settings for node in plan.nodes}
     assert (settings["state_machine"].timeout_s, plan.gestures["forward"]) == (2, "open_mouth")
+    machine = settings["state_machine"]
+    assert (machine.wake.times, machine.idle_s, machine.longest_hold_s) == (1, 0, 0)
     bag = Bag(run)
     decoder = open_decoder(model.load_model(Path(settings["decoder"].model)), next(bag.messages(SignalInfo)))
     now = {intent.index: intent for signal in bag.messages(Signal) for intent in decoder.push(signal)}

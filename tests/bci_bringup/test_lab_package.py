@@ -96,7 +96,12 @@ def test_its_five_parts_drive_the_simulated_arm(lab, graph):
     with amplifier(person) as port:
         words = ["source:=udp", f"acquisition.names:={','.join(person.info.names)}", "model:=lab.bci"]
         words += [f"acquisition.options.port:={port}", "state_machine.options.repeats:=false", "record:=bag"]
-        words += [*patient("move_block"), "bell_bridge.timeout_s:=2", f"namespace:={graph.namespace}"]
+        words += [
+            *patient("move_block"),
+            "wake:=1",
+            "bell_bridge.timeout_s:=2",
+            f"namespace:={graph.namespace}",
+        ]
         run = graph.spawn([*BCI, "run", "fetch_spoon", *words], **lab)
         graph.until(lambda: scenes and states and states[-1].ready, "the task to be ready")
         gesture("pout", lambda: states[-1].state == State.ON)

@@ -180,7 +180,8 @@ def test_a_bag_keeps_its_task_file_but_cannot_start_anything(settings, tmp_path)
     kept = json.loads(notes["task_file"])
     kept["parameters"]["console"], kept["arguments"] = {"port": 1}, {"rviz": True}
     task = task_of_bag(SimpleNamespace(path="bag", notes=notes | {"task_file": json.dumps(kept)}), {})
-    assert (task.name, list(task.file.parameters), task.arguments.rviz) == ("feed", ["arm_bridge"], False)
+    assert (task.name, task.arguments.rviz) == ("feed", False)
+    assert list(task.file.parameters) == ["arm_bridge", "state_machine"]
 
 
 def test_the_console_offers_a_file_and_the_gestures_of_the_chosen_scheme():

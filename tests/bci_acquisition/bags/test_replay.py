@@ -46,6 +46,7 @@ def test_replay_gives_the_live_runs_commands_at_any_speed(graph, tmp_path, model
     # The long timeout is for a loaded machine.
     arguments |= {
         "namespace": graph.namespace,
+        "wake": 1,
         "state_machine.timeout_s": 4,
         "state_machine.repeat_after_s": 0.5,
     }
