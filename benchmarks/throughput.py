@@ -1,7 +1,7 @@
-"""Whether acquisition and recording keep up with a large amplifier, and how decoding grows with a file.
+"""Whether acquisition and recording keep up with a large amplifier, and what a large file costs.
 
 All signals are synthetic. The first part runs a real LSL outlet, the acquisition node and the recorder, and
-counts in the bag. The second runs `bci train` and `bci decode`.
+counts in the bag. The others run `bci train` and `bci decode`.
 """
 
 import json
@@ -21,7 +21,8 @@ import pylsl
 from numpy.typing import NDArray
 
 from bci_acquisition.bags.reader import Bag
-from bci_acquisition.bags.recordings import read_bag, write_bag
+from bci_acquisition.bags.recordings import read_bag
+from bci_acquisition.files import write_recording
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, Signal, SignalInfo
 from bci_core.network import keep_lsl_local
@@ -37,6 +38,9 @@ CHUNK = 20
 BASE = 256
 """The fractions of the first three channels spell each sample's number in this base."""
 FILE_INFO = SignalInfo(tuple(f"E{n}" for n in range(32)), ("eeg",) * 32, 500.0)
+TRAINING_RATE = 1000.0
+TRAINING_SIZES = ((256, 120), (64, 3600))
+"""Channels and seconds."""
 
 # A child's peak memory starts from its parent's, so a small process in between does the measuring.
 _MEASURE = """
@@ -48,24 +52,38 @@ sys.exit(status != 0)
 """
 
 
-def run(seconds: float = 60, file_seconds: float = 180) -> dict[str, Any]:
+def run(seconds: float = 60, file_seconds: float = 180, only: str = "") -> dict[str, Any]:
+    if only not in ("", "training"):
+        raise BciError(f'throughput has no part "{only}"; only training can run alone')
+    result: dict[str, Any] = {"signals": "synthetic"}
     with TemporaryDirectory(prefix="bci-") as folder:
-        log.info("Acquiring and recording %d channels at %d Hz for %g s", CHANNELS, RATE, seconds)
-        live = acquire_and_record(Path(folder, "live"), seconds)
-        log.info("Decoding files of %g s and %g s", file_seconds, 10 * file_seconds)
-        return {"signals": "synthetic", **live, "decoding": decode_two_lengths(Path(folder), file_seconds)}
+        if not only:
+            log.info("Acquiring and recording %d channels at %d Hz for %g s", CHANNELS, RATE, seconds)
+            result |= acquire_and_record(Path(folder, "live"), seconds)
+            log.info("Decoding files of %g s and %g s", file_seconds, 10 * file_seconds)
+            result["decoding"] = decode_two_lengths(Path(folder), file_seconds)
+        training = [train_large(Path(folder), *size) for size in TRAINING_SIZES]
+    return result | {"training": training, "passed": all(t["peak_mb"] <= t["bound_mb"] for t in training)}
 
 
 def show(result: dict[str, Any]) -> None:
-    print(f"{CHANNELS} synthetic channels at {RATE} Hz, acquired and recorded for {result['seconds']:g} s")
-    print(f"  lost or altered samples  {result['lost_samples']} of {result['samples']}")
-    print(f"  memory growth            {result['rss_growth_mb']:.1f} MB")
-    print(f"  processor                {result['cpu_share']:.0%} of one core")
-    decoding = result["decoding"]
-    print("Decoding a bag, beyond the cost of starting")
-    for file in decoding["files"]:
-        print("  {seconds:>6g} s, {file_mb:6.1f} MB: {cpu_s:6.2f} s, {memory_mb:6.1f} MB".format(**file))
-    print(f"  ten times the length takes {decoding['time_ratio']:.1f} times the time")
+    if decoding := result.get("decoding"):
+        print(
+            f"{CHANNELS} synthetic channels at {RATE} Hz, acquired and recorded for {result['seconds']:g} s"
+        )
+        print(f"  lost or altered samples  {result['lost_samples']} of {result['samples']}")
+        print(f"  memory growth            {result['rss_growth_mb']:.1f} MB")
+        print(f"  processor                {result['cpu_share']:.0%} of one core")
+        print("Decoding a bag, beyond the cost of starting")
+        for file in decoding["files"]:
+            print("  {seconds:>6g} s, {file_mb:6.1f} MB: {cpu_s:6.2f} s, {memory_mb:6.1f} MB".format(**file))
+        print(f"  ten times the length takes {decoding['time_ratio']:.1f} times the time")
+    print(f"Training emg on synthetic signals at {TRAINING_RATE:g} Hz")
+    for own in result["training"]:
+        print(
+            "  {seconds:>6g} s of {channels:3} channels, {samples_mb:4} MB: {cpu_s:5.0f} s, "
+            "peak {peak_mb:4} MB of at most {bound_mb:4}".format(**own)
+        )
 
 
 class _Amplifier:
@@ -161,11 +179,11 @@ def _has_signal(folder: Path) -> bool:
 def decode_two_lengths(folder: Path, seconds: float) -> dict[str, Any]:
     """A file of two seconds gives the cost of starting, which is taken off the others."""
     model = folder / "model.bci"
-    _bci("train", _synthetic_bag(folder / "training", 80), "--decoder", "emg", "--out", model)
-    start_cpu_s, start_bytes = _bci("decode", model, _synthetic_bag(folder / "start", 2))
+    _bci("train", _synthetic_file(folder / "training", 80), "--decoder", "emg", "--out", model)
+    start_cpu_s, start_bytes = _bci("decode", model, _synthetic_file(folder / "start", 2))
     files = []
     for length in (seconds, 10 * seconds):
-        bag = _synthetic_bag(folder / f"length-{length:g}", length + 2)
+        bag = _synthetic_file(folder / f"length-{length:g}", length + 2)
         cpu_s, peak_bytes = _bci("decode", model, bag)
         files.append(
             {
@@ -182,19 +200,36 @@ def decode_two_lengths(folder: Path, seconds: float) -> dict[str, Any]:
     }
 
 
-def _synthetic_bag(path: Path, seconds: float) -> Path:
+def train_large(folder: Path, channels: int, seconds: float) -> dict[str, Any]:
+    """The whole process counts, with its libraries. It may take twice the samples' size, and 500 MB."""
+    log.info("Training on %g s of %d channels", seconds, channels)
+    info = SignalInfo(tuple(f"E{n}" for n in range(channels)), ("eeg",) * channels, TRAINING_RATE)
+    file = _synthetic_file(folder / "large.fif", seconds, info)
+    cpu_s, peak_bytes = _bci("train", file, "--decoder", "emg", "--out", folder / "large.bci", "--overwrite")
+    samples_mb = 4 * channels * seconds * info.rate / 1e6
+    return {
+        "channels": channels,
+        "seconds": seconds,
+        "samples_mb": round(samples_mb),
+        "peak_mb": round(peak_bytes / 1e6),
+        "bound_mb": round(2 * samples_mb + 500),
+        "cpu_s": round(cpu_s, 1),
+    }
+
+
+def _synthetic_file(path: Path, seconds: float, info: SignalInfo = FILE_INFO) -> Path:
     """Noise, in which each of two gestures makes its own channels louder, with rest between."""
-    rate = round(FILE_INFO.rate)
-    samples = 10 * np.random.default_rng(round(seconds)).standard_normal(
-        (32, round(seconds * rate)), np.float32
-    )
+    rate = round(info.rate)
+    shape = (len(info.names), round(seconds * rate))
+    samples = np.random.default_rng(round(seconds)).standard_normal(shape, np.float32)
+    samples *= 10
     events = []
     for trial, onset in enumerate(range(0, int(seconds) - 1, 2)):
         label = (REST, "left", REST, "right")[trial % 4]
         if label != REST:
             samples[trial % 4 :: 4, onset * rate : (onset + 2) * rate] *= 4
         events.append(Event(onset, 2.0, label))
-    write_bag(Recording(FILE_INFO, samples, tuple(events), synthetic=True), path)
+    write_recording(Recording(info, samples, tuple(events), synthetic=True), path, overwrite=True)
     return path
 
 
