@@ -44,6 +44,8 @@ _DAMAGE = (
 
 def write_archive(path: Path, header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> None:
     """The file appears whole or not at all, and equal content gives equal bytes."""
+    if sum(np.asarray(array).nbytes for array in arrays.values()) > MOST_BYTES:
+        raise BciError(f"{path} would be larger than any model ({MOST_BYTES >> 20} MiB); take fewer channels")
     with writing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         archive.writestr(zipfile.ZipInfo(HEADER), json.dumps(header, indent=1, allow_nan=False))
         for name, array in arrays.items():

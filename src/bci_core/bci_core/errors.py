@@ -37,6 +37,8 @@ def explanation(error: BaseException) -> str | None:
         return f"out of memory{cap}; allow more, or take shorter recordings or fewer channels (--channels)"
     if isinstance(error, RecursionError):
         return "an input is nested too deeply; look for repeated brackets or tags in it"
+    if isinstance(error, UnicodeEncodeError) and "surrogates" in error.reason:
+        return "an argument or a file's name is not UTF-8; set the terminal to UTF-8, or rename the file"
     if isinstance(error, OSError):
         place = (
             f"{os.fsdecode(error.filename)}: "

@@ -177,9 +177,11 @@ def _nearest(arrays: Arrays, likelihoods: Floats, labels: Integers) -> Integers:
 
 
 def _whitener(covariance: Floats, shrinkage: float) -> Floats:
-    identity = np.eye(len(covariance))
-    shrunk = (1 - shrinkage) * covariance + (shrinkage * covariance.diagonal().mean() + 1e-6) * identity
-    return solve_triangular(cholesky(shrunk, lower=True), identity, lower=True).T
+    # In Fortran's order, LAPACK works in place.
+    shrunk = np.asarray((1 - shrinkage) * covariance, np.float64, order="F")
+    shrunk[np.diag_indices_from(shrunk)] += shrinkage * covariance.diagonal().mean() + 1e-6
+    lower = cholesky(shrunk, lower=True, overwrite_a=True)
+    return solve_triangular(lower, np.eye(len(lower), order="F"), lower=True, overwrite_b=True).T
 
 
 def _spreads(along: Floats, squares: Floats, parts: Integers) -> tuple[Floats, Floats]:

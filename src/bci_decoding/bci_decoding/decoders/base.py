@@ -85,6 +85,10 @@ class WindowClassifier(ABC):
     def fitted(self, features: Floats, labels: Integers) -> "WindowClassifier":
         """A copy that has learnt these examples."""
 
+    def fitted_on(self, features: Floats, labels: Integers, rows: NDArray[np.bool_]) -> "WindowClassifier":
+        """As `fitted` on these `rows`. A method that looks at few of them can spare their copy."""
+        return self.fitted(features[rows], labels[rows])
+
     def rough(self) -> Self:
         """One that learns nearly as well in far less time, for the many fits of cross-validation."""
         return self

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from bci_core.errors import BciError
+from bci_core.errors import BciError, escaped
 from bci_core.messages import Intent
 from bci_core.recording import Recording
 from bci_core.text import spreadsheet_text
@@ -49,12 +49,13 @@ def write_rows(
     model: Model, recording: Recording, file: TextIO, reasons: bool = False, follower: Follower | None = None
 ) -> None:
     rows, names = _rows(model, recording, follower), _names(reasons)
-    writer = csv.writer(file, lineterminator="\n")
+    writer, on_terminal = csv.writer(file, lineterminator="\n"), file.isatty()
     writer.writerow((*names, *(follower.columns if follower else ())))
     for (time, label, confidence, accepted, reason, channels), added in rows:
         cells = (f"{time:.6f}", spreadsheet_text(label), f"{confidence:.4f}", int(accepted))
         own = (*cells, reason, spreadsheet_text(channels))[: len(names)]
-        writer.writerow((*own, *map(spreadsheet_text, added)))
+        row = (*own, *map(spreadsheet_text, added))
+        writer.writerow([escaped(str(cell)) for cell in row] if on_terminal else row)
 
 
 def columns_of(model: Model, recording: Recording, reasons: bool = False) -> dict[str, NDArray[Any]]:

@@ -175,7 +175,7 @@ def _rank(tuning: Tuning) -> float:
 def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
     validation = tuning.validation
     calibration, examples, learnt = validation.calibration, validation.examples, validation.learnt
-    classifier = validation.candidate.classifier.fitted(examples.features[learnt], examples.cued[learnt])
+    classifier = validation.candidate.classifier.fitted_on(examples.features, examples.cued, learnt)
     reliability, switch = advice.reliability_of(tuning), classifier.switch
     power, cued = examples.power[learnt], examples.cued[learnt]
     electrodes, quiet = fit_electrodes(power, cued, classifier.steady_channels), None

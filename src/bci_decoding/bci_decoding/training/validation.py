@@ -150,7 +150,7 @@ def _out_of_fold(
         if missing := [name for k, name in enumerate(calibration.labels) if k not in examples.cued[seen]]:
             raise BciError(f"too little signal of {', '.join(missing)}; record more or longer trials")
         rows = np.flatnonzero(examples.folds[:, 1] == fold)
-        classifier = candidate.classifier.rough().fitted(examples.features[seen], examples.cued[seen])
+        classifier = candidate.classifier.rough().fitted_on(examples.features, examples.cued, seen)
         scores = classifier.scores(examples.features[rows])
         if not isinstance(classifier, AdaptiveClassifier):
             electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], classifier.steady_channels)

@@ -1,5 +1,6 @@
 """The network's settings for one calibration: brief or held gestures, a ring of electrodes or not."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -14,6 +15,8 @@ from bci_decoding.preprocessing.filters import band_filter
 from bci_decoding.preprocessing.windows import Preprocessor
 from bci_decoding.training.calibration import Calibration
 
+log = logging.getLogger("bci.training")
+
 HOP_S = 0.05
 # The gap between the bands holds alpha, which comes and goes with the eyes and says nothing of a gesture.
 SLOW_HZ = (2.0, 7.0)
@@ -23,6 +26,8 @@ _EVENT_S, _EVENT_STEPS, _SHORTEST_EVENT_S = 1.2, 12, 0.85
 _SHORTEST_S, _SHORT_S, _LONG_S = 0.2, 0.25, 0.5
 _WAVE_STEPS = 4
 _MOST_PAIRS = 128
+# Memory and the model grow with the square of these.
+_MOST_EVENT_FEATURES = 4096
 _FLOOR_SHARE = 0.2
 
 _EVENT = Strictness(least_evidence_s=0.1, tolerance=2.0, longest_s=0.3)
@@ -49,9 +54,9 @@ def network_candidates(
     """Whatever is None is found out. All but the first candidate are fallbacks."""
     rate, channels, hop = calibration.rate, len(calibration.channels), round(HOP_S * calibration.rate)
     calibration.fitting([window_s or _SHORTEST_S])
-    muscle_hz = (
+    muscle_hz = [
         band for band in (_WIDE_MUSCLE_HZ if rate >= _WIDE_RATE else MUSCLE_HZ) if band[0] < 0.3 * rate
-    )
+    ]
     filters = (band_filter(SLOW_HZ, rate, (1, 3)), *(band_filter(band, rate) for band in muscle_hz))
     found = survey(calibration, Preprocessor(filters, round(min(window_s or 1, _SHORTEST_S) * rate), hop))
     floors = _FLOOR_SHARE * np.median(np.quantile(found.power, 0.2, axis=0), axis=1) + 1e-12
@@ -60,6 +65,11 @@ def network_candidates(
     short = _short_window(found, face, brief, ring, mixed=not (gestures or ring))
     # On EEG a brief gesture shows in the slow band at once, which is quicker than waiting for its end.
     events = [_Choice(_EVENT_S, face, _EVENT_STEPS, _EVENT)] * brief
+    del found  # Its power of every window would stay for as long as the candidates are tried.
+    most_channels = _MOST_EVENT_FEATURES // (_EVENT_STEPS * (len(muscle_hz) + 2 * face))
+    if events and not gestures and channels > most_channels:
+        log.info(f"  not trying brief gestures as events, which takes at most {most_channels} channels")
+        events = []
     choices = [short, *events] if face and not gestures else [*events, short]
     choices.append(short._replace(window_s=_LONG_S, slow=True, steps=2))
     if window_s:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,7 +110,8 @@ class GestureNetwork(AdaptiveClassifier):
         if self.brief:
             return np.asarray(burst_energy(layout, rows).sum(axis=1))
         levels = layout.levels(rows).mean(axis=2).reshape(len(rows), -1)
-        return np.asarray(np.linalg.norm(levels - np.median(levels[labels == 0], axis=0), axis=1))
+        levels -= np.median(levels[labels == 0], axis=0, overwrite_input=True)
+        return np.concatenate([np.linalg.norm(levels[some], axis=1) for some in batches(levels)])
 
     def scores(self, features: Floats) -> Scores:
         return self._compiled.scores(features)
@@ -132,9 +134,13 @@ class GestureNetwork(AdaptiveClassifier):
         return copy
 
     def fitted(self, features: Floats, labels: Integers) -> "GestureNetwork":
-        examples = self._rows(features), labels
+        return self.fitted_on(features, labels, np.ones(len(labels), bool))
+
+    def fitted_on(self, features: Floats, labels: Integers, rows: NDArray[np.bool_]) -> "GestureNetwork":
+        places, labels, every = np.flatnonzero(rows), labels[rows], self._rows(features)
         variation = _HELD_ON_RING if self.ring and not self.brief else _ANOTHER_DAY
-        return self._learnt(examples, _chances(labels), variation, _kept(examples))
+        kept, cued = _kept((places, labels))
+        return self._learnt((every, labels), _chances(labels), variation, (every[kept], cued), places)
 
     def alignment(self, features: Floats, labels: Integers) -> Alignment:
         new = self._rows(features), labels
@@ -179,8 +185,9 @@ class GestureNetwork(AdaptiveClassifier):
         return np.asarray(features, np.float32).reshape(-1, self._layout.rows, self._layout.channels)
 
     def _learnt(
-        self, examples: Labelled, chances: Floats, variation: Variation, kept: Labelled
+        self, examples: Labelled, chances: Floats, variation: Variation, kept: Labelled, places: Integers | None = None
     ) -> "GestureNetwork":
+        """`places` has the row of features for each label, unless they go one to one."""
         layout, random = self._layout, np.random.default_rng(0)
         steps = round(self._effort * min(max(_WORK / examples[0][0].size, _FEWEST_STEPS), _MOST_STEPS))
         originals = np.bincount(examples[1])
@@ -188,6 +195,7 @@ class GestureNetwork(AdaptiveClassifier):
         # The copies become the perceptron's inputs in place, with a last row that marks the lost channels.
         inputs = np.empty((len(rows), layout.rows + 1, layout.channels), np.float32)
         copies, labels = inputs[:, :-1], examples[1][rows]
+        rows = rows if places is None else places[rows]
         for some in batches(copies):
             copies[some] = examples[0][rows[some]]
         if self.brief:
@@ -244,7 +252,8 @@ class GestureNetwork(AdaptiveClassifier):
     def _familiar(self, arrays: Arrays, copies: Singles, labels: Integers, originals: Integers) -> Arrays:
         """The mixture, and the `usual` distances from it. Correlations are too many for a full covariance."""
         layout = self._layout
-        inputs = (copies - arrays["means"]) * arrays["scales"]
+        inputs = copies - arrays["means"]
+        inputs *= arrays["scales"]
         own, pairs = np.split(inputs, [layout.own_rows * layout.channels], axis=1)
         mixture, each = (
             fit_mixture(own, labels, _SHRINKAGE, originals),
@@ -270,7 +279,7 @@ def _chances(labels: Integers, weights: Floats | None = None) -> Floats:
     return np.asarray(shares * weights / np.bincount(labels, weights)[labels])
 
 
-def _kept(examples: Labelled) -> Labelled:
+def _kept(examples: tuple[NDArray[Any], Integers]) -> tuple[NDArray[Any], Integers]:
     features, labels = examples
     groups = [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
     counts = [min(len(own), _KEPT_A_GESTURE if k else _KEPT_OF_REST) for k, own in enumerate(groups)]
