@@ -14,7 +14,6 @@ from typing import Any
 
 import rclpy
 from rclpy.node import Node
-from std_srvs.srv import Trigger
 
 from bci_bringup.checkout import checkout
 from bci_core.errors import BciError
@@ -27,14 +26,16 @@ _SETTLING_S = 0.5
 _PLAIN = ("PATH", "HOME", "PYTHONPYCACHEPREFIX", "ROS_DOMAIN_ID")
 
 
-def run(rounds: int = 11) -> dict[str, Any]:
+def run(rounds: int = 9) -> dict[str, Any]:
     # A domain of its own, since the command stops every task that it finds.
     os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(50, 60)))
     plain = {
         name: value for name, value in os.environ.items() if name in _PLAIN or "ROS_DISTRO" in os.environ
     }
-    with _state_machine() as probe:
-        rows = [_round(probe, plain) for _ in range(rounds)]
+    rows = []
+    for _ in range(rounds):
+        with _state_machine() as probe:
+            rows.append(_round(probe, plain))
     medians = {key: round(statistics.median(row[key] for row in rows), 3) for key in rows[0]}
     return {"rounds": rounds, **medians, "ratio": round(medians["stopped_s"] / medians["import_s"], 2)}
 
@@ -68,7 +69,7 @@ def _state_machine() -> Iterator[Node]:
 def _round(probe: Node, environment: dict[str, str]) -> dict[str, float]:
     states: list[State] = []
     topic = CONTROL_STATE
-    listening = probe.create_subscription(
+    probe.create_subscription(
         topic.message_type, topic.name, lambda message: states.append(topic.decode(message).state), topic.qos
     )
 
@@ -87,15 +88,8 @@ def _round(probe: Node, environment: dict[str, str]) -> dict[str, float]:
     imported = time.monotonic()
     with subprocess.Popen([checkout() / "bci", "stop"], env=environment, stdout=subprocess.DEVNULL):
         stopped = until(State.STOPPED)
-    row = {
+    return {
         "import_s": imported - began,
         "stopped_s": stopped - imported,
         "exit_s": time.monotonic() - imported,
     }
-    rearm = probe.create_client(Trigger, "rearm")
-    rearm.wait_for_service(_PATIENCE_S)
-    rearm.call_async(Trigger.Request())
-    until(State.OFF)
-    probe.destroy_client(rearm)
-    probe.destroy_subscription(listening)
-    return row

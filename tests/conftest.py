@@ -30,6 +30,18 @@ WHOLE_TASKS = (
 )
 
 
+QUICK = Path(__file__).with_name("quick.txt")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help=f"only the files in {QUICK.name}")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("quick") and collection_path.match("test_*.py"):
+        return str(collection_path.relative_to(QUICK.parent)) not in QUICK.read_text().split() or None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Whole tasks run in real time, so never two at once. They take long, and go first."""

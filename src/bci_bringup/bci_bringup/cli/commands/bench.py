@@ -18,7 +18,10 @@ app = typer.Typer()
 def bench(
     name: Annotated[str, typer.Argument(help="A file in benchmarks/.")],
     only: Annotated[
-        str, typer.Option(help="For faults, a pattern such as SIGKILL; for accuracy, sets.")
+        str,
+        typer.Option(
+            help="For faults, a pattern such as SIGKILL; for accuracy, sets; for throughput, training."
+        ),
     ] = "",
     as_json: AsJson = False,
 ) -> None:

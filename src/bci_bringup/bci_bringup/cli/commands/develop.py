@@ -22,12 +22,14 @@ app = typer.Typer()
 
 @app.command(context_settings=PASS_THROUGH)
 def test(arguments: Annotated[list[str] | None, typer.Argument(help="Passed to pytest.")] = None) -> None:
-    """Run the tests."""
+    """Run the tests, or with --quick those that take under two minutes together."""
+    if not arguments or arguments == ["--quick"]:
+        arguments = [*(arguments or ()), *_WHOLE_SUITE]
     os.chdir(checkout())
     # A ROS installation brings pytest plugins of its own, written for another pytest.
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     pytest = [sys.executable, "-m", "pytest", "-p", "timeout", "-p", "xdist.plugin"]
-    os.execve(sys.executable, [*pytest, *(arguments or _WHOLE_SUITE)], ENVIRONMENT | os.environ)
+    os.execve(sys.executable, [*pytest, *arguments], ENVIRONMENT | os.environ)
 
 
 @app.command("exec", context_settings=PASS_THROUGH)

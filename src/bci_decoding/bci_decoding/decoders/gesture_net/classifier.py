@@ -185,7 +185,12 @@ class GestureNetwork(AdaptiveClassifier):
         return np.asarray(features, np.float32).reshape(-1, self._layout.rows, self._layout.channels)
 
     def _learnt(
-        self, examples: Labelled, chances: Floats, variation: Variation, kept: Labelled, places: Integers | None = None
+        self,
+        examples: Labelled,
+        chances: Floats,
+        variation: Variation,
+        kept: Labelled,
+        places: Integers | None = None,
     ) -> "GestureNetwork":
         """`places` has the row of features for each label, unless they go one to one."""
         layout, random = self._layout, np.random.default_rng(0)
