@@ -1,6 +1,7 @@
 """Small recordings in the formats that labs bring, made for the tests."""
 
 import struct
+from itertools import zip_longest
 
 import numpy as np
 
@@ -27,6 +28,18 @@ def cut(path, folder, share):
     copy = folder / f"cut_{path.name}"
     copy.write_bytes(content[: int(len(content) * share) + 1])
     return copy
+
+
+def table(header, *columns, delimiter=","):
+    """A column that is shorter than the others ends in empty cells."""
+    rows = (delimiter.join(map(str, row)) + "\n" for row in zip_longest(*columns, fillvalue=""))
+    return header + "\n" * bool(header) + "".join(rows)
+
+
+def load(folder, content, **options):
+    path = folder / "a.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read(path, **options)
 
 
 def write_xdf(path, *streams):

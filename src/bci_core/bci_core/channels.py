@@ -1,28 +1,65 @@
 """Channels by name, across amplifiers and files: which are the same, and which are not signals."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from bci_core.errors import BciError
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
-# These are matched against whole names, in lower case, with letters and digits alone.
+_ELECTRODE = r"(?:fp|af|f[ct]?|cp?|tp?|po?|o|i|a|m|n)(?:\d{1,2}h?|z)"
+_PREFIXED_ELECTRODE = re.compile(rf"(?:eeg|raw|pol)[ ._:-]+(?={_ELECTRODE}\b)", re.I)
+_WRAPPING = re.compile(r"^((eeg|emg|exg|pol|shimmer_[^_]+)[ ._:-]+)+|^.*: *(?=[a-z])|_(un)?cal$")
+
+# These are matched against whole names without a vendor's wrapping, in lower case, letters and digits alone.
 _COUNTER = re.compile(
-    r"(sample|packet|package|frame)?(counter|count|index|idx|num|number)|samples?|seq(uence)?"
+    r"(sample|packet|package|pkg|frame)?(counter|count|cnt|index|idx|num|number)|samples?|n?seq(uence)?"
+    r"|(sample|packet|package|seq|sequence)(id|no|nr|num|number)"
 )
-_TRIGGER = re.compile(r"(markers?|triggers?|trig|trg|events?|stim|sti|status)(channel|value|code)?\d*")
+_TRIGGER = re.compile(
+    r"(hardware|software|event)?(markers?|triggers?|d?trig|trg|events?|stim|sti|status)"
+    r"(channel|value|valueint|code|hardware)?\d*|stimuluscode|eventid"
+)
 _OTHER = re.compile(
-    r"(unix|lsl|original)?time(stamps?)?(s|ms|sec|formatted)?|epoch|offset|hour|min|sec|millisec"
-    r"|mkidx|marker(index|type|hardware|valueint)|interpolated|rawcq|validation(indicator)?|battery\w*"
-    r"|(acc|accel|accelerometer|gyro?|gyroscope|mag|magnetometer)(channel)?[xyz]?\d*|[xyz](acc|accel|dir)"
+    r"(unix|lsl|original)?time(stamps?)?(s|ms|sec|formatted)?|epoch|offset|hour|min|sec|millisec|(sub)?frame"
+    r"|mkidx|marker(index|type)|interpolated?|rawcq|validation(indicator)?|battery\w*|highbitflex|fwbuffersize"
+    r"|fwclocktime|(acc|accel|accelerometer|gyro?|gyroscope|mag|magnetometer)(channel)?[xyz]?\d*"
+    r"|[xyz](acc|accel|dir)|(din|dout|dio|gpio|ttl)\d*|roll|pitch|yaw"
+)
+# And these against any of a name's words. Alone, "mag" may be the adductor magnus.
+_OTHER_WORD = re.compile(
+    r"\b(accel|acceleration|accelerometer|gyro|gyroscope|magnetometer|quat|quaternion|orientation"
+    r"|(acc|accel|gyro?|mag|imu) ?[xyz]|battery|time ?stamp|flags?|rssi)\b|^digital\b"
 )
 
 
 def canonical(name: str) -> str:
-    """A name without letter case, padding or the older 10-20 spelling: "T3.." and "t7" are one channel."""
-    plain = name.strip(" .\t\0").casefold()
+    """Without case, padding, prefix or the older 10-20 spelling: "EEG T3.." and "t7" are one channel."""
+    plain = _plain(name).casefold()
     return _OLD_NAMES.get(plain, plain)
+
+
+def distinct_names(labels: Sequence[str]) -> list[str]:
+    """Without padding or a vendor's prefix. Those that share a name are numbered, as MNE does."""
+    names = [_plain(label) or f"ch{number}" for number, label in enumerate(labels, 1)]
+    counts, seen = Counter(names), Counter[str]()
+    for row, name in enumerate(names):
+        if counts[name] > 1:
+            names[row] = f"{name}-{seen[name]}"
+            seen[name] += 1
+    return names
+
+
+def _plain(name: str) -> str:
+    name = name.strip(" .\t\0")
+    prefix = _PREFIXED_ELECTRODE.match(name)
+    return name[prefix.end() :] if prefix else name
+
+
+def is_electrode(name: str) -> bool:
+    """Whether the name is a place on the scalp, such as "Cz" or "Fp1-A1", or says EMG."""
+    return is_muscle(name) or bool(re.match(rf"{_ELECTRODE}\b", canonical(name)))
 
 
 def is_counter(name: str) -> bool:
@@ -37,7 +74,9 @@ def is_trigger(name: str) -> bool:
 
 def is_auxiliary(name: str) -> bool:
     """Whether the name is that of a counter, clock, marker or motion sensor, whatever type it is given."""
-    return is_counter(name) or is_trigger(name) or bool(_OTHER.fullmatch(_letters_and_digits(name)))
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", name).casefold()
+    other = _OTHER.fullmatch(_letters_and_digits(name)) or _OTHER_WORD.search(words)
+    return is_counter(name) or is_trigger(name) or bool(other)
 
 
 def is_muscle(name: str) -> bool:
@@ -46,7 +85,7 @@ def is_muscle(name: str) -> bool:
 
 
 def _letters_and_digits(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
+    return re.sub(r"[\W_]", "", _WRAPPING.sub("", name.strip().casefold()))
 
 
 def match(wanted: Sequence[str], offered: Sequence[str], where: str) -> list[int]:

@@ -1,13 +1,17 @@
 """A recording in memory, whatever file it came from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_core.channels import canonical
 from bci_core.messages import Event, Signal, SignalInfo
+
+log = logging.getLogger("bci.files")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +28,25 @@ class Recording:
     seams: tuple[int, ...] = ()
     name: str = "recording"
     synthetic: bool = False
+    set_aside: "Recording | None" = None
+    """Channels that the file marks as bad, or whose values are no signal. A model may still ask for them."""
 
     @property
     def samples(self) -> int:
         return int(self.microvolts.shape[1])
+
+    def including(self, channels: Sequence[str]) -> "Recording":
+        """With those of these channels that were set aside."""
+        aside, wanted = self.set_aside, set(map(canonical, channels))
+        if aside is None or aside.samples != self.samples:
+            return self
+        if not (rows := [row for row, name in enumerate(aside.info.names) if canonical(name) in wanted]):
+            return self
+        names, kinds = (tuple(column[row] for row in rows) for column in (aside.info.names, aside.info.kinds))
+        log.warning("%s: using %s after all, for the model", self.name, ", ".join(names))
+        info = replace(self.info, names=self.info.names + names, kinds=self.info.kinds + kinds)
+        microvolts = np.vstack([self.microvolts, aside.microvolts[rows]])
+        return replace(self, info=info, microvolts=microvolts, set_aside=None)
 
     def span(self, event: Event) -> slice:
         """The samples of an event."""

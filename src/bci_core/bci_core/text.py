@@ -27,6 +27,15 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "a workbook",
     b"{\\rtf": "rich text",
 }
+_BINARY = {
+    b"BCI2000V=": "BCI2000's",
+    b"HeaderLen=": "BCI2000's",
+    b"MATLAB ": "MATLAB's",
+    b"\x89HDF": "HDF5's",
+    b"\x93NUMPY": "NumPy's",
+    b"PAR1": "Parquet's",
+    b"\x1f\x8b": "gzip's",
+}
 
 
 def open_text(path: Path, *, any_code_page: bool = False) -> TextIO:
@@ -54,7 +63,13 @@ codecs.register_error(_WESTERN, _as_western)
 
 def _marked_encoding(path: Path) -> str | None:
     with path.open("rb") as file:
-        start = file.read(256)
+        sample = file.read(1 << 16)
+    start = sample[:256]
+    for signature, whose in _BINARY.items():
+        if start.startswith(signature) and (b"\0" in sample or b"=" in signature):
+            raise BciError(
+                f"{path} is in {whose} binary format, which the suite cannot read; export it as text"
+            )
     for signature, what in _NOT_TEXT.items():
         if start.startswith(signature):
             raise BciError(f"{path} is {what}; save it as plain text or CSV")
@@ -65,8 +80,9 @@ def _marked_encoding(path: Path) -> str | None:
     even, odd = (start[first::2].count(0) > len(start) / 4 for first in (0, 1))
     if even != odd:
         return "utf-16-be" if even else "utf-16-le"
-    if b"\0" in start.rstrip(b"\0"):
-        raise BciError(f"{path} is not a text file")
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample))
+    if b"\0" in start.rstrip(b"\0") or controls > 8 + len(sample) / 100:
+        raise BciError(f"{path} is not a text file, but in a binary format that the suite cannot read")
     return None
 
 

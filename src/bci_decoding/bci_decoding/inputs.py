@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bci_acquisition.files import fif, read_recording
-from bci_acquisition.files.events import SEAM, settle_events
+from bci_acquisition.files.events import SEAM, for_the_file, settle_events
 from bci_acquisition.files.options import AS_SAVED, ReadOptions
 from bci_acquisition.units import microvolts_per
 from bci_core.errors import BciError
@@ -78,17 +77,14 @@ def _is_labelled(item: object) -> bool:
     return np.ndim(item[1]) == 1
 
 
-def _read(raw: Any, options: ReadOptions, name: str) -> Recording:
-    recording = fif.from_raw(raw, options, Path(name))
+def _read(raw: Any, options: ReadOptions, name: str, stored: str = "uV") -> Recording:
+    recording = fif.from_raw(raw, for_the_file(Path(name), options, beside=False), Path(name), stored=stored)
     return settle_events(recording, Path(name), options, beside=False)
 
 
 def _from_mne(raw: Any, options: ReadOptions, name: str) -> Recording:
     """MNE's objects are in volts, unless the user built one from other values and says so."""
-    if not (microvolts := microvolts_per(options.unit)):
-        return _read(raw, options, name)
-    recording = _read(raw, options.model_copy(update={"unit": "uV"}), name)
-    return replace(recording, microvolts=recording.microvolts * np.float32(microvolts / 1e6))
+    return _read(raw, options, name, stored="V")
 
 
 def _joined_epochs(epochs: Any) -> Any:

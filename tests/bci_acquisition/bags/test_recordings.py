@@ -1,3 +1,4 @@
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+import zstandard
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mcap.reader import make_reader
@@ -148,6 +150,47 @@ def test_split_files_are_joined_in_the_order_of_their_numbers(tmp_path):
         shutil.copy(next(part.glob("*.mcap")), tmp_path / "split" / f"split_{number}.mcap")
     recording = read_bag(tmp_path / "split")
     assert (recording.samples, recording.seams) == (500, ())
+
+
+def packed(folder):
+    """A bag of three compressed parts of a second each, and the bytes of each part when unpacked."""
+    (bag := folder / "run").mkdir()
+    parts = [bag_of(folder / f"p{n}", INFO, second(n + 1, 250 * n)) for n in range(3)]
+    contents = [next(part.glob("*.mcap")).read_bytes() for part in parts]
+    for number, content in enumerate(contents):
+        (bag / f"run_{number}.mcap.zstd").write_bytes(zstandard.compress(content))
+    listed = {"relative_file_paths": [f"run_{number}.mcap.zstd" for number in range(3)]}
+    (bag / "metadata.yaml").write_text(yaml.dump({"rosbag2_bagfile_information": listed}))
+    return bag, contents
+
+
+@pytest.mark.parametrize("size", [0, 100])
+def test_a_compressed_part_that_ends_early_is_named(tmp_path, caplog, size):
+    bag, _ = packed(tmp_path)
+    os.truncate(bag / "run_1.mcap.zstd", size)
+    recording = read_bag(bag)
+    assert (recording.samples, recording.seams) == (500, (250,))
+    assert "run_1.mcap.zstd is cut short" in caplog.text
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_a_half_unpacked_bag_is_read_once_and_whole(tmp_path, caplog, listed):
+    bag, contents = packed(tmp_path)
+    for number, content in enumerate([contents[0], contents[1][:900], contents[2]]):
+        (bag / f"run_{number}.mcap").write_bytes(content)
+    (bag / "run_0.mcap.zstd").unlink()
+    os.truncate(bag / "run_2.mcap.zstd", 100)
+    if not listed:
+        (bag / "metadata.yaml").unlink()
+    recording = read_bag(bag)
+    assert (recording.samples, recording.seams, caplog.text) == (750, (), "")
+
+
+def test_parts_that_a_cut_listing_lacks_are_read(tmp_path, caplog):
+    bag, _ = packed(tmp_path)
+    os.truncate(bag / "metadata.yaml", (bag / "metadata.yaml").read_text().index("run_1") + 4)
+    assert read_bag(bag).samples == 750
+    assert "also reading run_1.mcap, run_2.mcap" in caplog.text
 
 
 @pytest.mark.parametrize("plugin", list(StoragePlugin))

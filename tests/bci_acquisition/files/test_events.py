@@ -73,3 +73,41 @@ def test_the_table_of_a_compressed_file_is_found(tmp_path, name):
     table = tmp_path / "sub-1_events.tsv"
     table.touch()
     assert table_beside(tmp_path / name) == table
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "said"),
+    [
+        ("trial_type\n0.5,1,rest\n1,n/a,n/a\nn/a,1,rest\n2,0.5,smile", {}, "line 3, 4"),
+        ("trial_type,value\n0.5,1,STATUS,rest\n2,0.5,STATUS,smile", {}, 'labels are from "value"'),
+        ("label\n0.5,1,rest\n0.5,1,rest\n2,0.5,smile", {}, "repeating an earlier one: 1"),
+        ("trial_type,face\n0.5,1,cue,rest\n2,0.5,go,smile", {"markers": "face"}, ""),
+    ],
+)
+def test_no_row_is_lost_or_doubled_without_a_word(path, caplog, content, options, said):
+    path.with_name("sub-1_events.csv").write_text(f"onset,duration,{content}\n")
+    assert told(read(path, **options)) == TRIALS
+    assert said in caplog.text
+
+
+@pytest.mark.parametrize("cell", ["about 0.5", "#DIV/0!", "inf"])
+def test_a_bad_first_row_is_no_header(path, cell):
+    path.with_name("sub-1_events.csv").write_text(f"onset,duration,label\n{cell},1,rest\n2,1,a\n3,1,b\n")
+    with pytest.raises(BciError, match=f"line 2.*{cell}"):
+        read(path)
+
+
+def test_a_rejected_trial_is_marked_bad(path):
+    path.with_name("sub-1_events.csv").write_text(
+        "onset,duration,label\n0,0,768\n0,0,1023\n1,1,769\n2,0,768\n"
+    )
+    assert told(read(path, rename="768=")) == [(0, 2, "BAD_rejected"), (1, 1, "769")]
+
+
+def test_a_trigger_on_an_analogue_input():
+    hum = noise(1, 1000)[0] / 1000
+    assert [event.onset for event in trigger_events(hum + 5 * (np.arange(1000) % 400 > 349), 100)] == [
+        3.5,
+        7.5,
+    ]
+    assert trigger_events(hum, 100) == []

@@ -73,8 +73,8 @@ def test_a_unit_that_cannot_be_true_may_be_corrected(data, caplog):
     np.testing.assert_allclose(
         read(data / "formats/gdf/ssvep.gdf", unit="mV").microvolts, stated.microvolts * 1000
     )
-    assert read(data / "motor/S001R01.edf", unit="mV").microvolts.std() < 100
-    assert "--unit is not used" in caplog.text
+    assert read(data / "motor/S001R01.edf", unit="mV").microvolts.std() > 10_000
+    assert "states uV, but is read as mV" in caplog.text
 
 
 @pytest.mark.parametrize(

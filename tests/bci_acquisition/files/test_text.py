@@ -1,4 +1,5 @@
 import contextlib
+import re
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_core.errors import BciError
-from support.files import noise, read, told
+from support.files import load, noise, read, table, told
 
 VALUES = noise(2, 100) * np.float32(100)
 ROWS = [
@@ -14,17 +15,6 @@ ROWS = [
 ]
 PLAIN = "time,Fz,EMG jaw,label\n" + "".join(ROWS)
 TRIALS = [(0.0, 0.2, "rest"), (0.2, 0.2, "smile")]
-
-
-def load(folder, content, **options):
-    path = folder / "a.csv"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read(path, **options)
-
-
-def table(header, *columns, delimiter=","):
-    rows = (delimiter.join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
-    return header + "\n" * bool(header) + "".join(rows)
 
 
 SAVED = {
@@ -46,6 +36,8 @@ SAVED = {
     "zeros of a crash": PLAIN + "\0" * 500,
     "row of units": PLAIN.replace("label\n", "label\ns,µV,µV,\n").encode("cp1252"),
     "minus signs": PLAIN.replace("-", "−"),
+    "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", PLAIN),
+    "minus signs behind": re.sub(r"-([\d.]+)", r"\1-", PLAIN),
     "pandas' index": table(",time,Fz,EMG jaw,label", range(100), map(str.strip, ROWS)),
 }
 
@@ -72,6 +64,9 @@ def test_saved_in_any_way(tmp_path, way):
         ("time,Fz\n0,1.5\n1,2.5\n2,3.5\n", "give --rate"),
         ("time,battery\n0.1,1\n0.2,1\n", "no EEG or EMG channel"),
         ("time,Fz\n", "no rows"),
+        (table("Fz,Cz", VALUES[0], [f"{value} uV" for value in VALUES[1]]), 'line 2, column "Cz"'),
+        ("time,Fz,Cz\n0.000,1.5,2.5\n0.004,1.5,2,5\n", "line 3: 4 cells"),
+        ("time,\x1b[2JFz\n0.000,1.5\n0.004,oops\n0.008,2.5\n0.012,2.5\n", r'column "\\x1b\[2JFz"'),
         (PLAIN.replace(ROWS[7], "0.028,1.5,2\n"), "line 9: fewer cells"),
         (PLAIN.replace(ROWS[7], '0.028,1.5,2,"rest\n'), "line 9: a quote is never closed"),
     ],
@@ -140,8 +135,8 @@ def test_zero_is_a_class_but_no_marker(tmp_path):
 
 def test_columns_without_names(tmp_path, caplog):
     content = table("", *VALUES, np.repeat([0, 3], 50))
-    load(tmp_path, content, rate=250)
-    assert '"ch3" is read as a signal but looks like labels' in caplog.text
+    assert load(tmp_path, content, rate=250).info.names == ("ch1", "ch2")
+    assert "ch3 (a flag or codes); --markers" in caplog.text
     recording = load(tmp_path, content, rate=250, markers="ch3", rename="0=rest,3=smile")
     assert (recording.info.names, told(recording)) == (("ch1", "ch2"), TRIALS)
 
@@ -184,13 +179,33 @@ def test_openbci_4_with_decimal_commas(tmp_path):
 def test_mind_monitor(tmp_path):
     rows = [f"2024-01-01 12:00:{n / 256:06.3f},0.5,{800 + n},801,802,803,1,90\n" for n in range(200)]
     rows.insert(64, "2024-01-01 12:00:00.250,,,,,,,,/Marker/1\n")
+    rows.insert(64, "2024-01-01 12:00:00.250,,,,,,,,/muse/elements/blink\n")
     rows.insert(0, "2024-01-01 12:00:00.000,,,,,,,,/muse/event/connected\n")
     recording = load(
         tmp_path,
         "TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,HSI_TP9,Battery,Elements\n" + "".join(rows),
     )
     assert (recording.info.names, recording.info.rate) == (("TP9", "AF7", "AF8", "TP10"), 256)
-    assert (recording.samples, told(recording)[-1]) == (200, (0.25, 0, "/Marker/1"))
+    assert recording.samples == 200
+    assert told(recording)[1:] == [(0.25, 0, "/muse/elements/blink"), (0.25, 0, "/Marker/1")]
+
+
+def test_a_marker_column_without_a_title(tmp_path, caplog):
+    rows = table("", *VALUES).splitlines()
+    rows[13:] = [f"{row},{7 * (n == 37)}" for n, row in enumerate(rows[13:])]
+    assert told(load(tmp_path, "\n".join(["Fz,Cz", *rows, ""]), rate=100)) == [(0.5, 0, "7")]
+    assert "column 3 has no title" in caplog.text
+
+
+def test_openvibe_with_two_events_in_a_row(tmp_path):
+    header = "Time:256Hz,Epoch,C3,C4,Event Id,Event Date,Event Duration"
+    events = [",,"] * 100
+    events[64] = "769:770,10.25:10.252,1.5:0"
+    recording = load(
+        tmp_path, table(header, 10 + np.arange(100) / 256, np.arange(100) // 32, *VALUES, events)
+    )
+    assert (recording.info.names, recording.info.rate) == (("C3", "C4"), 256)
+    assert told(recording) == [(0.25, 1.5, "769"), (0.252, 0, "770")]
 
 
 @pytest.mark.parametrize(

@@ -47,3 +47,27 @@ def test_counters_and_triggers_typed_as_eeg_in_a_packed_file(tmp_path):
     (tmp_path / "a.xdfz").write_bytes(gzip.compress(path.read_bytes()))
     recording = read(tmp_path / "a.xdfz")
     assert (recording.info.names, told(recording)) == (("Cz",), [(0.5, 0, "4")])
+
+
+@pytest.mark.parametrize(
+    "streams",
+    [
+        [("codes", "Markers", 100, ["c"], np.arange(200) / 100, (np.arange(200) // 10 == 10)[None] * 7)],
+        [("Trigger", "", 0, ["c"], [1.0], np.array([[7.0]]))],
+        [("Emotiv", "Markers", 0, ["time", "value", "now"], [1.0], np.array([[1.7e9], [7], [1.7e9]]))],
+        [("one", "Markers", 0, ["c"], [1.0], ["7"]), ("two", "Markers", 0, ["c"], [1.001], ["7"])],
+    ],
+    ids=["regular", "untyped", "between times", "twice"],
+)
+def test_a_numeric_marker_is_one_event(tmp_path, streams):
+    path = write_xdf(tmp_path / "a.xdf", sine("Cz", "EEG", 250, np.arange(500) / 250), *streams)
+    assert told(read(path)) == told(read(path, markers=streams[0][0])) == [(1, 0, "7")]
+
+
+def test_markers_on_another_clock_and_other_streams_are_named(tmp_path, caplog):
+    caplog.set_level("INFO")
+    stamps, cues = 1.7e9 + np.arange(500) / 250, ("cues", "Markers", 0, ["cue"], [1.0], ["left"])
+    read(
+        write_xdf(tmp_path / "a.xdf", sine("Cz", "EEG", 250, stamps), cues, sine("eye", "Gaze", 250, stamps))
+    )
+    assert "different clocks" in caplog.text and 'left out stream 3 "eye"' in caplog.text

@@ -122,3 +122,64 @@ def test_a_jump_of_its_clock_is_said_once_and_an_outage_is_none(stamps_s, arriva
         items += amplifier.push(chunk, stamps + stamps_s * after, stamps[-1] + arrival_s * after)
     jumps = [item.text for item in items if isinstance(item, ClockJump)]
     assert jumps == ([f"the source's clock jumped by {said} s"] if said else [])
+
+
+def pushed(reads, rate=250.0, **settings):
+    """Each read is its stamps; the last is also when it arrives."""
+    amplifier, rng = (
+        Amplifier("amp", [Channel("Cz", unit="uV")], rate, AcquisitionSettings(**settings)),
+        np.random.default_rng(0),
+    )
+    items = [item for at in reads for item in amplifier.push(rng.normal(0, 9, (1, len(at))), at, at[-1])]
+    return ([item for item in items if isinstance(item, kind)] for kind in (Signal, Trouble))
+
+
+@pytest.mark.parametrize(("real", "known_s"), [(125, 1.5), (500, 1.5), (220, 4)])
+@pytest.mark.parametrize("dated_back", [False, True])
+def test_a_signal_at_the_wrong_rate_is_withheld(real, known_s, dated_back):
+    reads = [
+        end / real - np.arange(10)[::-1] / (250 if dated_back else real) for end in range(9, 6 * real, 10)
+    ]
+    signals, troubles = pushed(reads)
+    assert all(signal.stamp < known_s for signal in signals)
+    assert f"about {real} samples a second, not 250, so its signal is withheld" in troubles[-1].text
+    signals, troubles = pushed(reads, rate=float(real))
+    assert (signals[-1].stamp > 5.5, troubles) == (True, [])
+
+
+def test_the_signal_returns_with_its_rate():
+    stamps = np.cumsum(np.repeat([1 / 125, 1 / 250], [500, 3000]))
+    assert next(pushed(stamps.reshape(-1, 10)))[-1].stamp > 15.5
+
+
+def test_the_user_can_state_the_rate():
+    settings = AcquisitionSettings(rate=125)
+    assert Amplifier("amp", [Channel("Cz")], 0.0, settings).info.rate == 125
+
+
+@pytest.mark.parametrize(("stall_s", "speed"), [(0.5, 1000), (1.5, 1.5), (3, 1.25)])
+def test_a_backlog_is_no_wrong_rate(stall_s, speed):
+    taken = np.arange(5000).reshape(-1, 10) / 250
+    late = np.maximum(stall_s - (taken[:, -1:] - 2) * (1 - 1 / speed), 0) * (taken[:, -1:] > 2)
+    signals, troubles = pushed(taken + late + 1e-4 * np.sin(1e4 * taken[:, -1:]))
+    assert (sum(signal.samples for signal in signals), troubles) == (5000, [])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_long_bursts_that_are_read_in_parts_are_one_segment(seed):
+    rng, reads = np.random.default_rng(seed), []
+    for burst in range(1, 31):
+        waits = 2e-5 + (rng.random(120) < 0.01) * rng.exponential(0.006, 120)
+        stamps = burst * 0.48 + rng.exponential(0.01) + np.cumsum(waits)
+        reads += np.split(stamps, np.flatnonzero(waits[1:] > 1e-3) + 1)
+    signals, troubles = pushed(reads)
+    assert (breaks(signals), troubles) == ([], [])
+
+
+def test_packets_that_come_twice_are_dropped():
+    amplifier, items = Amplifier("amp", [Channel("C3"), Channel("C4")], 250.0, AcquisitionSettings()), []
+    for at in np.arange(500).reshape(-1, 10).repeat(2, axis=0):
+        items += amplifier.push(NOISE[:, at], at / 250, at[-1] / 250)
+    signals = [item for item in items if isinstance(item, Signal)]
+    np.testing.assert_allclose(np.hstack([signal.microvolts for signal in signals]), NOISE, rtol=1e-6)
+    assert (breaks(signals), "repeats samples" in items[-1].text) == ([], True)

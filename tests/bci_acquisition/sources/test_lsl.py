@@ -4,6 +4,7 @@ import numpy as np
 import pylsl
 import pytest
 
+from bci_acquisition.sources.lsl_streams import Stream, channels_of
 from bci_core.errors import BciError
 from support.amplifiers import breaks, marker_outlet, times, unique
 
@@ -131,3 +132,18 @@ def test_the_columns_of_a_marker_are_joined_as_in_xdf(outlet, reader):
     pairs.push_sample(["cue", "left"])
     source.until(lambda: source.events)
     assert source.events[0].label == "cue/left"
+
+
+def test_an_unnamed_counter_is_told_by_its_values_and_no_sample_is_lost(outlet, reader):
+    cap = outlet(unique("bare"), ["", ""], lambda indices: np.array([20 * np.sin(indices), indices]))
+    source = reader(stream=cap.name).take(150)
+    assert (source.infos[0].names, breaks(source.signals)) == (("ch1",), [])
+
+
+def test_too_few_labels_are_kept_in_order(caplog):
+    info = pylsl.StreamInfo("amp", "EEG", 3, 250)
+    described = info.desc().append_child("channels")
+    for label in ("C3", "C4"):
+        described.append_child("channel").append_child_value("label", label)
+    assert [channel.name for channel in channels_of(Stream(info), info)] == ["C3", "C4", ""]
+    assert "describes 2 channels" in caplog.text

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -57,7 +58,7 @@ class Bag:
         system = None
         unreadable, cause = 0, ""
         for file in self._files:
-            for topic, definition, cdr in storage.messages(file):
+            for topic, definition, cdr in self._stored(file):
                 parent, _, name = topic.rpartition("/")
                 namespace = parent or "/"
                 if (name, definition.name) not in wanted or ours not in (None, namespace):
@@ -76,6 +77,14 @@ class Bag:
         if unreadable:
             log.warning("%s: left out %d unreadable messages, the first on %s", self.path, unreadable, cause)
 
+    def _stored(self, file: Path) -> Iterator[storage.Stored]:
+        try:
+            yield from storage.messages(file)
+        except BciError as error:
+            if len(self._files) == 1:
+                raise
+            log.warning("%s; using the other parts", error)
+
     def _listing(self) -> dict[str, Any]:
         """The content of metadata.yaml, which `ros2 bag record` writes only when it ends cleanly."""
         path = self.folder / metadata.FILE_NAME
@@ -86,14 +95,43 @@ class Bag:
         if not self.path.is_dir():
             return [self.path]
         listed = about.get("relative_file_paths")
-        files = [self.folder / Path(str(name)).name for name in listed] if isinstance(listed, list) else []
-        if missing := [file.name for file in files if not file.is_file()]:
+        names = [Path(str(name)).name for name in listed] if isinstance(listed, list) else []
+        # A name without its suffix is where metadata.yaml was cut.
+        parts = list(
+            dict.fromkeys(_unpacked(name) for name in names if name.lower().endswith(storage.SUFFIXES))
+        )
+        present: dict[str, list[Path]] = {}
+        for file in _files_in(self.folder):
+            present.setdefault(_unpacked(file.name), []).append(file)
+        if missing := [name for name in names if _unpacked(name) in parts and _unpacked(name) not in present]:
             raise BciError(
                 f"{self.path} lacks {missing[0]}, which its metadata.yaml lists; copy the whole bag"
             )
-        if not (files := files or _files_in(self.folder)):
+        if not present:
             raise BciError(f"{self.path} holds no .mcap or .db3 file; copy the whole bag")
-        return files
+        series = {_series(name)[0] for name in parts}
+        unlisted = [
+            name for name in present if name not in parts and (not parts or _series(name)[0] in series)
+        ]
+        if parts and unlisted:
+            log.warning(
+                "%s: also reading %s, which its metadata.yaml does not list", self.path, ", ".join(unlisted)
+            )
+        parts = [name for name in present if name in {*parts, *unlisted}] if unlisted else parts
+        for (name, number), (other, following) in pairwise(map(_series, parts)):
+            if name == other and following > number + 1:
+                log.warning("%s lacks its part %d; using the others", self.path, number + 1)
+        return [storage.fuller(*files[:2]) if len(files := present[name]) > 1 else files[0] for name in parts]
+
+
+def _unpacked(name: str) -> str:
+    return name.removesuffix(".zstd")
+
+
+def _series(name: str) -> tuple[str, int]:
+    """What the parts of a split bag share, and this one's number."""
+    found = re.fullmatch(r"(.*)_(\d{1,9})(\.\w+)", name)
+    return (found[1] + found[3], int(found[2])) if found else (name, 0)
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -52,6 +52,13 @@ class _Timeline:
         self.stamps.append(signal.stamp)
         self.edges.append(self.edges[-1] + signal.samples)
 
+    def rate(self, seams: list[int]) -> float | None:
+        """By the stamps of the messages that continue one another, if they span a second."""
+        edges = np.asarray(self.edges)[:-1]
+        joined = ~np.isin(edges[1:], seams)
+        seconds = np.diff(self.stamps)[joined].sum()
+        return float(np.diff(edges)[joined].sum() / seconds) if seconds > 1 else None
+
     def place(self, event: Event, messages_before: int, rate: float) -> Event:
         """The event timed from the first sample. Of equal stamps, that nearest to its arrival counts."""
         runs = list(zip(self._runs, [*self._runs[1:], len(self.stamps)], strict=True))
@@ -102,6 +109,10 @@ def read_bag(path: Path) -> Recording:
         raise BciError(f"{path} holds no signal; record the topics signal and signal_info")
     if info is None or len(info.names) != len(last.microvolts):
         raise BciError(f"{path} does not name the signal's channels; record the topic signal_info too")
+    if (stamped := timeline.rate(seams)) and abs(stamped / info.rate - 1) > 0.05:
+        log.warning(
+            "%s states %g Hz, but its time stamps say %.4g Hz; --rate decides", path, info.rate, stamped
+        )
     placed = (timeline.place(event, before, info.rate) for event, before in events)
     return Recording(
         info,

@@ -41,7 +41,14 @@ class Stored(NamedTuple):
 def messages(path: Path) -> Iterator[Stored]:
     """In the order in which they were written. Whatever needs mending is mended in a copy."""
     with TemporaryDirectory() as scratch:
-        plain = _decompress(path, Path(scratch, "plain")) if path.suffix == ".zstd" else path
+        plain = Path(scratch, "plain") if path.suffix == ".zstd" else path
+        is_whole = plain == path or _decompress(path, plain)
+        if not (is_whole and plain.stat().st_size):
+            log.warning(
+                "%s is cut short or damaged; %s",
+                path,
+                "using its intact part" if plain.stat().st_size else "its messages are lost",
+            )
         with plain.open("rb") as file:
             head = file.read(len(_SQLITE_MAGIC) + 2)
         if head.startswith(MCAP0_MAGIC):
@@ -64,13 +71,23 @@ def embedded_metadata(path: Path) -> str:
     return ""
 
 
-def _decompress(path: Path, copy: Path) -> Path:
-    with path.open("rb") as packed, copy.open("wb") as plain:
-        try:
-            zstandard.ZstdDecompressor().copy_stream(packed, plain)
-        except zstandard.ZstdError as error:
-            raise BciError(f"cannot decompress {path}: {error}") from None
-    return copy
+def fuller(plain: Path, packed: Path) -> Path:
+    """Of a file and its compressed twin, either of which may have been left half written."""
+    with TemporaryDirectory() as scratch:
+        _decompress(packed, copy := Path(scratch, "plain"))
+        return packed if copy.stat().st_size > plain.stat().st_size else plain
+
+
+def _decompress(path: Path, copy: Path) -> bool:
+    """As much as can be, and whether that was all. The library itself is silent about a cut."""
+    decompressor = zstandard.ZstdDecompressor()
+    frame = decompressor.decompressobj()
+    with path.open("rb") as packed, copy.open("wb") as plain, suppress(zstandard.ZstdError):
+        while block := (frame.eof and frame.unused_data) or packed.read(1 << 12):
+            frame = decompressor.decompressobj() if frame.eof else frame
+            plain.write(frame.decompress(block))
+        return frame.eof
+    return False
 
 
 def _from_mcap(path: Path, name: Path) -> Iterator[Stored]:

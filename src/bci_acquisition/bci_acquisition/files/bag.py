@@ -1,6 +1,5 @@
 """Bags, with the options that every other file takes."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from bci_acquisition.bags.recordings import is_bag, read_bag, write_bag
@@ -19,8 +18,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
     selection = Selection(channels, options, path)
     every = selection.rows == list(range(len(channels)))
     values = recording.microvolts if every else recording.microvolts[selection.rows]
-    return replace(
-        recording, info=selection.info(info.rate, info.device), microvolts=selection.to_microvolts(values)
+    return selection.recording(
+        values, info.rate, recording.events, recording.seams, info.device, recording.synthetic
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_acquisition.files import through_mne
 from bci_acquisition.files.events import SEAM, annotations_or_triggers, trigger_events
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import Channel, Selection
@@ -27,12 +28,17 @@ _BLOCK_VALUES = 1 << 18
 
 def read(path: Path, options: ReadOptions) -> Recording:
     header = path if path.suffix.lower() == ".vhdr" else path.with_suffix(".vhdr")
+    if not header.is_file() and path.with_suffix(".21E").is_file():
+        return through_mne.read(path, options)  # Nihon Kohden's files end in .EEG too
     if not header.is_file():
         raise BciError(f"{path} needs its BrainVision header, {header.name}, beside it")
     sections = _sections(header)
     common = sections["common infos"]
     try:
         rate = 1e6 / float(common["samplinginterval"])
+        if common.get("dataformat", "").upper() == "ASCII":
+            markers = _markers(header, common.get("markerfile", ""), rate)
+            return through_mne.read(header, options, markers)
         entries = [sections["channel infos"][f"ch{n + 1}"] for n in range(int(common["numberofchannels"]))]
         fields = [_fields(entry) for entry in entries]
         resolutions = np.array([float(field[2] or 1) for field in fields], np.float32)
@@ -47,7 +53,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         raise BciError(f"{header} is damaged: {error}") from None
     values *= resolutions[rows, None]
     signals, codes = np.split(values, [len(selection.rows)])
-    info = selection.info(round(rate, 6))
+    rate = selection.info(rate).rate
     triggers = {
         fields[row][0]: trigger_events(code, rate)
         for row, code in zip(selection.triggers, codes, strict=True)
@@ -55,7 +61,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     events = annotations_or_triggers(
         _markers(header, common.get("markerfile", ""), rate), triggers, options, path
     )
-    return Recording(info, selection.to_microvolts(signals), events)
+    return selection.recording(signals, round(rate, 6), events)
 
 
 def _sections(path: Path) -> Sections:
@@ -89,8 +95,8 @@ def _samples(header: Path, sections: Sections, width: int, rows: list[int]) -> N
     path = _companion(header, common.get("datafile", ""), ".eeg")
     if path is None:
         raise BciError(f"{header}: its samples, {common['datafile']}, are not beside it")
-    if common.get("dataformat", "").upper() == "ASCII" or common.get("datatype", "T").upper()[:1] == "F":
-        raise BciError(f"{header} describes text or spectra; export the signal in binary format")
+    if common.get("datatype", "T").upper()[:1] == "F":
+        raise BciError(f"{header} describes spectra; export the signal itself")
     order = ">" if binary.get("usebigendianorder", "").upper() == "YES" else "<"
     dtype = np.dtype(order + _TYPES[binary["binaryformat"].upper()])
     stored = path.stat().st_size // dtype.itemsize

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_acquisition.files.layouts import TIME_OF_DAY
-from bci_acquisition.files.table import Row, Table, is_missing, is_number, plain_label
+from bci_acquisition.files.table import Row, Table, is_label, is_number, plain_label
 from bci_core.limits import check_length
 
 log = logging.getLogger("bci.files")
@@ -26,6 +26,8 @@ class Columns:
     """By column: each sample at which the text changes, and to what."""
     restarts: list[int] = field(default_factory=list)
     """The samples before which the header came again."""
+    marks: list[tuple[int, str]] = field(default_factory=list)
+    """Markers that have a row of their own, each with the sample that follows."""
 
 
 def read_columns(
@@ -37,7 +39,7 @@ def read_columns(
         {column: np.empty(table.lines) for column in clocks},
         {column: [] for column in texts},
     )
-    rows = _samples(table, _whole_rows(table), signals, texts)
+    rows = _samples(table, _whole_rows(table), signals, texts, result.marks)
     done = 0
     while block := list(islice(rows, max(_BLOCK_CELLS // table.width, 1))):
         lines = [line for line, _ in block]
@@ -50,6 +52,11 @@ def read_columns(
             clock[span] = _clock(table, cells[column], lines, column)
         for column, changes in result.changes.items():
             _note_changes(changes, cells[column], done)
+        if table.untitled:
+            untitled = [table.untitled.pop(line, "") for line in lines]
+            _note_changes(result.changes.setdefault(table.width, []), untitled, done)
+        elif table.width in result.changes:
+            _note_changes(result.changes[table.width], [""], done)
         result.restarts += (done + np.searchsorted(lines, table.restarts)).tolist()
         table.restarts.clear()
         done = span.stop
@@ -97,19 +104,21 @@ def _is_cut(cell: str, earlier: list[Row]) -> bool:
 
 
 def _samples(
-    table: Table, rows: Iterator[Row], signals: Sequence[int], texts: Sequence[int]
+    table: Table,
+    rows: Iterator[Row],
+    signals: Sequence[int],
+    texts: Sequence[int],
+    marks: list[tuple[int, str]],
 ) -> Iterator[Row]:
-    """Mind Monitor gives a marker a row of its own, which is no sample: the marker goes to the next one."""
-    waiting: dict[int, str] = {}
+    """Mind Monitor gives a marker a row of its own, which is no sample."""
     own_rows = [column for column in texts if table.names and table.names[column] == "Elements"]
+    has_own_rows, sample = "Elements" in table.names, 0
     for line, cells in rows:
-        if own_rows and not cells[signals[0]].strip():
-            waiting = {column: cells[column] for column in own_rows}
-            continue
-        while waiting:
-            column, text = waiting.popitem()
-            cells[column] = text
-        yield line, cells
+        if has_own_rows and not cells[signals[0]].strip():
+            marks += [(sample, plain_label(cells[column])) for column in own_rows if is_label(cells[column])]
+        else:
+            sample += 1
+            yield line, cells
 
 
 def _clock(table: Table, cells: Sequence[str], lines: Sequence[int], column: int) -> NDArray[np.float64]:
@@ -125,9 +134,7 @@ def _note_changes(changes: list[tuple[int, str]], cells: Sequence[str], first: i
     before = None
     for sample, cell in enumerate(cells, first):
         if cell != before:
-            # "none" and "null" are what many call their idle class.
-            is_word = cell.strip().casefold() in ("none", "null")
-            label = "" if is_missing(cell) and not is_word else plain_label(cell)
+            label = plain_label(cell) if is_label(cell) else ""
             if not changes or changes[-1][1] != label:
                 changes.append((sample, label))
             before = cell

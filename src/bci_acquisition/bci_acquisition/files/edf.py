@@ -11,7 +11,7 @@ import numpy as np
 from bci_acquisition.files.events import SKIP, annotations_or_triggers
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.records import INT24, ChannelEncoding, Records, header_text
-from bci_acquisition.files.selection import OTHER, SIGNALS, Channel, Selection
+from bci_acquisition.files.selection import OTHER, SIGNALS, USED, Channel, Selection
 from bci_core.errors import BciError
 from bci_core.messages import Event
 from bci_core.recording import Recording
@@ -44,7 +44,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         log.warning("%s: %d records after the end that its header gives are not read", path, records.surplus)
     selection = Selection(channels, options, path)
     info = selection.info(records.rate(*selection.rows))
-    microvolts = selection.to_microvolts(records.physical(selection.rows))
+    values = records.physical(selection.rows)
     rows = [row for row, channel in enumerate(channels) if channel.name in _ANNOTATIONS]
     annotations, seams = _annotations(records, rows, info.rate, discontinuous=head[195:197] == b"+D")
     for row, channel in enumerate(channels):
@@ -52,11 +52,13 @@ def read(path: Path, options: ReadOptions) -> Recording:
             seams += _pauses(records, row, info.rate)
     for event in annotations:
         # Writers fill up the last record, and say so.
-        if event.label == SKIP and (event.onset + event.duration) * info.rate > microvolts.shape[1] - 1:
-            microvolts = microvolts[:, : max(round(event.onset * info.rate), 0)]
+        if event.label == SKIP and (event.onset + event.duration) * info.rate > values.shape[1] - 1:
+            values = values[:, : max(round(event.onset * info.rate), 0)]
     triggers = {channels[row].name: records.triggers(row) for row in selection.triggers}
     events = annotations_or_triggers(annotations, triggers, options, path)
-    return Recording(info, microvolts, events, tuple(seams), synthetic=f"{EQUIPMENT} synthetic" in remarks)
+    return selection.recording(
+        values, info.rate, events, seams, synthetic=f"{EQUIPMENT} synthetic" in remarks
+    )
 
 
 def _header(path: Path, head: bytes, file: BinaryIO, own: bool) -> tuple[list[Channel], Records]:
@@ -79,7 +81,7 @@ def _number(field: bytes) -> float:
 
 def _channel(label: str, transducer: str, unit: str, own: bool) -> Channel:
     if label in _ANNOTATIONS:
-        return Channel(label, "annotations")
+        return Channel(label, USED)
     if own:
         kind, _, name = transducer.partition(" ")
         return Channel(name.encode("ascii", "replace").decode("unicode_escape") or label, kind.lower(), unit)

@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_acquisition.files.options import ReadOptions
-from bci_acquisition.files.table import Table, is_missing, plain_label, split_unit
+from bci_acquisition.files.table import Heading, Row, Table, is_label, is_units_row, plain_label, split_unit
+from bci_acquisition.markers import code_onsets, has_status_bits, without_status_bits
 from bci_core.errors import BciError
 from bci_core.labels import label_key, spelt_as, with_common_labels
 from bci_core.messages import Event
 from bci_core.recording import Recording
+from bci_core.text import printable
 
 log = logging.getLogger("bci.files")
 
@@ -27,8 +29,15 @@ _BOUNDARIES = {label.casefold() for label in (SEAM, SKIP, "BAD boundary", "bound
 _COLUMNS = {
     "onset": ("onset", "start", "starttime", "begin", "time", "sample"),
     "duration": ("duration", "length", "end", "endtime", "stop", "offset"),
-    "label": ("label", "trialtype", "description", "class", "event", "marker", "condition", "value", "type"),
+    "label": (
+        *("label", "trialtype", "description", "class", "event", "marker", "condition", "value", "type"),
+        *("eventtype", "eventvalue", "stimtype", "stimulus", "gesture", "code"),
+    ),
 }
+_SUMS_OF_LINES = ("STI 014", "STI014", "STI101")
+"""MNE's channels that add up the single trigger lines."""
+_TRIAL, _REJECTED = "768", "1023"
+"""GDF's codes for the start of a trial, and for one that is not to be used."""
 
 
 def with_seams(recording: Recording) -> list[Event]:
@@ -41,12 +50,29 @@ def trigger_events(codes: NDArray[Any], rate: float) -> list[Event]:
     """An event wherever a trigger channel changes to a code other than its idle one."""
     if not len(codes):
         return []
-    codes = np.nan_to_num(codes)
-    # Unconnected trigger lines float high, so that idle is not always zero.
-    lowest = codes.min()
-    idle = max(lowest, 0) if np.mean(codes == lowest) > 0.8 else 0
-    starts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]] & (codes > idle))
+    codes = np.nan_to_num(codes, posinf=0, neginf=0)
+    if has_status_bits(codes):
+        codes = without_status_bits(codes)
+    elif np.mean(codes[1:] != codes[:-1]) > 0.5 if len(codes) > 1 else False:
+        codes = _squared_off(codes)
+    starts = code_onsets(codes, idle := _idle_code(codes), before=idle)
     return [Event(int(start) / rate, 0.0, plain_label(f"{codes[start]:.10g}")) for start in starts]
+
+
+def _idle_code(codes: NDArray[Any]) -> float:
+    """Unconnected trigger lines float high, and some are pulled low, so that idle is not always zero."""
+    if np.mean(codes == codes.min()) > 0.8:
+        return float(codes.min())
+    return float(codes[0]) if codes[0] == codes[-1] and np.mean(codes == codes[0]) > 0.8 else 0.0
+
+
+def _squared_off(voltages: NDArray[Any]) -> NDArray[Any]:
+    """A trigger on an analogue input is 1 where it is high. Its noise alone is no event."""
+    if (voltages == voltages.round()).all() and np.ptp(voltages) < 256:
+        return voltages
+    low, high = voltages.min(), voltages.max()
+    between = np.mean(np.abs(voltages - (low + high) / 2) < (high - low) / 4)
+    return (voltages > (low + high) / 2).astype(int) * (between < 0.02)
 
 
 def annotations_or_triggers(
@@ -56,24 +82,42 @@ def annotations_or_triggers(
     boundaries = [event for event in annotations if _is_boundary(event)]
     remarks = [event for event in annotations if re.match(r"bad|recording (start|end)", event.label, re.I)]
     if options.markers or len({*boundaries, *remarks}) == len(set(annotations)):
-        pulses = (event for events in triggers.values() for event in events)
+        firing = [name for name, events in triggers.items() if events]
+        used = [name for name in firing if name in _SUMS_OF_LINES][:1] or firing
+        if len(firing) > 1:
+            taken = " and ".join(map(printable, used))
+            log.warning("%s has several trigger channels; events are from %s (see --markers)", path, taken)
+        pulses = (event for name in used for event in triggers[name])
         return tuple(dict.fromkeys((*boundaries, *remarks, *pulses)))
     for name in (name for name, events in triggers.items() if events):
         log.info('%s: using the annotations; --markers "%s" takes that channel\'s codes instead', path, name)
     return tuple(annotations)
 
 
+def for_the_file(path: Path, options: ReadOptions, beside: bool = True) -> ReadOptions:
+    """Without `markers` if that names a column of the events table, and so no channel."""
+    table = _table_for(path, options, beside) if options.markers else None
+    if table and _key(options.markers) in map(_key, Table(table, _heading).names):
+        return options.model_copy(update={"markers": ""})
+    return options
+
+
+def _table_for(path: Path, options: ReadOptions, beside: bool) -> Path | None:
+    return Path(options.events).expanduser() if options.events else table_beside(path) if beside else None
+
+
 def settle_events(recording: Recording, path: Path, options: ReadOptions, beside: bool = True) -> Recording:
-    """Make seams of boundaries, and apply the events table, the new labels and the markers' duration.
+    """Make seams of boundaries, and apply the rate, the events table, the new labels and markers' duration.
 
     With `beside`, a table beside `path` is found without being named.
     """
+    recording = _at_rate(recording, options.rate, path)
     rate, events = recording.info.rate, list(recording.events)
-    if table := (
-        Path(options.events).expanduser() if options.events else table_beside(path) if beside else None
-    ):
-        events = [*filter(_is_boundary, events), *read_events(table, rate)]
+    if table := _table_for(path, options, beside):
+        events = [*filter(_is_boundary, events), *read_events(table, rate, options.markers)]
         log.info("%s: events are from %s", path, table)
+    if _REJECTED not in options.new_labels:
+        events = _with_rejections(events, recording, path)
     seams = set(recording.seams)
     for event in filter(_is_boundary, events):
         seams.add(round(event.onset * rate))
@@ -88,6 +132,33 @@ def settle_events(recording: Recording, path: Path, options: ReadOptions, beside
         events=tuple(sorted(_inside(events, recording), key=lambda event: event.onset)),
         seams=tuple(sorted(seam for seam in seams if 0 < seam < recording.samples)),
     )
+
+
+def _at_rate(recording: Recording, rate: float | None, path: Path) -> Recording:
+    """Events keep their samples."""
+    if not rate or abs((factor := recording.info.rate / rate) - 1) <= 1e-6:
+        return recording
+    log.warning("%s states %g Hz, but is read at %g Hz, as --rate says", path, recording.info.rate, rate)
+    events = (replace(e, onset=e.onset * factor, duration=e.duration * factor) for e in recording.events)
+    return replace(recording, info=replace(recording.info, rate=rate), events=tuple(events))
+
+
+def _with_rejections(events: list[Event], recording: Recording, path: Path) -> list[Event]:
+    """A trial that GDF's code rejects gets MNE's mark for that, also after conversion to another format."""
+    trials = {event.onset: event.duration for event in events if event.label == _TRIAL}
+    is_gdf = path.suffix.lower() == ".gdf"
+    marks = {event for event in events if event.label == _REJECTED and (is_gdf or event.onset in trials)}
+    if not marks:
+        return events
+    log.info("%s: trials that code %s rejects, now BAD_rejected: %d", path, _REJECTED, len(marks))
+    end = recording.samples / recording.info.rate
+
+    def bad(mark: Event) -> Event:
+        following = min((onset for onset in trials if onset > mark.onset), default=end if trials else 0)
+        duration = mark.duration or trials.get(mark.onset) or max(following - mark.onset, 0)
+        return Event(mark.onset, duration, "BAD_rejected")
+
+    return [bad(event) if event in marks else event for event in events]
 
 
 def _is_boundary(event: Event) -> bool:
@@ -127,32 +198,84 @@ def table_beside(path: Path) -> Path | None:
     return next((table for table in tables if table.is_file()), None)
 
 
-def read_events(path: Path, rate: float) -> list[Event]:
-    """A table with a row an event, such as a BIDS events.tsv."""
-    table = Table(path)
-    titles = [split_unit(name) for name in table.names]
-    names = [re.sub(r"[\W_]", "", name.casefold()) for name, _ in titles]
+def read_events(path: Path, rate: float, column: str = "") -> list[Event]:
+    """A table with a row an event, such as a BIDS events.tsv. The labels are in `column`, if it has that."""
+    table = Table(path, _heading)
+    names = [_key(name) for name in table.names]
     onsets, durations, labels = (_places(wanted, names) for wanted in _COLUMNS.values())
-    if not (onsets and labels):
-        found = ", ".join(table.names) or "no header"
-        raise BciError(f"{path} needs columns named onset, duration (optional) and label; it has {found}")
+    named = _places([_key(column)], names) if column else []
+    if not (onsets and (named or labels)):
+        found = ", ".join(map(printable, table.names)) or "no header"
+        raise BciError(
+            f"{path} needs columns named onset, duration (optional) and label; it has {found}"
+            + ". --markers names the column of labels" * bool(onsets)
+        )
+    rows = list(table.rows())
+    labels = named or _label_columns(table, rows, labels, timing={*onsets, *durations})
 
     def seconds(row: Sequence[str], column: int, line: int) -> float:
-        unit = "samples" if names[column] == "sample" else titles[column][1].casefold()
+        unit = "samples" if names[column] == "sample" else split_unit(table.names[column])[1].casefold()
         per_second = {"ms": 1e3, "us": 1e6, "samples": rate}.get(unit, 1.0)
-        return table.number(row[column], line, column) / per_second
+        if np.isinf(value := table.number(row[column], line, column)):
+            raise BciError(f'{path}, line {line}, column "{table.names[column]}": {row[column]!r} is no time')
+        return value / per_second
 
-    events = []
-    for line, row in table.rows():
+    events, skipped = [], []
+    for line, row in rows:
         onset = seconds(row, onsets[0], line)
         duration = seconds(row, durations[0], line) if durations else np.nan
         if durations and names[durations[0]] not in ("duration", "length"):
             duration -= onset
-        label = next((row[column] for column in labels if not is_missing(row[column])), "")
-        if not (np.isfinite(onset) and label) or duration < 0 or duration == np.inf:
-            raise BciError(f"{path}, line {line}: an event needs an onset, a label and no negative duration")
-        events.append(Event(onset, float(np.nan_to_num(duration)), plain_label(label)))
-    return events
+        label = next((row[column] for column in labels if is_label(row[column])), "")
+        if duration < 0:
+            raise BciError(f"{path}, line {line}: an event cannot have a negative duration")
+        if label and not np.isnan(onset):
+            events.append(Event(onset, float(np.nan_to_num(duration)), plain_label(label)))
+        else:
+            skipped.append(str(line))
+    if skipped:
+        lines = ", ".join(skipped[:8]) + f" and {len(skipped) - 8} more" * (len(skipped) > 8)
+        log.warning("%s: skipped for want of an onset or a label: line %s", path, lines)
+    if twice := len(events) - len(set(events)):
+        log.warning("%s: rows left out for repeating an earlier one: %d", path, twice)
+    return list(dict.fromkeys(events))
+
+
+def _label_columns(table: Table, rows: list[Row], known: list[int], timing: set[int]) -> list[int]:
+    """The likeliest first. A column that is the same in every row gives way to one that tells classes."""
+    classes = [
+        {cells[column].strip() for _, cells in rows if is_label(cells[column])}
+        for column in range(table.width)
+    ]
+    first, title = known[0], printable(table.names[known[0]])
+    varied = [column for column, found in enumerate(classes) if len(found) > 1 and column not in timing]
+    if len(classes[first]) > 1:
+        varied = [
+            column for column in varied if column in known and len(classes[column]) > len(classes[first])
+        ]
+    elif _key(title) != "label" and (better := [column for column in known if column in varied]):
+        other = printable(table.names[better[0]])
+        log.warning(
+            '%s: "%s" never changes, so labels are from "%s" (see --markers)', table.path, title, other
+        )
+        return better
+    if varied:
+        others = ", ".join(printable(table.names[column]) for column in varied)
+        log.warning('%s: labels are from "%s"; --markers chooses another of %s', table.path, title, others)
+    return known
+
+
+def _heading(rows: list[Row]) -> Heading | None:
+    """The header is known by its titles, whatever the rows below it hold."""
+    for place, (_, cells) in enumerate(rows[:-1]):
+        onsets, _, labels = (_places(wanted, [*map(_key, cells)]) for wanted in _COLUMNS.values())
+        if onsets and labels and not is_units_row(rows[place + 1][1]):
+            return Heading([cell.strip("#% ") for cell in cells], place, place + 1)
+    return None
+
+
+def _key(title: str) -> str:
+    return re.sub(r"[\W_]", "", split_unit(title.strip())[0].casefold())
 
 
 def _places(wanted: Iterable[str], names: list[str]) -> list[int]:

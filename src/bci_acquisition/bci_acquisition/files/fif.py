@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from bci_acquisition.files.events import annotations_or_triggers, trigger_events, with_seams
 from bci_acquisition.files.options import ReadOptions
 from bci_acquisition.files.selection import OTHER, TRIGGER, Channel, Selection
+from bci_acquisition.units import microvolts_per
 from bci_core.errors import BciError
 from bci_core.limits import check_length
 from bci_core.messages import Event
@@ -31,22 +33,37 @@ _NOTHING = "&#000001;"
 
 def read(path: Path, options: ReadOptions) -> Recording:
     raw, complaints = _open(path)
-    return from_raw(raw, options, path, complaints)
+    is_own = (raw.info["description"] or "").startswith(_OWN)
+    return from_raw(raw, options, path, complaints, "uV" if is_own else "V", beside=True)
 
 
-def from_raw(raw: Any, options: ReadOptions, path: Path, complaints: str = "") -> Recording:
-    """An `mne.Raw`, which messages call `path`. Its events are not yet settled."""
+def from_raw(
+    raw: Any,
+    options: ReadOptions,
+    path: Path,
+    complaints: str = "",
+    stored: str = "uV",
+    beside: bool = False,
+    annotations: list[Event] | None = None,
+) -> Recording:
+    """An `mne.Raw`, which messages call `path`. Its events are not yet settled.
+
+    `stored` is the unit that the user's numbers were taken to have, and that `options.unit` replaces.
+    """
     types = raw.get_channel_types()
     description = raw.info["description"] or ""
     # MNE's importers call EEG whatever they cannot place, so the name decides unless the file is ours.
     kinds = {"eeg": "eeg" if description.startswith(_OWN) else "", "emg": "emg", "stim": TRIGGER}
+    spoilt = _spoilt_channels(raw)
     channels = [
-        Channel(name, kinds.get(kind, OTHER), "uV") for name, kind in zip(raw.ch_names, types, strict=True)
+        Channel(name, kinds.get(kind, OTHER), "uV", is_bad=name in {*raw.info["bads"], *spoilt})
+        for name, kind in zip(raw.ch_names, types, strict=True)
     ]
-    selection = Selection(channels, options, path)
+    selection = Selection(channels, options.model_copy(update={"unit": ""}), path, beside)
     info = selection.info(float(str(np.float32(raw.info["sfreq"]))))
     check_length(path, len(selection.rows), raw.n_times)
-    values = _samples(raw, selection.rows + selection.triggers, len(selection.rows))
+    given, taken = (microvolts_per(unit or stored) or 1.0 for unit in (options.unit, stored))
+    values = _samples(raw, selection.rows + selection.triggers, len(selection.rows), 1e6 * given / taken)
     if values.shape[1] < raw.n_times or "Invalid tag" in complaints:
         log.warning("%s is truncated; reading the intact first %.1f s", path, values.shape[1] / info.rate)
     if "Split raw file" in complaints:
@@ -56,9 +73,31 @@ def from_raw(raw: Any, options: ReadOptions, path: Path, complaints: str = "") -
         raw.ch_names[row]: trigger_events(code, info.rate)
         for row, code in zip(selection.triggers, codes, strict=True)
     }
-    annotations = [_event(annotation, raw.first_time, info.rate) for annotation in raw.annotations]
+    if annotations is None:
+        good = {raw.ch_names[row] for row in selection.rows if not channels[row].is_bad}
+        annotations = [
+            _event(annotation, raw.first_time, info.rate)
+            for annotation in raw.annotations
+            if not (marked := _marked_bad(annotation)) or marked & good
+        ]
     events = annotations_or_triggers(annotations, triggers, options, path)
-    return Recording(info, selection.to_microvolts(signals), events, (), str(path), description == _SYNTHETIC)
+    return selection.recording(signals, info.rate, events, synthetic=description == _SYNTHETIC)
+
+
+def _marked_bad(annotation: Any) -> set[str]:
+    """The channels of a BAD annotation that is about some channels alone."""
+    return (
+        set(annotation.get("ch_names", ())) if annotation["description"].lower().startswith("bad") else set()
+    )
+
+
+def _spoilt_channels(raw: Any) -> set[str]:
+    """Those marked bad for most of the recording. It costs less to lose them than all those trials."""
+    seconds: dict[str, float] = defaultdict(float)
+    for annotation in raw.annotations:
+        for name in _marked_bad(annotation):
+            seconds[name] += annotation["duration"]
+    return {name for name, total in seconds.items() if total > raw.n_times / raw.info["sfreq"] / 2}
 
 
 def _open(path: Path) -> tuple[Any, str]:
@@ -79,17 +118,17 @@ def _open(path: Path) -> tuple[Any, str]:
     return raw, " ".join(str(warning.message) for warning in caught)
 
 
-def _samples(raw: Any, rows: list[int], in_volts: int) -> NDArray[np.float32]:
+def _samples(raw: Any, rows: list[int], in_volts: int, scale: float) -> NDArray[np.float32]:
     """These rows as far as they can be read, the first `in_volts` of them as microvolts."""
     values = np.empty((len(rows), raw.n_times), np.float32)
     done, step = 0, max(_BLOCK_VALUES // len(raw.ch_names), 1)
     while step and done < raw.n_times:
         try:
             block = raw.get_data(rows, done, min(done + step, raw.n_times), verbose="error")
-        except (ValueError, RuntimeError, AssertionError):
+        except (ValueError, RuntimeError, AssertionError, IndexError):
             step //= 2
             continue
-        block[:in_volts] *= 1e6
+        block[:in_volts] *= scale
         values[:, done : done + block.shape[1]] = block
         done += block.shape[1]
     return values[:, :done]

@@ -40,8 +40,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
             log.warning("%s: its events stood at the end of the file, and are lost", path)
         annotations = [] if records.truncated else _events(file.read(), version, info.rate, path)
     triggers = {channels[row].name: records.triggers(row) for row in selection.triggers}
-    microvolts = selection.to_microvolts(records.physical(selection.rows))
-    return Recording(info, microvolts, annotations_or_triggers(annotations, triggers, options, path))
+    events = annotations_or_triggers(annotations, triggers, options, path)
+    return selection.recording(records.physical(selection.rows), info.rate, events)
 
 
 def _header(path: Path, head: bytes, file: BinaryIO, version: float) -> tuple[list[Channel], Records]:

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from bci_acquisition.files.headings import stated_rate, stated_unit
 from bci_acquisition.files.selection import OTHER, SIGNALS, TRIGGER, Channel, kind_of
-from bci_acquisition.files.table import Table, is_missing, is_number, split_unit
+from bci_acquisition.files.table import Table, hertz, is_missing, is_number, split_unit
 from bci_core.channels import is_counter
 from bci_core.errors import BciError
 
@@ -18,18 +19,16 @@ WORDS = "words"
 
 TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
 
-_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|sampling|s?rate|sfreq|fs)\b"
-    r"\W{0,3}(?:hz)?[\])]?[\s:=,;]+(?:eeg_)?(\d+(?:\.\d+|,\d+(?= ?k?hz))?) ?(k?)",
-    re.I,
+_TIME = re.compile(
+    r"t|seconds?|(unix|lsl|elapsed|date)?time(stamps?)?(s|ms|sec)?|time\d+hz|\w*timeseries|\w+timestamp\w*unix\w*"
 )
-_TIME = re.compile(r"t|seconds?|(unix|lsl|elapsed|date)?time(stamps?)?(s|ms|sec)?")
 _LABEL = re.compile(
     r"(class|event|trial)?(labels?|class|type|name)|target|gesture|condition|task|annotations?"
 )
 _BOOKKEEPING = re.compile(
     r"(subject|participant|session|run|block|trial|rep(etition)?|row)(id|no|nr|num|number|index)?|id|n|date"
-    r"|unnamed\d*|(other|notused|digitalchannel|analogchannel)\w*|event(onset|duration|kind)"
+    r"|unnamed\d*|(other|notused|digitalchannel|analogchannel)\w*|event(onset|date|duration|kind)"
+    r"|sampl(e|ing)rate"
 )
 _BRAINFLOW = {
     # By the number of columns: the first EXG column, their number, the counter's column and possible rates.
@@ -58,9 +57,20 @@ class Layout:
 
 def recognise(table: Table) -> Layout:
     layout = next(filter(None, (vendor(table) for vendor in (_openbci, _emotiv, _muse, _brainflow, _plain))))
-    if stated := _RATE.search(table.notes):
-        return replace(layout, rate=float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1))
-    return layout
+    heading, unit = table.heading, stated_unit(table.notes, table.above)
+    # OpenViBE's first title is "Time:256Hz".
+    in_title = hertz(table.names[0].partition(":")[2]) if table.names else None
+    is_emg = heading.is_emg or bool(
+        re.search(r"noraxon|myo(research|muscle)|begin_time|cometa", table.notes, re.I)
+    )
+    columns = [
+        replace(c, unit=c.unit or unit, kind="emg" if is_emg and "eeg" not in c.name.casefold() else c.kind)
+        if c.kind in SIGNALS
+        else c
+        for c in layout.columns
+    ]
+    rate = heading.rate or in_title or stated_rate(table.notes, table.above)
+    return replace(layout, columns=columns, rate=rate, device=layout.device or heading.device)
 
 
 def _openbci(table: Table) -> Layout | None:
@@ -69,7 +79,9 @@ def _openbci(table: Table) -> Layout | None:
     if not (exg or ("%OpenBCI" in table.notes and not table.names)):
         return None
     if exg:
-        columns = [replace(c, unit=c.unit or "uV") if c.kind in SIGNALS else c for c in _plain(table).columns]
+        columns = [
+            Channel(c.name, c.kind, c.unit or "uV") if c.kind in SIGNALS else c for c in _plain(table).columns
+        ]
     else:
         stated = re.search(r"Number of channels = (\d+)", table.notes)
         exg = int(stated[1]) if stated else next((n for n in (16, 8) if table.width >= n + 4), 4)
@@ -105,8 +117,6 @@ def _emotiv(table: Table) -> Layout | None:
         name = re.sub(r"^EEG\.", "", title, flags=re.I)
         if name != title and re.fullmatch(r"[A-Z]{1,2}(\d+|z)", name, re.I):
             columns.append(Channel(name, "eeg", "uV"))
-        elif name.casefold() in ("markervalueint", "markerhardware", "marker_hardware"):
-            columns.append(Channel(name, TRIGGER))
         else:
             columns.append(_unless_signal(_column(name, table, place)))
     promised = re.search(r"samples:(\d+)", table.notes)
@@ -144,11 +154,12 @@ def _plain(table: Table) -> Layout:
 
 def _column(title: str, table: Table, place: int) -> Channel:
     name, unit = split_unit(title)
+    unit = unit or "".join(table.heading.units[place : place + 1])
     key = re.sub(r"[\W_]", "", name.casefold())
     cells = [row[place] for row in table.head if not is_missing(row[place])]
     numeric = sum(map(is_number, cells)) >= len(cells) / 2
     kind = kind_of(Channel(name, unit=unit))
-    if _TIME.fullmatch(key) and (numeric or TIME_OF_DAY.search(cells[0])):
+    if (_TIME.fullmatch(key) or (key, unit) == ("x", "s")) and (numeric or TIME_OF_DAY.search(cells[0])):
         kind = TIME if cells else OTHER
     elif _LABEL.fullmatch(key) or (key == "y" and "z" not in map(str.casefold, table.names)):
         kind = LABEL
@@ -156,15 +167,21 @@ def _column(title: str, table: Table, place: int) -> Channel:
         kind = TRIGGER
     elif is_counter(name):
         kind = COUNTER if numeric else OTHER
-    elif _BOOKKEEPING.fullmatch(key) or (table.names and not name):
+    elif _BOOKKEEPING.fullmatch(key) or (table.names and not name) or place in table.heading.others:
         kind = OTHER
     elif not name:
         kind = _unnamed_kind(table, cells, numeric, place)
-    elif kind in SIGNALS and not numeric:
+    elif kind in SIGNALS and not numeric and not _are_damaged_numbers(cells):
         kind = OTHER if TIME_OF_DAY.search(cells[0]) else WORDS
     elif kind in SIGNALS and not cells:
         kind = OTHER
-    return Channel(name or f"ch{place + 1}", kind, unit)
+    return Channel(name or f"ch{place + 1}", kind, unit, is_guess=True)
+
+
+def _are_damaged_numbers(cells: list[str]) -> bool:
+    """Such as "1.5 uV". They are no labels: the reader is to refuse them, with their line."""
+    digits = all(re.search(r"\d[.,]\d", cell) and not TIME_OF_DAY.search(cell) for cell in cells)
+    return digits and len(set(cells)) > max(len(cells) / 2, 5)
 
 
 def _unnamed_kind(table: Table, cells: list[str], numeric: bool, place: int) -> str:

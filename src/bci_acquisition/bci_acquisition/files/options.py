@@ -22,7 +22,8 @@ class ReadOptions(Settings):
         description="Seconds that each marker lasts, for markers that have no duration.",
     )
     markers: str = Field(
-        default="", description="The column or channel that holds the labels, where its name does not tell."
+        default="",
+        description="The channel, marker stream or column (of an events table too) that holds the labels.",
     )
     events: str = Field(
         default="",
@@ -30,9 +31,11 @@ class ReadOptions(Settings):
         "NAME_events.tsv or NAME_events.csv beside the file is found without it.",
     )
     rate: float | None = Field(
-        default=None, gt=0, le=1e6, description="The sampling rate in Hz, if the file has none."
+        default=None, gt=0, le=1e6, description="The sampling rate in Hz; replaces what the file states."
     )
-    unit: VoltageUnit = Field(default="", description="V, mV, uV or nV, where the file names no unit.")
+    unit: VoltageUnit = Field(
+        default="", description="V, mV, uV or nV; replaces the unit that the file states."
+    )
     channels: tuple[str, ...] = Field(
         default=(), description="Read only these channels, even if they do not look like EEG or EMG."
     )

@@ -95,7 +95,7 @@ def read(table: Table, options: ReadOptions) -> Recording:
     emg += [name for name in names if name.casefold() in {own.casefold() for own in emg if own not in names}]
     channels = [Channel(name, "emg" if name in emg else "eeg", "uV") for name in names]
     selection = Selection(channels, options, table.path)
-    info = selection.info(rate)
+    selection.info(rate)  # refuses a rate that cannot be
     columns = read_columns(table, [signals[row] for row in selection.rows], [places["time"]], [])
     times = columns.clocks[places["time"]]
     if not (times.size and np.isfinite(times).all() and (np.diff(times) > 0).all()):
@@ -103,7 +103,7 @@ def read(table: Table, options: ReadOptions) -> Recording:
     # The times show where someone has deleted rows.
     seams = tuple((np.flatnonzero(np.diff(times) > 1.5 / rate) + 1).tolist())
     events = tuple(_events(table, places, times, rate))
-    return Recording(info, selection.to_microvolts(columns.signals), events, seams, synthetic=synthetic)
+    return selection.recording(columns.signals, rate, events, seams, synthetic=synthetic)
 
 
 def _about(cell: str, path: Path) -> tuple[float, list[str], bool]:

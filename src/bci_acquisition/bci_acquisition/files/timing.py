@@ -1,11 +1,18 @@
 """What time stamps and sample counters say about a recording's rate and its gaps."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
+log = logging.getLogger("bci.files")
+
+WRONG_RATE = 0.08
+"""A rate that is off by more is another rate. A sender that software paces runs up to this much slow."""
 
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000)
 _LONGEST_BURST_S = 1.5
@@ -15,17 +22,21 @@ _LONGEST_WAVER_S = 0.1
 _SMOOTHING_S = 5.0
 
 
-def stamp_gaps(stamps: NDArray[np.float64], shortest_s: float = 0.0) -> list[int]:
+def stamp_gaps(stamps: NDArray[np.float64], shortest_s: float = 0.0, rate: float | None = None) -> list[int]:
     """The samples at which the stamps jump, forward or back, and stay there.
 
     Many recorders stamp samples as they arrive, in bursts. The stamps then fall behind the amplifier's clock
-    and catch up again, whereas after a loss even the promptest sample stays behind.
+    and catch up again, whereas after a loss even the promptest sample stays behind. Stamps that keep up
+    with the expected `rate` are taken for bursts, however even they are within one.
     """
     steps = np.diff(stamps)
     if not steps.size:
         return []
     middle = np.median(steps)
-    is_steady = middle > 0 and np.mean(np.abs(steps - middle) <= 0.6 * middle) > 0.8
+    is_steady = bool(middle > 0 and np.mean(np.abs(steps - middle) <= 0.6 * middle) > 0.8)
+    if is_steady and (overall := delivered_rate(stamps)):
+        is_expected = rate and abs(overall / rate - 1) < 0.02 and abs(middle * rate - 1) > WRONG_RATE
+        is_steady = not (is_expected or 4 * middle * overall < 1)
     ordinary = np.abs(steps) <= max(_LONGEST_WAVER_S if is_steady else _LONGEST_BURST_S, 3 * middle)
     _leave_out_catching_up(ordinary, steps)
     gaps: list[int] = []
@@ -36,6 +47,61 @@ def stamp_gaps(stamps: NDArray[np.float64], shortest_s: float = 0.0) -> list[int
             return (np.flatnonzero(~ordinary) + 1).tolist()
         gaps = _lasting_jumps(stamps - stamps[0] - period * np.arange(len(stamps)), period, shortest_s)
     return gaps
+
+
+def delivered_rate(stamps: NDArray[np.float64]) -> float | None:
+    """Samples a second, leaving out only pauses that are too long to lie between two bursts."""
+    steps = np.diff(stamps)
+    steps = steps[np.abs(steps) <= _LONGEST_BURST_S]
+    return float(len(steps) / steps.sum()) if steps.sum() > 0 else None
+
+
+def weighed_rate(
+    stated: float | None,
+    given: float | None,
+    stamps: NDArray[np.float64] | None,
+    seams: Sequence[int],
+    what: Path | str,
+    known: Sequence[float] = (),
+) -> float | None:
+    """The user's rate; else the stated one, unless the stamps clearly show another. Disagreement is said."""
+    measured = None if stamps is None else measured_rate(stamps, seams, known)
+    rate = given or stated or measured
+    if rate is None:
+        return None
+    if given and stated and abs(stated / given - 1) > 1e-6:
+        log.warning("%s states %g Hz, but is read at %g Hz, as --rate says", what, stated, given)
+    if stamps is None or measured is None:
+        return rate
+    off = abs(measured / rate - 1)
+    # Stamps that are a sixtieth or a thousandth of what they should be are in another unit.
+    if (
+        not given
+        and off > WRONG_RATE
+        and 1 / 20 < measured / rate < 20
+        and _are_telling(stamps, seams, measured)
+    ):
+        log.warning(
+            "%s states %g Hz, but is read at the %g Hz of its time stamps; --rate decides",
+            what,
+            rate,
+            measured,
+        )
+        return measured
+    if off > 0.01:
+        log.warning(
+            "%s is read at %g Hz, but its time stamps say %g Hz; --rate decides", what, rate, measured
+        )
+    elif len(seams) > 10 and (overall := delivered_rate(stamps)) and abs(overall / rate - 1) > WRONG_RATE:
+        log.warning("%s has %.4g samples a second, not %g; if none is lost, give --rate", what, overall, rate)
+    return rate
+
+
+def _are_telling(stamps: NDArray[np.float64], seams: Sequence[int], rate: float) -> bool:
+    """Whether the stamps of the longest piece stray from their line by far less than that piece lasts."""
+    start, stop = max(pairwise([0, *seams, len(stamps)]), key=lambda piece: piece[1] - piece[0])
+    lag = stamps[start:stop] - np.arange(stop - start) / rate
+    return bool(np.ptp(lag) < 0.03 * (stop - start) / rate)
 
 
 def _leave_out_catching_up(ordinary: NDArray[np.bool_], steps: NDArray[np.float64]) -> None:

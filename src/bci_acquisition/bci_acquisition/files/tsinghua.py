@@ -35,13 +35,13 @@ def read(path: Path, options: ReadOptions) -> Recording:
     epochs = _epochs(path)
     selection = Selection([Channel(name, "eeg", "uV") for name in _CHANNELS.split()], options, path)
     samples = epochs[selection.rows].transpose(0, 3, 2, 1).astype(np.float32, order="C")
-    microvolts = selection.to_microvolts(samples.reshape(len(samples), -1))
-    starts = range(0, microvolts.shape[1], _SHAPE[1])
+    values = samples.reshape(len(samples), -1)
+    starts = range(0, values.shape[1], _SHAPE[1])
     events = tuple(
         Event(start / _RATE + _CUE_S, _FLICKER_S, _LABELS[number % len(_LABELS)])
         for number, start in enumerate(starts)
     )
-    return Recording(selection.info(_RATE), microvolts, events, tuple(starts[1:]))
+    return selection.recording(values, _RATE, events, starts[1:])
 
 
 def _epochs(path: Path) -> np.ndarray:

@@ -17,6 +17,7 @@ import pyxdf
 from numpy.typing import NDArray
 
 from bci_core.errors import BciError
+from bci_core.text import printable
 
 log = logging.getLogger("bci.files")
 # It warns of any stream whose clock was reset; here that is a seam.
@@ -36,8 +37,12 @@ class Stream:
     """Label, type and unit of each."""
     samples: int = 0
 
+    def is_called(self, name: str) -> bool:
+        return bool(name) and name.casefold() in (str(self.number), self.name.casefold())
+
     def __str__(self) -> str:
-        return f'{self.number} "{self.name}" ({self.type}, {len(self.channels)} channels, {self.rate:g} Hz)'
+        about = f"{printable(self.type)}, {len(self.channels)} channels, {self.rate:g} Hz"
+        return f'{self.number} "{printable(self.name)}" ({about})'
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """Which of a device's channels are signals, what they are called, and their units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from bci_acquisition.sources.settings import AcquisitionSettings
-from bci_acquisition.units import microvolts_per
-from bci_core.channels import canonical, is_auxiliary, is_counter, is_muscle, is_trigger
+from bci_acquisition.units import is_counts, is_other_quantity, microvolts_per
+from bci_acquisition.values import COUNTER
+from bci_core.channels import canonical, distinct_names, is_auxiliary, is_counter, is_muscle, is_trigger
 from bci_core.errors import BciError
 
 _SIGNAL_TYPES = ("", "eeg", "emg", "exg")
@@ -34,17 +35,30 @@ class Layout:
     left_out: tuple[str, ...]
     trigger: int | None
     counter: int | None
+    more_triggers: tuple[int, ...] = ()
+    in_counts: bool = False
 
 
-def lay_out(channels: Sequence[Channel], device: str, settings: AcquisitionSettings) -> Layout:
-    """The device's own description, overruled by the user's `channels`, `emg` and `unit`."""
-    labels = [channel.name.strip(" .\t\0") or f"ch{number}" for number, channel in enumerate(channels, 1)]
-    channels = renamed(channels, labels, device)
+def lay_out(
+    channels: Sequence[Channel],
+    device: str,
+    settings: AcquisitionSettings,
+    non_signals: Mapping[int, str] | None = None,
+) -> Layout:
+    """The device's own description, overruled by the user's `channels`, `emg` and `unit`.
+
+    `non_signals` says, by row, what the first values have shown some channels to be.
+    """
+    found = non_signals or {}
+    channels = renamed(channels, distinct_names([channel.name for channel in channels]), device)
+    signals = {row for row, channel in enumerate(channels) if _is_signal(channel) and row not in found}
+    # A stream with one odd unit throughout is still a signal.
+    signals = {row for row in signals if not is_other_quantity(channels[row].unit)} or signals
     only, emg = ({canonical(name) for name in names} for names in (settings.channels, settings.emg))
     kinds = {}
     for row, channel in enumerate(channels):
         key = canonical(channel.name)
-        if key in only if only else (key in emg or _is_signal(channel)):
+        if key in only if only else (key in emg or row in signals):
             muscle = emg & {key, "all"} or channel.type.casefold() == "emg" or is_muscle(key)
             kinds[row] = "emg" if muscle else "eeg"
     others = {row: channel for row, channel in enumerate(channels) if row not in kinds}
@@ -53,14 +67,19 @@ def lay_out(channels: Sequence[Channel], device: str, settings: AcquisitionSetti
             f"{device} has no EEG or EMG channel to publish; "
             f"set channels to some of {', '.join(channel.name for channel in channels)}"
         )
+    triggers = [row for row, c in others.items() if is_trigger(c.name) or is_trigger(c.type)]
     return Layout(
         rows=tuple(kinds),
         names=tuple(channels[row].name for row in kinds),
         kinds=tuple(kinds.values()),
         scales=tuple(microvolts_per(settings.unit or channels[row].unit) for row in kinds),
-        left_out=tuple(channel.name for channel in others.values()),
-        trigger=next((row for row, c in others.items() if is_trigger(c.name) or is_trigger(c.type)), None),
-        counter=next((row for row, c in others.items() if is_counter(c.name)), None),
+        left_out=tuple(c.name + (f" ({found[row]})" if row in found else "") for row, c in others.items()),
+        trigger=next(iter(triggers), None),
+        counter=next(
+            (row for row, c in others.items() if is_counter(c.name) or found.get(row) == COUNTER), None
+        ),
+        more_triggers=tuple(triggers[1:]),
+        in_counts=not settings.unit and any(is_counts(channels[row].unit) for row in kinds),
     )
 
 

@@ -4,12 +4,11 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
 import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as NoAnswer
 
-from bci_acquisition.sources.amplifier import marker_label
+from bci_acquisition.markers import MarkerLabels
 from bci_acquisition.sources.lsl_streams import Stream
 from bci_acquisition.sources.timeline import PLAUSIBLE_AGE
 from bci_core.messages import Event
@@ -51,32 +50,20 @@ class _Inlet:
         self.name = stream.name
         self.lost = False
         self._inlet = pylsl.StreamInlet(stream.info, recover=False, as_numpy=True)
-        self._regular = stream.rate > 0
-        self._last = ""
+        self._labels = MarkerLabels(regular=stream.rate > 0)
         with suppress(NoAnswer, LostError):
             self._inlet.open_stream(0.0)  # goes on in the background
 
     def pull(self) -> list[tuple[float, str]]:
         try:
             correction = self._inlet.time_correction(0.0)
-            rows, stamps = self._inlet.pull_chunk(0.0, 64)
+            rows, stamps = self._inlet.pull_chunk(0.0, 1024)
         except NoAnswer:
             return []  # the markers keep until the stream's clock is known
         except LostError:
             self.lost = True
             return []
-        markers = []
-        for row, stamp in zip(rows, stamps.tolist(), strict=True):
-            # As in an XDF file, so that a recorded stream has the labels of the live one.
-            label = "/".join(filter(None, map(_text, row)))
-            # A stream with a regular rate repeats its code, or 0, between markers.
-            if label and not (self._regular and label in (self._last, "0")):
-                markers.append((stamp + correction, label))
-            self._last = label
-        return markers
-
-
-def _text(value: bytes | np.number) -> str:
-    if isinstance(value, bytes):
-        return value.decode(errors="replace").replace("\0", "").strip()
-    return marker_label(value)
+        labels = map(self._labels.of, rows)
+        return [
+            (stamp + correction, label) for stamp, label in zip(stamps.tolist(), labels, strict=True) if label
+        ]

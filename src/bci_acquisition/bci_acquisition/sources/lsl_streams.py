@@ -1,5 +1,6 @@
 """Finding LSL streams, choosing among them, and reading their descriptions."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +11,8 @@ from bci_acquisition.sources import Trouble
 from bci_acquisition.sources.layout import Channel
 from bci_acquisition.sources.presets import complete
 from bci_acquisition.sources.settings import AcquisitionSettings
+
+log = logging.getLogger("bci.acquisition")
 
 
 class Stream:
@@ -22,7 +25,8 @@ class Stream:
         )
         self.rate: float = info.nominal_srate()
         self.channel_count: int = info.channel_count()
-        self.carries_signal: bool = self.rate > 0 and info.channel_format() != pylsl.cf_string
+        self.is_numeric: bool = info.channel_format() != pylsl.cf_string
+        self.carries_signal: bool = self.rate > 0 and self.is_numeric
 
     def is_among(self, names_or_types: Sequence[str]) -> bool:
         return self.name in names_or_types or self.type.casefold() in map(str.casefold, names_or_types)
@@ -63,18 +67,25 @@ def wishes(settings: AcquisitionSettings) -> list[StreamQuery]:
     return [StreamQuery(" and ".join(text for text in conditions if text), fits), *map(extra, extras)]
 
 
-def choose(wanted: Sequence[StreamQuery], visible: Sequence[Stream]) -> list[Stream] | Trouble:
-    """The one stream for each wish, or why there is not exactly one."""
-    chosen = []
+def choose(
+    wanted: Sequence[StreamQuery], visible: Sequence[Stream], rate: float = 0.0
+) -> list[Stream] | Trouble:
+    """The one stream for each wish, or why there is not exactly one. `rate` is the user's, for the first."""
+    chosen: list[Stream] = []
     for wish in wanted:
         fitting = [stream for stream in visible if wish.fits(stream)]
-        usable = [stream for stream in fitting if stream.carries_signal]
+        usable = [
+            stream
+            for stream in fitting
+            if stream.carries_signal or (rate and not chosen and stream.is_numeric)
+        ]
         if len(usable) > 1:
             alike = len({stream.name for stream in usable}) == 1
             advice = "close or rename all but one" if alike else "choose one by its name"
             return Trouble(f"refusing {len(usable)} LSL streams {wish.text}: {listing(usable)}; {advice}")
         if fitting and not usable:
-            return Trouble(f"{listing(fitting)} is not a signal: it needs numbers at a regular rate")
+            advice = "; if it has one, set rate" * any(stream.is_numeric for stream in fitting)
+            return Trouble(f"{listing(fitting)} is not a signal: it needs numbers at a regular rate{advice}")
         if not usable:
             return Trouble(f"waiting for an LSL stream {wish.text}; in sight: {listing(visible) or 'none'}")
         chosen += usable
@@ -94,9 +105,9 @@ def channels_of(stream: Stream, described: pylsl.StreamInfo) -> list[Channel]:
     while not element.empty():
         found.append([_text(partial(element.child_value, key)).strip() for key in ("label", "type", "unit")])
         element = element.next_sibling("channel")
-    if len(found) != stream.channel_count:
-        # There is no telling which channels the entries are about.
-        found = [["", "", ""]] * stream.channel_count
+    if found and len(found) != stream.channel_count:
+        log.warning("%s describes %d channels; taking them in order, as in an XDF file", stream, len(found))
+    found = (found + [["", "", ""]] * stream.channel_count)[: stream.channel_count]
     usual_type = "emg" if stream.is_among(["EMG"]) else ""
     return complete(stream.name, [Channel(name, kind or usual_type, unit) for name, kind, unit in found])
 

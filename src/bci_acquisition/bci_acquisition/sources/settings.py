@@ -58,6 +58,12 @@ class AcquisitionSettings(Settings):
     unit: VoltageUnit = Field(
         default="", description="V, mV, uV or nV; replaces the unit that the source states."
     )
+    rate: float = Field(
+        default=0.0,
+        ge=0,
+        le=1e6,
+        description="The true rate in Hz, if the source states none or a wrong one.",
+    )
 
     stream: str = Field(default="", description="Name of the LSL stream. Empty chooses by type.")
     stream_type: str = Field(default="", description="Type of the LSL stream. Empty takes EEG or EMG.")
@@ -105,6 +111,6 @@ class AcquisitionSettings(Settings):
                 raise ValueError(f'a file is named, but source is "{self.source}"; set source to "file"')
         elif not self.file:
             raise ValueError('source "file" needs the parameter file, the recording to play')
-        elif self.names or self.channels or self.emg or self.unit:
-            raise ValueError("a file's channels are set by reading.channels, reading.emg and reading.unit")
+        elif self.names or self.channels or self.emg or self.unit or self.rate:
+            raise ValueError("for a file, set reading.channels, reading.emg, reading.unit and reading.rate")
         return self

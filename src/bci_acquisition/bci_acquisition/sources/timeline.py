@@ -22,6 +22,8 @@ SLACK = 0.02
 """Stamps taken on arrival can shift by this much, a tick of a coarse timer, with nothing lost."""
 EXACT_HOLD, JITTER_HOLD, LONGEST_HOLD = 0.1, (0.3, 2.0), 30.0
 """Seconds for which a new lag must stand before it is accepted."""
+PAUSES = (0.1, 1.0)
+"""Seconds between bursts that are long enough to matter, and too short for a stall."""
 SILENCE = 1.0
 """After this long without data, held samples wait no more."""
 MEMORY = 5.0
@@ -62,6 +64,8 @@ class Timeline:
         self._bursts: deque[tuple[float, float]] = deque(maxlen=256)  # arrival, lag
         self._steps: deque[float] = deque(maxlen=31)  # of the lag, from burst to burst
         self._jitter = 0.0
+        self._pauses: deque[tuple[float, float]] = deque(maxlen=3)  # arrival, rise of the lag
+        self._pause = 0.0  # between bursts whose samples are stamped as they arrive
         self._usual: deque[float] = deque(maxlen=9)  # empty until a segment has found its lag
         self._least: deque[tuple[float, float]] = deque()  # seconds on time, lag; both rising
         self._on_time = 0.0  # stands still during a backlog, which must not wipe out the least lag
@@ -73,6 +77,7 @@ class Timeline:
             return self._flush() if self._held and now - self._held[-1].arrival > SILENCE else []
         block = _Block(values, stamps - (self._received + np.arange(len(stamps))) / self.rate, now)
         self._received += len(stamps)
+        self._note_pause(block)
         self._note_burst(block)
         ready = []
         while (reset := self._reset_in(block)) is not None:
@@ -95,7 +100,22 @@ class Timeline:
 
     @property
     def _tolerance(self) -> float:
-        return 0.5 / self.rate if self._jitter < EXACT else SLACK + 1 / self.rate + 6 * self._jitter
+        if self._jitter < EXACT:
+            return 0.5 / self.rate
+        usual = SLACK + 1 / self.rate + 6 * self._jitter
+        # Such a source loses a whole burst or nothing, and its reads end anywhere within one.
+        return max(usual, self._pause / 2)
+
+    def _note_pause(self, block: _Block) -> None:
+        """Within such a burst the lag falls by the burst's length, and the next begins as much higher."""
+        rise = block.lags[0] - self._bursts[-1][1] if self._bursts else 0.0
+        if rise > PAUSES[0]:
+            self._pauses.append((block.arrival, float(rise)))
+        self._pause = 0.0
+        if len(self._pauses) > 1:
+            pause = min(rise for _, rise in self._pauses)
+            if pause < PAUSES[1] and block.arrival - self._pauses[0][0] < 1.5 * len(self._pauses) * pause:
+                self._pause = pause
 
     def _note_burst(self, block: _Block) -> None:
         arrival, lag = block.arrival, float(block.lags[-1])
@@ -112,7 +132,7 @@ class Timeline:
     def _reset_in(self, block: _Block) -> int | None:
         """The first sample at which the source's clock has jumped back."""
         if self._usual:
-            early = block.lags < self._lag - self._tolerance - 0.05
+            early = block.lags < self._lag - self._tolerance - self._pause - 0.05
         else:
             before = self._held[-1].lags[-1] if self._held else block.lags[0]
             early = np.diff(block.lags, prepend=before) < -1
@@ -146,7 +166,9 @@ class Timeline:
         lag = float(block.lags[-1] if self._jitter < EXACT else block.lags.min())
         if self.shift:
             self.shift += min(self._age(number), MAX_DRIFT * seconds)
-        self._usual.append(float(block.lags[-1]))
+        # Of the reads of one burst, only the last shows the usual lag.
+        ends = (end for arrival, end in self._bursts if arrival > block.arrival - 1.5 * self._pause)
+        self._usual.append(min([float(block.lags[-1]), *(ends if self._pause else ())]))
         while self._least and (self._jitter < EXACT or self._least[-1][1] >= lag):
             self._least.pop()
         self._on_time += seconds
@@ -212,7 +234,7 @@ class Timeline:
         for _ in range(blocks):
             values = self._held.popleft().values
             stamp = self._released / self.rate + self._lag + self.correction + self.shift
-            if stamp < self._last_stamp - 0.1:
+            if stamp < self._last_stamp - 0.1 - self._pause / 2:
                 self._segment += 1  # too far back to be made up for gradually
             else:
                 stamp = max(stamp, self._last_stamp + 0.1 / self.rate)

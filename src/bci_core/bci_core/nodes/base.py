@@ -47,6 +47,8 @@ class BaseNode(Node, Generic[S]):
         self.log = self.get_logger()
         self.finished = False
         """Set this to end the process."""
+        self.refusal: BciError | None = None
+        """What a listener has raised, which ends the process with that line."""
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
 
     def _on_tuning(self, settings: S) -> None:
@@ -79,9 +81,14 @@ class BaseNode(Node, Generic[S]):
         return send
 
     def listen(self, topic: Topic[T], callback: Callable[[T], None]) -> None:
-        self.create_subscription(
-            topic.message_type, topic.name, lambda m: callback(topic.decode(m)), topic.qos
-        )
+        def receive(message: Any) -> None:
+            try:
+                callback(topic.decode(message))
+            except BciError as error:
+                # The quick executor would print a traceback before passing it on.
+                self.refusal, self.finished = self.refusal or error, True
+
+        self.create_subscription(topic.message_type, topic.name, receive, topic.qos)
 
     def offer(self, service: str, action: Callable[[], str]) -> None:
         """A Trigger service. `action` returns the answer's text, or refuses by raising BciError."""
@@ -131,6 +138,8 @@ def run(make_node: Callable[[], BaseNode[Any]]) -> None:
         gc.freeze()
         try:
             spin(node, type(node).executor_type(), lambda: bool(interrupts) or node.finished)
+            if node.refusal:
+                raise node.refusal
         finally:
             node.close()
             _linger(node)

@@ -86,6 +86,7 @@ def decode(model: Model, recording: Recording) -> Iterator[Intent]:
 
     No label is read.
     """
+    recording = recording.including(model.channels)
     if model.locked:
         verdicts = LockedDecoder(model, recording.info, recording.name).verdicts(recording, recording.events)
         return (verdict.intent for verdict in verdicts)
@@ -97,6 +98,7 @@ def decode(model: Model, recording: Recording) -> Iterator[Intent]:
 
 def scored_windows(model: Model, recording: Recording, spans: list[slice] | None = None) -> ScoredWindows:
     """The whole windows of a recording, or only of those of its pieces that touch one of `spans`."""
+    recording = recording.including(model.channels)
     decoder, pieces = StreamDecoder(model, recording.info, recording.name), recording.pieces()
     wanted = [spans is None or any(s.start < p.stop and p.start < s.stop for s in spans) for p in pieces]
     rows = [
@@ -111,6 +113,7 @@ def scored_windows(model: Model, recording: Recording, spans: list[slice] | None
 
 def scored_trials(model: Model, recording: Recording, trials: Sequence[Event]) -> ScoredWindows:
     """A row for each of the sorted `trials` that is whole."""
+    recording = recording.including(model.channels)
     verdicts = LockedDecoder(model, recording.info, recording.name).verdicts(recording, trials)
     # Rounding to samples must not carry a decision past its trial's end.
     rows = [

@@ -53,6 +53,7 @@ def require_rate(recording: Recording, rate: float) -> None:
 def with_channels(recording: Recording, channels: Sequence[str], rate: float) -> Recording:
     """The recording with just these channels, in this order. The samples are copied only if they must be."""
     require_rate(recording, rate)
+    recording = recording.including(channels)
     rows = match(channels, recording.info.names, recording.name)
     info = SignalInfo(tuple(channels), tuple(recording.info.kinds[row] for row in rows), recording.info.rate)
     whole = rows == list(range(len(recording.microvolts)))

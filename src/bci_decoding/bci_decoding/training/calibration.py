@@ -9,11 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from bci_core.channels import match
+from bci_core.channels import canonical, match
 from bci_core.errors import BciError
 from bci_core.labels import with_common_labels
 from bci_core.messages import REST, Event
 from bci_core.recording import Recording
+from bci_core.text import printable
 from bci_decoding.preprocessing.trials import marks_bad, require_rate, trials_of, windows_of, with_channels
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
 
@@ -113,12 +114,14 @@ def calibration_of(
 ) -> Calibration:
     if not recordings:
         raise BciError("training needs at least one recording")
+    unfit = {canonical(name) for r in recordings[1:] if r.set_aside for name in r.set_aside.info.names}
     names, rate = recordings[0].info.names, recordings[0].info.rate
+    names = tuple(name for name in names if canonical(name) not in unfit) or names
     recordings = with_common_labels(recordings)
     for recording in recordings:
         require_rate(recording, rate)
     check_distinct(recordings, names)
-    channels = _live_channels(recordings)
+    channels = _live_channels(recordings, names)
     labelled = [with_trials(with_channels(r, channels, rate), unlabelled_rest) for r in recordings]
     return assemble(labelled, _labels(labelled, needs_rest))
 
@@ -138,7 +141,10 @@ def with_trials(recording: Recording, unlabelled_rest: bool = False) -> Recordin
         for block in _blocks(trial)
         if not any(e.onset < block.onset + block.duration and block.onset < e.onset + e.duration for e in bad)
     )
-    return replace(recording, events=tuple(blocks))
+    if not (trials := tuple(blocks)) and bad:
+        marks = ", ".join(sorted({printable(e.label) for e in bad}))
+        log.warning(f"{recording.name}: every trial lies under a mark of bad signal ({marks})")
+    return replace(recording, events=trials)
 
 
 def known_trials(test: Sequence[Recording], labels: Sequence[str], unlabelled_rest: bool) -> list[Recording]:
@@ -179,12 +185,11 @@ def _unbroken_s(recording: Recording, trial: Event) -> float:
     return float(np.diff(edges).max()) / recording.info.rate
 
 
-def _live_channels(recordings: Sequence[Recording]) -> tuple[str, ...]:
+def _live_channels(recordings: Sequence[Recording], names: Sequence[str]) -> tuple[str, ...]:
     def alive(row: np.ndarray) -> bool:
         numbers = row[np.isfinite(row)]
         return len(numbers) > len(row) / 2 and bool(np.ptp(numbers) > 0)
 
-    names = recordings[0].info.names
     signals = [_rows(recording, names) for recording in recordings]
     live = tuple(name for name, *rows in zip(names, *signals, strict=True) if all(map(alive, rows)))
     if not live:
