@@ -109,7 +109,7 @@ def test_an_untrained_gesture_gives_no_command(model):
 
 
 def test_the_node_decides_as_decode_does_though_its_info_is_late_and_changes(graph, model, model_file):
-    graph.start("bci_decoding.nodes.decoder", model=str(model_file))
+    node = graph.start("bci_decoding.nodes.decoder", model=str(model_file))
     intents = graph.collect(topics.INTENT)
     send, describe = graph.sender(topics.SIGNAL), graph.sender(topics.SIGNAL_INFO)
     graph.until(lambda: graph.probe.count_publishers(topics.INTENT.name), "the decoder's publisher")
@@ -129,3 +129,6 @@ def test_the_node_decides_as_decode_does_though_its_info_is_late_and_changes(gra
         graph.until(lambda: len(intents) >= len(expected), "every intent")
         assert unstamped(intents) == expected
         intents.clear()
+    describe(replace(LIVE.info, rate=2 * LIVE.info.rate))
+    graph.until(lambda: node.poll() is not None, "the refusal of another rate")
+    assert "error: model was trained at" in node.log.read_text() and "Traceback" not in node.log.read_text()
