@@ -182,3 +182,26 @@ def test_a_command_needs_control_on_and_a_look_at_what_was_lit(scheme, acts):
             assert len({target.frequency for target in desk.lit.values()}) == len(desk.lit)
             if state == State.STOPPED:
                 assert (desk.machine.state, desk.lit) == (State.STOPPED, {})
+
+
+def test_goals_flicker_side_by_side_and_more_leads_through_the_rest():
+    desk = Desk("goals", ("red", "green", "blue", "take over")).switch_on()
+    desk.look(3)
+    assert set(desk.lit) == {"red", "green", "more", "switch"}
+    desk.look(1, "more")
+    desk.look(3)
+    assert (set(desk.lit), desk.commands) == ({"blue", "take over", "more", "switch"}, [])
+    desk.look(1, "blue")
+    assert desk.commands == ["blue"]
+
+
+def test_halt_is_lit_as_soon_as_the_robot_sets_off():
+    desk = Desk("goals", ("go ahead", "choose again")).switch_on()
+    desk.look(3)
+    while not desk.commands:
+        desk.look(0.1, "go ahead")
+    desk.machine.on_offer(("halt",))
+    desk.look(0.2)
+    assert set(desk.lit) == {"halt", "switch"}
+    desk.look(1, "halt")
+    assert desk.commands == ["go ahead", "halt"]

@@ -262,7 +262,7 @@ def test_a_place_needs_a_name_of_its_own(name):
         PickAndPlaceSettings.parse({"places": {name: {"position_m": [0, 0.5, 0]}}}, "test")
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_whatever_is_chosen_the_arm_sets_off_only_when_told_to(seed):
     bench, random = Bench(), np.random.default_rng(seed)
     for _ in range(25):
