@@ -172,6 +172,13 @@ def test_only_resume_goes_on_after_control_has_ended(state):
     bench.until(lambda: bench.held)
 
 
+def test_a_command_that_was_never_on_offer_stops():
+    bench = Bench()
+    bench.choose("far", "here", GO_AHEAD)
+    bench.give("dance")
+    assert bench.stands() and "unknown" in bench.bridge.fault(bench.now)
+
+
 def test_a_silent_detector_halts():
     bench = Bench()
     bench.choose("far", "here", GO_AHEAD)

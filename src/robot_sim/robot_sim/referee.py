@@ -4,7 +4,9 @@ from typing import Any
 
 from bci_core.choices import Choices
 from bci_core.messages import RELEASE, REST, Command, ControlState, Event, State, TaskProgress
+from bci_core.pick_and_place import MORE
 from bci_core.steps import whole
+from bci_intent_fsm.schemes import SCHEMES
 from bci_intent_fsm.settings import SWITCH
 from robot_sim.operator import HELD
 from robot_sim.scene import Scene, largest_move
@@ -58,9 +60,15 @@ class Referee:
         if choices.answers != self._choices.answers:
             if choices.wake_needed:
                 self._waking.append(choices.stamp)
-            elif choices.options:
+            elif self._lists or choices.answer == MORE:
                 self._commands.append((choices.stamp, choices.answer))
         self._choices = choices
+
+    @property
+    def _lists(self) -> bool:
+        """Between two offers such a scheme has no options."""
+        scheme = self._choices.scheme
+        return bool(self._choices.options or (scheme and getattr(SCHEMES.load(scheme), "lists", False)))
 
     def on_state(self, status: ControlState, now: float) -> None:
         if status.ready and self._began is None:
@@ -69,11 +77,7 @@ class Referee:
             self._commands.append((status.stamp, SWITCH))
             self._woke = self._woke or status.stamp
         # What a scheme highlights as it starts, nobody has chosen.
-        elif (
-            self._status
-            and status.selection not in ("", self._status.selection)
-            and not self._choices.options
-        ):
+        elif self._status and status.selection not in ("", self._status.selection) and not self._lists:
             self._commands.append((status.stamp, status.selection))
         self._status = status
         if self._stop_judge:

@@ -72,6 +72,8 @@ class SelectingMachine(StateMachine):
             self.state, self._reason = State.OFF, f"switched off by {chosen}"
             return None
         order = self._scheme.decide(Window(intent, looked_at=chosen, offer=self._offer))
+        if self._scheme.answer:
+            self._answer, self._answers = self._scheme.answer, self._answers + 1
         if not self._scheme.needs_switch:
             self._screen.show(self._switch, SWITCH, "Switch off", SWITCH)
         elif (shown := self._screen.showings.get(self._switch)) and shown.flicker.place == SWITCH:

@@ -1,6 +1,7 @@
 """The dialogue: an object, a place, the plan, a confirmation. Each question is an offer of commands."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from itertools import groupby
@@ -9,6 +10,7 @@ from bci_core.choices import HALT
 from bci_core.messages import RELEASE, Command
 from bci_core.moment import Moment
 from bci_core.pick_and_place import (
+    ANSWERS,
     CHOOSE_AGAIN,
     GO_AHEAD,
     HAND_BACK,
@@ -29,6 +31,7 @@ from robot_bridges.pick_and_place.route import Destination
 from robot_bridges.pick_and_place.table import Table
 
 _PUSHED_M = 0.005
+_REMEMBERED = 500
 
 
 class Stage(Enum):
@@ -57,6 +60,8 @@ class PickAndPlace:
         self._closed: bool | None = None
         self._question = ""
         self.offer: tuple[str, ...] = ()
+        self._offered: deque[str] = deque(maxlen=_REMEMBERED)
+        """A command may cross a new offer on its way."""
 
     @property
     def dialogue(self) -> Dialogue:
@@ -77,11 +82,13 @@ class PickAndPlace:
 
     def on_command(self, command: Command, now: Moment) -> None:
         settings, name = self._bridge.planner.settings, command.name
-        if self._stage == Stage.MOVING and name != RELEASE:
+        if name not in (*ANSWERS, RELEASE, *self._offered) and whole(name) not in settings.steps:
+            self._bridge.on_command(command, now)  # which stops for an unknown command
+        elif self._stage == Stage.MOVING and name != RELEASE:
             # Whatever it is, and however late: the person has made a gesture.
             self._bridge.permit.refusal(command, now)
             self._halt("Halted", now)
-        elif name == RELEASE or whole(name) in settings.others:
+        elif name == RELEASE:
             self._bridge.on_command(command, now)
         elif whole(name) in settings.steps:
             if self._stage == Stage.STEPS or not command.repeat:
@@ -204,6 +211,7 @@ class PickAndPlace:
         # An offer that only changed its order would make the highlight jump under the person's gesture.
         if set(options) != set(self.offer):
             self.offer = tuple(options)
+            self._offered.extend(options)
 
     def _options(self, now: Moment) -> tuple[str, list[str]]:
         settings, held = self._bridge.planner.settings, self._carrier.held
