@@ -152,8 +152,8 @@ class ArmBridge:
             self._streamer.follow(Motion(line, limits.acceleration, now.steady), limits, now)
 
     def grip(self, opening: float, now: Moment) -> None:
-        """As a step with this `opening`, or raise Refusal. An empty gripper may open wide anywhere."""
-        self._grip(opening, self._free_start(now), anywhere=opening == 1 and self.holding is False)
+        """As a step with this `opening`, or raise Refusal. An empty gripper may open anywhere."""
+        self._grip(opening, self._free_start(now), anywhere=opening > 0 and self.holding is False)
 
     def _free_start(self, now: Moment) -> Vector:
         self._guard(now)

@@ -78,7 +78,7 @@ class Carrier:
                     plan.grip.load if leg.action == Action.GRASP else None,
                     planner.settings.gripper_zone,
                 )
-                harmless = leg.action == Action.OPEN and leg.opening == 1 and self._bridge.holding is False
+                harmless = leg.action == Action.OPEN and self._bridge.holding is False
                 if zone and not (harmless or zone.holds(leg.position)):
                     raise Refusal("the gripper may not work there")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -82,9 +82,9 @@ def fetch(
     height = _crossing([grip.thing, *objects], _FINGERTIPS, settings)
     above = np.array([*grip.position[:2], height])
     return [
-        Leg(Action.OPEN, tool, opening=_share(grip.thing.grasp_opening, settings)),
         Leg(Action.MOVE, np.array([*tool[:2], max(tool[2], height)])),
         Leg(Action.MOVE, above, grip.yaw),
+        Leg(Action.OPEN, above, opening=_share(grip.thing.grasp_opening, settings)),
         Leg(Action.LOOK, above),
         Leg(Action.MOVE, grip.position),
         Leg(Action.GRASP, grip.position),
@@ -93,8 +93,8 @@ def fetch(
 
 def withdraw(grip: Grip, objects: Sequence[DetectedObject], settings: ArmBridgeSettings) -> list[Leg]:
     """After a grasp that missed."""
-    opening, _, above, look, *_ = fetch(grip.position, grip, objects, settings)
-    return [opening, above, look]
+    _, above, opening, look, *_ = fetch(grip.position, grip, objects, settings)
+    return [replace(opening, position=grip.position), above, look]
 
 
 def deliver(
