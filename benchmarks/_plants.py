@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from bci_bringup.tasks.robots import Robot
 from bci_core.messages import Command, ControlState, Interlock
 from bci_core.moment import Moment
+from benchmarks._wired_controller import WiredController
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.drivers.ag95 import Grip, Register
 from robot_bridges.drivers.uno_hand import POLL_S, UnoHand
@@ -61,13 +62,18 @@ class ArmPlant:
         assert robot.simulator
         self._now = now
         self.world: Any = build_world(robot.simulator.settings)
-        gripper = WiredGripper(self.world.gripper)
+        controller = self.world.gripper_controller
+        self._fingers = controller and WiredController(robot.bridge.settings.gripper, controller)
+        gripper = self._fingers.gripper if self._fingers else WiredGripper(self.world.gripper)
         self.bridge: Any = ArmBridge(robot.bridge.settings, gripper, self._receive, warn)
 
     def step(self, now: Moment) -> str:
         self._now = now
         self.world.advance(now.steady)
-        self.bridge.on_joints(self.world.joint_state(now.steady), now)
+        state = self.world.joint_state(now.steady)
+        if self._fingers:
+            self._fingers.exchange(state, now.steady)
+        self.bridge.on_joints(state, now)
         self.bridge.on_controller(self.world.controller_state(now.steady), now)
         self.bridge.on_interlock(Interlock("simulator"), now)
         self.bridge.tick(now)

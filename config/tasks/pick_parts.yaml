@@ -20,6 +20,9 @@ parameters:
 
   youbot_bridge:
     work: pick
+    keep_out: # Measure your own. Here the person sits across the belt.
+      person: {shape: cylinder, size_mm: [500, 700], position_m: [0.85, 0, 0.25], margin_mm: 100}
+    load: {shape: cylinder, size_mm: [80, 15], offset_mm: [0, 0, -6]}
 
   part_finder:
     front_camera: {topic: front_camera/image_raw}

@@ -22,3 +22,5 @@ parameters:
   youbot_bridge:
     work: weld
     hover_mm: 25
+    keep_out: # Measure your own. Here the person sits across the plate.
+      person: {shape: cylinder, size_mm: [500, 700], position_m: [0.85, 0, 0.25], margin_mm: 100}

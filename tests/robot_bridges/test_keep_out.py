@@ -5,9 +5,12 @@ import pytest
 
 from bci_bringup.tasks.task import load_task, merge
 from bci_core.errors import BciError
+from bci_core.workpieces import Workpiece
 from robot_bridges.arm.line import Refusal
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.gripper import GripperStatus
+from robot_bridges.youbot.kinematics import FINGERTIPS, forward
+from support import youbot_rig
 from support.arm import PAPER, Rig
 from support.descriptions import rig_of, write_urdf
 
@@ -89,3 +92,24 @@ def test_a_slip_in_a_shape_is_named(change, complaint):
 def test_every_task_has_shapes_for_the_table_and_the_person(task):
     shapes = load_task(task, {}).file.parameters["arm_bridge"]["keep_out"]
     assert shapes["table"]["support"] and shapes.keys() & {"person", "head"}
+
+
+def test_the_youbot_offers_no_bead_beside_a_clamp_and_does_not_set_off_towards_a_lamp():
+    clamp = {"size_mm": 30, "position_m": [0.24, 0.0, -0.035]}
+    rig = youbot_rig.Rig(keep_out={"clamp": clamp})
+    assert rig.bridge.offer == () and rig.warnings[0].endswith("would come too near clamp")
+    lamp = {"shape": "sphere", "size_mm": 20, "position_m": [0.02, 0.25, 0.3]}
+    rig = youbot_rig.Rig(keep_out={"lamp": lamp})
+    rig.command("line")
+    rig.run(1)
+    assert not rig.sent and rig.warnings[0].endswith("would come too near lamp")
+
+
+def test_the_youbots_pursuit_of_a_part_ends_at_a_shape():
+    part = Workpiece("part", position=(0.22, 0.0), grasp_opening=0.02, tracked=True)
+    rail = {"size_mm": [10, 10, 10], "position_m": [0.22, 0.0, -0.045], "margin_mm": 10}
+    rig = youbot_rig.Rig((part,), "pick", keep_out={"rail": rail})
+    rig.command("part")
+    rig.run(30, until=lambda: rig.warnings)
+    assert rig.warnings[0].endswith("would come too near rail")
+    assert -0.0305 < forward(rig.joints, FINGERTIPS[2]).position[2] < -0.027

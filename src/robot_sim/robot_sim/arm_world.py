@@ -7,10 +7,12 @@ import mujoco
 import numpy as np
 
 from bci_core.errors import BciError
+from robot_bridges.arm.clearance import Clearance
 from robot_bridges.arm.kinematics import Chain, tool_on_flange
 from robot_bridges.arm.settings import Arm
 from robot_bridges.joints import ControllerState, JointState, Vector
 from robot_sim.devices.ag95 import STROKE, SimulatedAg95
+from robot_sim.devices.gripper_controller import SimulatedGripperController
 from robot_sim.devices.modbus import ModbusDevice
 from robot_sim.devices.servo import Servo
 from robot_sim.devices.trajectory_controller import TrajectoryController
@@ -76,7 +78,7 @@ class ArmWorld:
         furnish: Callable[[Any], None],
     ) -> None:
         self._chain = chain = Chain(settings.arm)
-        joints = start_joints(chain, tool_at)
+        joints = start_joints(chain, tool_at, Clearance(chain, settings.arm, settings.keep_out).intrusion)
         spec = _build(settings.arm, chain.moving)
         furnish(spec.worldbody)
         for name, thing in settings.scene.objects.items():
@@ -99,6 +101,12 @@ class ArmWorld:
         self.command = joints
         """What the controller last told the servos."""
         self.gripper = gripper
+        self._finger_joints = settings.gripper.joints
+        self.gripper_controller = (
+            None
+            if settings.gripper.interface == "ag95"
+            else SimulatedGripperController(settings.gripper, gripper)
+        )
         self._modbus = ModbusDevice(gripper)
         self._time: float | None = None
 
@@ -135,8 +143,11 @@ class ArmWorld:
         return np.asarray(self._data.qpos[self._qpos][self._commanded])
 
     def joint_state(self, stamp: float) -> JointState:
-        by_name = (dict(zip(self._chain.moving, one.tolist(), strict=True)) for one in self._read())
-        return JointState(stamp, *by_name)
+        positions, speeds = (dict(zip(self._chain.moving, one.tolist(), strict=True)) for one in self._read())
+        if self.gripper_controller and self._finger_joints:
+            positions |= zip(self._finger_joints, self.gripper_controller.positions.tolist(), strict=True)
+            speeds |= dict.fromkeys(self._finger_joints, 0.0)
+        return JointState(stamp, positions, speeds)
 
     def controller_state(self, stamp: float) -> ControllerState:
         positions = dict(zip(self._chain.names, self._measure()[0].tolist(), strict=True))
@@ -159,21 +170,24 @@ def bare_table(settings: ArmSimulatorSettings) -> ArmWorld:
     return ArmWorld(settings, np.array(settings.scene.tool_m), SimulatedAg95(STROKE), lambda world: None)
 
 
-def start_joints(chain: Chain, tool_at: Vector) -> Vector:
-    """Of the ways to point the tool down there, the one that leaves the joints the most room."""
+def start_joints(chain: Chain, tool_at: Vector, intrusion: Callable[[Vector], str] = lambda _: "") -> Vector:
+    """Of the ways to point the tool down there with no `intrusion`, the one that leaves the most room."""
     random = np.random.default_rng(0)
-    lower, upper = np.maximum(chain.lower, -np.pi), np.minimum(chain.upper, np.pi)
+    middle = (chain.lower + chain.upper) / 2
+    lower, upper = np.maximum(chain.lower, middle - np.pi), np.minimum(chain.upper, middle + np.pi)
     # The gripper is the same turned half round.
     facings = [TOOL_DOWN, TOOL_DOWN * (-1, -1, 1)] * (_POSTURES_TRIED // 2)
-    found = (chain.inverse(tool_at, facing, random.uniform(lower, upper) * 0.7) for facing in facings)
+    found = (
+        chain.inverse(tool_at, facing, 0.3 * middle + 0.7 * random.uniform(lower, upper))
+        for facing in facings
+    )
     usable = [
         joints for joints in found if joints is not None and ((lower < joints) & (joints < upper)).all()
     ]
     if not usable:
         raise BciError(f"the simulated arm cannot point its tool down at {tool_at.round(3).tolist()} m")
-    return min(
-        usable, key=lambda joints: float(np.sum(((2 * joints - lower - upper) / (upper - lower)) ** 4))
-    )
+    usable.sort(key=lambda joints: float(np.sum(((2 * joints - lower - upper) / (upper - lower)) ** 4)))
+    return next((joints for joints in usable if not intrusion(joints)), usable[0])
 
 
 def _build(arm: Arm, joints: tuple[str, ...]) -> Any:

@@ -7,7 +7,8 @@ from pydantic import Field
 from bci_acquisition.files.options import ReadOptions
 from bci_core.settings import Settings
 from bci_intent_fsm.selection.settings import FlickerSettings
-from robot_bridges.arm.settings import Arm, Box, Step
+from robot_bridges.arm.settings import Arm, Box, GripperSettings, Step
+from robot_bridges.arm.shapes import Zone
 from robot_bridges.hand.settings import Motors
 from robot_bridges.teleop.settings import Output
 from robot_sim.devices.servo import ServoSettings
@@ -39,6 +40,8 @@ class ArmSimulatorSettings(Settings):
     scene: TaskScene = Field(TaskScene(), description="The task file's.")
     seed: int = Field(0, ge=0, description="Lays out the blocks and places of sort_blocks.")
     arm: Arm = Arm()
+    gripper: GripperSettings = GripperSettings()
+    keep_out: dict[str, Zone] = Field({}, description="The bridge's. The arm starts clear of them if it can.")
     servo: ServoSettings = ServoSettings()
     gripper_port: str = Field(description="The path at which the gripper's serial port appears.")
     block: BlockScene = BlockScene()

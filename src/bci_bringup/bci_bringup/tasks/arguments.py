@@ -20,7 +20,7 @@ class Arguments(Settings):
     stream: str = Field("", description="The name of the LSL stream, if there is more than one.")
     robot: str = Field(SIMULATED, description="sim, none, or real (or the real robot's name, such as aubo).")
     port: str = Field(
-        "", description="The serial port of the real gripper or hand; none for an arm with no gripper."
+        "", description="The serial port of the real AG-95 or hand; none for an arm with no gripper."
     )
     model: str = Field("", description="A model made by bci train.")
     train: tuple[str, ...] = Field(

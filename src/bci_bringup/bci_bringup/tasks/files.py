@@ -51,6 +51,8 @@ def anchored(value: Any, folder: Path, key: str = "") -> Any:
         return [anchored(one, folder, key) for one in value]
     if not isinstance(value, str) or value in ("", "sim", "none") or value.startswith("~"):
         return value
+    if key == "description" and value.rpartition("/")[2] == "robot_description":
+        return value
     unlike_a_name = "/" in value or "." in value or (folder / value / "metadata.yaml").is_file()
     is_path = key in _PATHS or (key in _NAMES_OR_PATHS and unlike_a_name) or value.startswith(("./", "../"))
     return str(folder / value) if is_path else value

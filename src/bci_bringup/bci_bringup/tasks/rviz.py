@@ -109,7 +109,6 @@ def _layout(names: set[str], view: TaskView) -> dict[str, Any]:
     if view.description:
         source = {"Description Source": "Topic", "Description Topic": _topic(_DESCRIPTION, "Transient Local")}
         displays.append(_display("RobotModel", "Robot", **source))
-    if "arm_bridge" in names:
         displays.append(_display("MarkerArray", "Keep out", Topic=_topic("keep_out", "Transient Local")))
     if any(name.endswith("_simulator") for name in names):
         displays.append(_display("MarkerArray", "Scene and target", Topic=_topic("scene")))

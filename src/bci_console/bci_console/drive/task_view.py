@@ -27,7 +27,7 @@ class TaskView:
                 "stages": machine.stages,
                 "commands": machine.manual_commands,
                 "robot": "simulated" if simulated else "real" if bridged else "none",
-                "gripper": bool(arm.get("gripper", {}).get("port")),
+                "gripper": any(map(arm.get("gripper", {}).get, ("port", "topic"))),
                 "workspace": self.workspace,
                 "directions": {name: (s["x_mm"], s["y_mm"]) for name, s in arm.get("steps", {}).items()},
                 "speaks": "speech" in nodes,

@@ -1,6 +1,7 @@
 """The moving parts of an arm as convex solids of coal, Pinocchio's collision library."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,13 +37,12 @@ class Bodies:
     def __init__(self, chain: Chain, arm: Arm) -> None:
         urdf, lacking = read_solids(arm.description, arm.base)
         try:
-            self._model = model = pin.buildModelFromXML(urdf)
-            parts = pin.buildGeomFromUrdfString(model, urdf, pin.GeometryType.COLLISION).geometryObjects
-            solids = [_convex(part.geometry) for part in parts]
+            model, parts, solids = _load(urdf)
         except (ValueError, RuntimeError) as error:
             raise BciError(
                 f"{arm.description}: its shapes cannot be read: {' '.join(str(error).split())}"
             ) from None
+        self._model = model
         self._chain, self._data, self._rules = chain, model.createData(), JointRules(urdf)
         self._joints = [model.getJointId(name) for name in chain.moving]
         self._columns, self._positions = [model.idx_qs[joint] for joint in self._joints], pin.neutral(model)
@@ -112,6 +112,15 @@ def solid_of(given: Solid) -> Any:
     if given.shape == "box":
         return coal.Box(x, y, z)
     return coal.Cylinder(x / 2, z) if given.shape == "cylinder" else coal.Sphere(x / 2)
+
+
+@lru_cache(maxsize=2)
+def _load(urdf: str) -> tuple[Any, list[Any], list[Any]]:
+    """The model, its geometry objects and their convex solids. Meshes can take a second to read."""
+    model = pin.buildModelFromXML(urdf)
+    shapes = pin.buildGeomFromUrdfString(model, urdf, pin.GeometryType.COLLISION)
+    parts = [part.copy() for part in shapes.geometryObjects]
+    return model, parts, [_convex(part.geometry) for part in parts]
 
 
 def _convex(geometry: Any) -> Any:

@@ -246,7 +246,7 @@ class ArmBridge:
     def _grip(self, opening: float, start: Vector, anywhere: bool = False) -> None:
         zone = self._settings.gripper_zone
         if self._gripper is None:
-            raise Refusal("no gripper port is set")
+            raise Refusal("no gripper is set")
         if not self._gripper.status.initialised:
             raise Refusal("the gripper is not initialised; switch off and run: bci gripper initialise")
         if zone and not (anywhere or zone.holds(self._tool(start))):

@@ -8,6 +8,7 @@ import numpy as np
 
 from robot_bridges.arm.bodies import LOAD, Bodies, Body, solid_of
 from robot_bridges.arm.kinematics import Chain
+from robot_bridges.arm.line import Refusal
 from robot_bridges.arm.settings import Arm
 from robot_bridges.arm.shapes import Load, Zone
 from robot_bridges.joints import Vector
@@ -46,6 +47,11 @@ class Clearance:
             )
             for name, zone in self._zones.items()
         }
+        self._places = np.array([zone.position_m for zone in self._zones.values()])
+        self._turns = np.array([pose.rotation for _, pose in self._solids.values()])
+        self._halves = np.array([zone.extent_m for zone in self._zones.values()]) / 2
+        self._margins = np.array([zone.margin_mm for zone in self._zones.values()]) / 1000
+        self._loaded: tuple[Load | None, list[Body]] = None, []
         self._request, self._result = coal.DistanceRequest(), coal.DistanceResult()
         self._request.gjk_tolerance = self._request.epa_tolerance = _ROUNDING / 20
 
@@ -61,39 +67,50 @@ class Clearance:
         """The first on the straight pieces between the joints of `path` (knots, joints)."""
         if self._bodies is None or not (parts := self._parts(load)):
             return None
-        centres, travel = self._sweep(self._bodies, parts, path)
-        radii, first = np.array([body.radius for body in parts]), None
+        centres, radii, travel = self._sweep(self._bodies, parts, path)
+        # Most pairs are settled by a ball round the part and a box round the shape.
+        outside = np.abs((centres[:, None] - self._places[:, None]) @ self._turns) - self._halves[:, None]
         longest = np.diff(travel, axis=0).max(axis=0, initial=0)
-        for name, zone in self._zones.items():
-            # Most pairs are settled by a ball round the part and a box round the shape.
-            pose = self._solids[name][1]
-            outside = np.abs((centres - pose.translation) @ pose.rotation) - np.array(zone.extent_m) / 2
-            least = np.linalg.norm(np.maximum(outside, 0), axis=2).min(axis=0) - radii - longest / 2
-            for index in np.flatnonzero(least < zone.margin_mm / 1000):
-                body = parts[index]
-                gap = partial(self._gap, body, name, path)
-                knot = _clear_until(gap, travel[:, index], self._margin(body, name))
-                if knot is not None and (first is None or knot < first.knot):
-                    first = Obstacle(knot, f"{body.name} would come too near {name}")
+        least = np.linalg.norm(np.maximum(outside, 0), axis=3).min(axis=0) - radii - longest / 2
+        first, names = None, list(self._zones)
+        for zone, index in np.argwhere(least < self._margins[:, None]):
+            body, name = parts[index], names[zone]
+            gap = partial(self._gap, body, name, path)
+            knot = _clear_until(gap, travel[:, index], self._margin(body, name))
+            if knot is not None and (first is None or knot < first.knot):
+                first = Obstacle(knot, f"{body.name} would come too near {name}")
         return first
 
+    def require(self, path: Vector, load: Load | None = None) -> None:
+        """Raises Refusal unless all of `path` is clear."""
+        if obstacle := self.obstacle(path, load):
+            raise Refusal(obstacle.reason)
+
     def _parts(self, load: Load | None) -> list[Body]:
-        bodies = self._bodies
-        return [*bodies.of_arm, *([bodies.of_load(load)] if load else [])] if bodies else []
+        if self._bodies is None:
+            return []
+        if load is not self._loaded[0]:
+            self._loaded = load, [self._bodies.of_load(load)] if load else []
+        return self._bodies.of_arm + self._loaded[1]
 
     def _margin(self, body: Body, name: str) -> float:
         zone = self._zones[name]
         return -_SEATED if zone.support and body.name == LOAD else zone.margin_mm / 1000
 
     @staticmethod
-    def _sweep(bodies: Bodies, parts: list[Body], path: Vector) -> tuple[Vector, Vector]:
-        """The parts' centres (knots, parts, 3), and the most that a point of each has moved by each knot."""
-        frames = np.array([[frame.homogeneous for frame in bodies.frames(joints)] for joints in path])
-        frames = frames[:, [body.joint for body in parts], :3]
-        centres = np.einsum("kpij,pj->kpi", frames, np.array([[*body.centre, 1] for body in parts]))
+    def _sweep(bodies: Bodies, parts: list[Body], path: Vector) -> tuple[Vector, Vector, Vector]:
+        """The parts' balls at each knot, and the most that any point of each has moved by then."""
+        frames = np.array(
+            [[frame.homogeneous for frame in bodies.frames(joints).tolist()] for joints in path]
+        )
+        frames, radii = (
+            frames[:, [body.joint for body in parts], :3],
+            np.array([body.radius for body in parts]),
+        )
+        centres = np.einsum("kpij,pj->kpi", frames[..., :3], [body.centre for body in parts]) + frames[..., 3]
         turns = np.linalg.norm(np.diff(frames[..., :3], axis=0), axis=(2, 3)) / np.sqrt(2)
-        moves = np.linalg.norm(np.diff(centres, axis=0), axis=2) + turns * [body.radius for body in parts]
-        return centres, np.vstack([np.zeros(len(parts)), np.cumsum(_ARC * moves + 1e-12, axis=0)])
+        moves = np.linalg.norm(np.diff(centres, axis=0), axis=2) + turns * radii
+        return centres, radii, np.vstack([np.zeros(len(parts)), np.cumsum(_ARC * moves + 1e-12, axis=0)])
 
     def _gap(self, body: Body, name: str, path: Vector, knot: float) -> float:
         """Negative where they overlap."""

@@ -42,8 +42,7 @@ class Planner:
         line = plan_step(
             self._chain, start, position - origin, self.settings.workspace, self.settings.limits, turn
         )
-        if obstacle := self.clearance.obstacle(line.joints, load):
-            raise Refusal(obstacle.reason)
+        self.clearance.require(line.joints, load)
         return line
 
     def move_by(self, start: Vector, move: Vector, limits: Limits, load: Load | None) -> Line:

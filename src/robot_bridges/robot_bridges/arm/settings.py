@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from bci_core.heartbeat import PAUSE_S
 from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
-from robot_bridges.arm.shapes import KeepOut, Load
+from robot_bridges.arm.shapes import KeepOut, Load, listed
 from robot_bridges.pick_and_place.settings import PickAndPlaceSettings
 from robot_bridges.sharing import SharesWith
 
@@ -151,14 +151,67 @@ class Limits(Settings):
     miss_mm: float = Field(1.5, gt=0, le=100, description="How far from its goal the tool may come to rest.")
 
 
+_Positions = Annotated[tuple[float, ...], BeforeValidator(listed)]
+
+
 class GripperSettings(Settings):
-    port: str = Field("", description="The AG-95's serial port; empty when there is no gripper.")
+    """An AG-95 on a serial port, or any gripper behind a controller of ros2_control."""
+
+    interface: Literal["ag95", "gripper_command", "parallel_gripper_command", "joint_trajectory"] = Field(
+        "ag95", description="The AG-95's serial protocol, one of the two gripper actions, or a trajectory."
+    )
+    topic: TopicName | Literal[""] = Field(
+        "", description="The controller's action, or its trajectory topic."
+    )
+    joints: Annotated[tuple[str, ...], BeforeValidator(listed)] = Field(
+        (), description="The controller's joints. The first one shows what the fingers do."
+    )
+    open: _Positions = Field((), description="Their positions when open, in radians or metres.")
+    closed: _Positions = Field((), description="Their positions when closed on nothing.")
+    max_effort: float | None = Field(
+        None, gt=0, description="For an action. If empty: the controller's own, or 10 for gripper_command."
+    )
+    stroke_s: float = Field(1.0, ge=0.1, le=10, description="A trajectory's time from open to closed.")
+    joint_states_topic: TopicName | Literal[""] = Field("", description="If it is not the arm's.")
+    timeout_s: float = Field(0.5, gt=0, le=5, description="Stop if those joint states are silent this long.")
+    port: str = Field("", description="The AG-95's serial port; empty when there is none.")
     baud: int = Field(115200, ge=1200, le=1_000_000, description="The port's rate.")
     address: int = Field(1, ge=1, le=247, description="The gripper's Modbus address.")
     force_percent: int = Field(30, ge=20, le=100, description="Grip force.")
     reply_s: float = Field(
         0.12, gt=0, le=5, description="The wait for an answer; two missed answers are a fault."
     )
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.interface == "ag95":
+            if self.topic or self.joints or self.open or self.closed:
+                raise ValueError(
+                    "set interface to gripper_command, parallel_gripper_command or joint_trajectory"
+                )
+            return self
+        needed = ("topic", "open", "closed", *["joints"] * (self.interface == "joint_trajectory"))
+        if missing := [key for key in needed if not getattr(self, key)]:
+            raise ValueError(f"{self.interface} needs {', '.join(missing)}")
+        if self.interface != "joint_trajectory" and len(self.joints) > 1:
+            raise ValueError(f"{self.interface} drives one joint; name only that")
+        if {len(self.open), len(self.closed)} - {1, max(len(self.joints), 1)}:
+            raise ValueError("open and closed are each one number, or one for each of joints")
+        if self.open[0] == self.closed[0]:
+            raise ValueError("open and closed must differ")
+        if max(map(abs, (*self.open, *self.closed))) > math.tau:
+            raise ValueError("open and closed are in radians or metres")
+        return self
+
+    def positions(self, opening: float) -> list[float]:
+        """Of the controller's joints, where 0 is closed and 1 open."""
+        count = max(len(self.joints), 1)
+        ends = (one * (count // len(one)) for one in (self.closed, self.open))
+        return [closed + opening * (wide - closed) for closed, wide in zip(*ends, strict=True)]
+
+    def opening(self, position: float) -> float:
+        """At this position of the first joint."""
+        return (position - self.closed[0]) / (self.open[0] - self.closed[0])
 
 
 class RoutineSettings(Settings):

@@ -12,13 +12,13 @@ Metres = Annotated[float, Field(ge=-5, le=5)]
 Millimetres = Annotated[float, Field(ge=-1000, le=1000)]
 
 
-def _listed(given: Any) -> Any:
+def listed(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
 class Solid(Settings):
     shape: Literal["box", "cylinder", "sphere"] = Field("box", description="box, upright cylinder or sphere.")
-    size_mm: Annotated[tuple[float, ...], BeforeValidator(_listed)] = Field(
+    size_mm: Annotated[tuple[float, ...], BeforeValidator(listed)] = Field(
         description="A box's x, y and z, or a cylinder's diameter and height. One number stands for all."
     )
 

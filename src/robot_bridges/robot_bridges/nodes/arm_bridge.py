@@ -1,7 +1,9 @@
-"""Command, ControlState and JointState in; JointTrajectory, Modbus and Interlock out."""
+"""Command, ControlState and JointState in; JointTrajectory, the gripper's commands and Interlock out."""
 
 import time
 from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from bci_core.errors import BciError
 from bci_core.messages import Interlock
@@ -10,8 +12,12 @@ from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.arm.fit import describe_frame
 from robot_bridges.arm.settings import ArmBridgeSettings
+from robot_bridges.descriptions import is_topic
 from robot_bridges.drivers.ag95 import Ag95
+from robot_bridges.gripper import Gripper
 from robot_bridges.nodes.controller_link import ControllerLink
+from robot_bridges.nodes.description import save_description
+from robot_bridges.nodes.gripper_link import link_gripper
 from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.keep_out import announce_keep_out
 from robot_bridges.nodes.pick_and_place_link import PickAndPlaceLink
@@ -25,15 +31,22 @@ TICK_S = 0.03
 class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("arm_bridge", ArmBridgeSettings)
-        arm = self.settings.arm
-        self._gripper = Ag95(self.settings.gripper) if self.settings.gripper.port else None
+        if is_topic(self.settings.arm.description):
+            self._take_description()
+        arm, fingers = self.settings.arm, self.settings.gripper
+        self._gripper: Gripper | None = None
+        if fingers.interface != "ag95":
+            self._gripper = link_gripper(self, fingers, arm.joint_states_topic)
+        elif fingers.port:
+            self._gripper = Ag95(fingers)
         send = self.sender(joint_trajectory(arm.trajectory_topic))
         warn = refusal_reporter(self)
         self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, warn)
         skill = PickAndPlace(bridge, warn) if self.settings.pick_and_place.enabled else None
         self._skill = skill and PickAndPlaceLink(self, skill, bridge.chain.base)
         self._send_interlock = self.sender(topics.INTERLOCK)
-        self._link = ControllerLink(self, bridge, arm.joint_states_topic, [arm.trajectory_topic])
+        inputs = [arm.trajectory_topic, *[fingers.topic] * (fingers.interface == "joint_trajectory")]
+        self._link = ControllerLink(self, bridge, arm.joint_states_topic, inputs)
         self.tune = announced(self, bridge.tune)
         self.log.info(describe_frame(bridge.chain, self.settings))
         announce_keep_out(self, self.settings.keep_out, bridge.chain.base, bridge.planner.clearance.guessed)
@@ -43,9 +56,17 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
             self.listen(topics.INTERLOCK, lambda interlock: bridge.on_interlock(interlock, self.moment()))
         self.every(TICK_S, self._tick)
         if gripper := self._gripper:
-            self._offer_while_off("gripper/initialise", gripper.initialise, needs_initialised=False)
+            initialise = gripper.initialise if isinstance(gripper, Ag95) else lambda: gripper.move(1.0)
+            self._offer_while_off("gripper/initialise", initialise, needs_initialised=False)
             self._offer_while_off("gripper/open", lambda: gripper.move(1.0))
             self._offer_while_off("gripper/close", lambda: gripper.move(0.0))
+
+    def _take_description(self) -> None:
+        self._folder = TemporaryDirectory(prefix="bci-")
+        arm, path = self.settings.arm, Path(self._folder.name, "robot_description.urdf")
+        save_description(self, arm.description, path)
+        arm = arm.model_copy(update={"description": str(path)})
+        self.settings = self.settings.model_copy(update={"arm": arm})
 
     def _offer_while_off(
         self, service: str, action: Callable[[], None], needs_initialised: bool = True
@@ -75,7 +96,7 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
 
     def close(self) -> None:
         self._bridge.halt(self.moment())
-        if self._gripper:
+        if isinstance(self._gripper, Ag95):
             self._gripper.close()
         time.sleep(0.1)  # lets DDS deliver the braking trajectory
 

@@ -9,10 +9,12 @@ from bci_core.nodes.progress_topics import ACTIVITY
 from bci_core.nodes.selection_topics import OFFER, WORKPIECES
 from robot_bridges.nodes.controller_link import ControllerLink
 from robot_bridges.nodes.joint_topics import joint_trajectory
+from robot_bridges.nodes.keep_out import announce_keep_out
 from robot_bridges.nodes.refusals import refusal_reporter
 from robot_bridges.nodes.youbot_topics import arm_input, finger_input, torch_input
 from robot_bridges.youbot.bridge import TICK_S, Outputs, YoubotBridge
 from robot_bridges.youbot.kinematics import FINGERS, JOINTS
+from robot_bridges.youbot.moves import BASE
 from robot_bridges.youbot.settings import YoubotBridgeSettings
 
 HEARTBEAT_S = 0.05
@@ -41,7 +43,8 @@ class YoubotBridgeNode(LowLatencyNode[YoubotBridgeSettings]):
         inputs = [arm.name, fingers.name, f"{driver.arm_controller}/velocity_command"]
         self._link = ControllerLink(self, bridge, driver.joint_states_topic, inputs, trajectories=whole)
         self.tune = bridge.tune
-        self.log.info("positions are in the frame arm_link_0")
+        self.log.info(f"positions are in the frame {BASE}")
+        announce_keep_out(self, self.settings.keep_out, BASE, ())
         self.listen(WORKPIECES, lambda seen: bridge.on_workpieces(seen, self.moment()))
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: bridge.on_command(command, self.moment()))

@@ -182,7 +182,9 @@ class YoubotBridge:
         mover = self._worker.mover
         mover.measured, mover.now, mover.step_s = self.feedback.joints, now.ros, step_s
         try:
-            order = next(job, None)
+            if order := next(job, None):
+                # A pursuit has no path that could be checked beforehand.
+                mover.require_clear(mover.set_point, order.joints)
         except Refusal as refusal:
             order = None
             self._outputs.warn(f"the job was refused: {refusal}")

@@ -5,12 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robot_bridges.arm.clearance import Clearance
+from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.line import Refusal
+from robot_bridges.arm.settings import Arm
 from robot_bridges.joints import Vector
 from robot_bridges.youbot.kinematics import LOWER, RATED_SPEED, UPPER, Pose, forward, inverse
 from robot_bridges.youbot.settings import YoubotBridgeSettings
 
 RAMP_S = 0.3
+BASE = "arm_link_0"
+_TORCH_WIDTH_MM = 40
 _KNOTS = 40
 _SAME_POSTURE = 0.02
 
@@ -35,6 +40,15 @@ class Mover:
         self.measured: Vector = np.zeros(5)
         self.set_point: Vector = np.zeros(5)
         self.step_s = self.now = 0.0
+        # The description has the fingers, but no torch.
+        width_mm = _TORCH_WIDTH_MM if settings.work == "weld" else 1
+        tool = {"tool_mm": 1000 * tool_m, "gripper_mm": (width_mm, width_mm, 1)}
+        arm = Arm.model_validate({"description": "youbot", "base": BASE, "flange": "arm_link_5", **tool})
+        self._clearance = Clearance(Chain(arm), arm, settings.keep_out)
+
+    def require_clear(self, *ways: Vector) -> None:
+        """Raises Refusal unless the whole arm keeps out of the shapes, along each way's knots in turn."""
+        self._clearance.require(np.vstack(ways), self._settings.load)
 
     def begin(self) -> None:
         """From the measured joints. The folded arm is just outside the range that the driver takes."""
@@ -70,6 +84,7 @@ class Mover:
         """Up, then across. Both are checked before either begins."""
         up = self.rising(self.set_point)
         across = self.crossing(up[-1], goal)
+        self.require_clear(up, across)
         yield from self.glide(up)
         yield from self.glide(across)
 

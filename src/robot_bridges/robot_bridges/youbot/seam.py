@@ -12,6 +12,7 @@ from robot_bridges.youbot.moves import RAMP_S, Mover
 from robot_bridges.youbot.settings import YoubotBridgeSettings
 
 _SPACING = 0.0005
+_CHECKED_EVERY = 8
 _SHORTEST, _LONGEST = 0.005, 2.0
 _RUN_ON_S = RAMP_S + 0.1
 
@@ -38,8 +39,10 @@ def plan_seam(path: Vector, settings: YoubotBridgeSettings, mover: Mover) -> Sea
                 knots = inverse(pose, mover.tool_m)
                 if np.abs(np.diff(knots, axis=0)).max() * (len(knots) - 1) > mover.joint_speed * seconds:
                     raise Refusal("the wrist cannot turn as far or as fast as it does")
-                mover.crossing(mover.rising(knots[-1])[-1], mover.above(settings.park_m))
-                return Seam(mover.rising(knots[0])[::-1], knots, seconds, _RUN_ON_S / seconds)
+                down, up = mover.rising(knots[0])[::-1], mover.rising(knots[-1])
+                away = mover.crossing(up[-1], mover.above(settings.park_m))
+                mover.require_clear(down, knots[::_CHECKED_EVERY], up, away)
+                return Seam(down, knots, seconds, _RUN_ON_S / seconds)
             except Refusal as refusal:
                 refusals.append(refusal)
     raise refusals[0] if refusals else Refusal("the angles need a torch with more bend")

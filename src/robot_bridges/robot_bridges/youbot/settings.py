@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bci_core.heartbeat import PAUSE_S
-from bci_core.settings import TUNABLE, Settings, TopicName
+from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
 from bci_core.workpieces import WeldProcedure
+from robot_bridges.arm.shapes import KeepOut, Load
 from robot_bridges.sharing import SharesWith
 
 
@@ -73,6 +74,8 @@ class YoubotBridgeSettings(Settings):
     park_m: tuple[float, float] = Field(
         (0.04, 0.2), description="Where the tool goes after a job, clear of the camera. Parts drop there."
     )
+    keep_out: KeepOut = Field({})
+    load: Annotated[Load | None, GUARD] = Field(None, description="The largest part, around the fingertips.")
     driver: Driver = Driver()
     limits: YoubotLimits = YoubotLimits()
     weld: WeldProcedure = WeldProcedure()

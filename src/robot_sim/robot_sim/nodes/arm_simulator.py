@@ -1,5 +1,6 @@
-"""Stands where the arm's driver and the gripper's serial port would."""
+"""Stands where the arm's driver and the gripper's serial port or controller would."""
 
+import time
 from pathlib import Path
 
 from bci_core.messages import Interlock
@@ -9,6 +10,7 @@ from robot_bridges.joints import JointTrajectory
 from robot_bridges.nodes.joint_topics import joint_states, joint_trajectory
 from robot_sim.devices.serial_port import SerialPort
 from robot_sim.nodes.controller_report import controller_reporter
+from robot_sim.nodes.gripper_server import GripperServer
 from robot_sim.nodes.sim_topics import SCENE
 from robot_sim.settings import ArmSimulatorSettings
 from robot_sim.worlds import build_world
@@ -24,6 +26,8 @@ class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
         arm = self.settings.arm
         self._world = build_world(self.settings)
         self._port = SerialPort(Path(self.settings.gripper_port))
+        fingers = self._world.gripper_controller
+        self._gripper = fingers and GripperServer(self, self.settings.gripper, fingers, time.monotonic)
         self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
         self._send_controller = controller_reporter(self, arm.trajectory_topic, self.settings.servo)
         self._send_scene = self.sender(SCENE)
@@ -42,6 +46,8 @@ class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
     def _tick(self) -> None:
         now = self.now()
         self._world.advance(now)
+        if self._gripper:
+            self._gripper.update()
         self._port.write(self._world.exchange(self._port.read()))
         self._send_joints(self._world.joint_state(now))
         self._send_controller(self._world.controller_state(now))

@@ -21,6 +21,8 @@ def plan(task: Task, folder: Path) -> Robot:
         raise BciError(f'both arm_bridge and hand_bridge have a step "{min(shared)}"; rename one')
     if own.pick_and_place.enabled:
         raise BciError("arm_bridge.pick_and_place needs a gripper, and cannot work the prosthetic hand")
+    if own.gripper.interface != "ag95":
+        raise BciError(f"{task.name}: this arm carries the hand, so it takes no arm_bridge.gripper")
     gripper = own.gripper.model_copy(update={"port": ""})
     if simulator := carrier.simulator:
         from robot_sim.worlds import WORLDS
