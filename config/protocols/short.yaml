@@ -20,8 +20,8 @@ trial:
 
 # Twice each, so that cross-validation has one to learn from and one to test on.
 everyday:
-  - {word: Sit still and breathe, picture: rest, seconds: 15}
-  - {word: Talk about your day, picture: talk, seconds: 12}
-  - {word: Blink and look around, picture: blink, seconds: 12}
-  - {word: Count aloud, picture: talk, seconds: 12}
-  - {word: Blink and look around, picture: blink, seconds: 12}
+  - {word: Sit still and breathe, picture: rest, seconds: 20}
+  - {word: Talk about your day, picture: talk, seconds: 25}
+  - {word: Blink and look around, picture: blink, seconds: 25}
+  - {word: Count aloud, picture: talk, seconds: 25}
+  - {word: Blink and look around, picture: blink, seconds: 25}

@@ -1,6 +1,7 @@
 """What the rviz layout and the rqt perspective name exists in the running task. Neither program is run."""
 
 import re
+from itertools import chain
 from xml.etree import ElementTree
 
 import pytest
@@ -67,6 +68,11 @@ def test_every_topic_and_frame_exists(task, graph, tmp_path, request):
     graph.until(lambda: all(offered(name) == {kind} for name, kind in named.items()), f"all of {named}")
     graph.until(lambda: all(seen and any(m.ns for m in seen[-1]) for seen in markers), "markers", timeout=120)
     assert {m.header.frame_id for seen in markers for m in seen[-1] if m.ns} <= frames
+    if task in ("arm_drink", "hand_drink"):
+        graph.until(
+            lambda: any(m.ns == "choices" and "To switch on" in m.text for m in chain(*chain(*markers))),
+            "the marker of the choices",
+        )
     graph.until(lambda: not joints or (measured and joints <= measured[-1].positions.keys()), "every joint")
 
 

@@ -20,7 +20,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     """It fails the test on any error in the page's scripts."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
     page, errors = context.new_page(), []
     page.set_default_timeout(60_000)
     page.on("pageerror", lambda error: errors.append(error.stack))

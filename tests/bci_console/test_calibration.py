@@ -53,6 +53,12 @@ def test_each_protocol_gives_the_gestures_of_its_task(name, task):
     assert set(load_task(task, {}).file.default_gestures.values()) <= protocol.cues.keys()
 
 
+@pytest.mark.parametrize("name", ["short", "few", "armband"])
+def test_our_own_protocols_have_everyday_activity_for_the_wake_pattern(name):
+    protocol = read_protocol(CONFIG / "protocols" / f"{name}.yaml")
+    assert protocol.decoder in DECODERS and sum(activity.seconds for activity in protocol.everyday) >= 120
+
+
 @pytest.mark.parametrize(
     ("change", "problem"),
     [

@@ -27,9 +27,9 @@ HIDE_WHILE_LIT = """() => {
 HERTZ = (6, 6.67, 7.5, 8.57, 13, 17, 21)
 
 
-@pytest.fixture
-def frames(page):
-    with closing(Server("127.0.0.1", 0, lambda _: None, lambda: None)) as server:
+@pytest.fixture(scope="module")
+def frames(browser):
+    with closing(Server("127.0.0.1", 0, lambda _: None, lambda: None)) as server, browser.new_page() as page:
         page.goto(server.url)
 
         def run(times_s, hertz, duration=0):

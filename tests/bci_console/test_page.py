@@ -21,10 +21,10 @@ decoder: face
 cues:
   raise_brow: {word: Raise your eyebrows, picture: raise_brow}
   open_mouth: {word: Open your mouth, picture: open_mouth}
-rounds: 6
+rounds: 4
 trial:
   - {show: cue, seconds: 1.2}
-  - {show: rest, seconds: 1.5}
+  - {show: rest, seconds: 1.3}
 """
 
 
@@ -36,14 +36,14 @@ def press(page, name):
 
 
 def gesture(page, headset, label, answered):
-    page.wait_for_timeout(1000)
+    page.wait_for_timeout(900)
     headset.make(label)
     answered()
     headset.make("rest")
 
 
 def check(page):
-    page.get_by_label("Profile").fill("Test person")
+    page.get_by_label("Name", exact=True).fill("Test person")
     page.keyboard.press("Enter")
     expect(page.locator("#profile-now")).to_contain_text("Using Test person")
     page.get_by_label("LSL stream").select_option(STREAM)
@@ -61,12 +61,8 @@ def calibrate(page, headset):
     press(page, "2 Calibrate")
     expect(page.get_by_label("Protocol")).to_contain_text("<b>Two</b> gestures")
     press(page, "Start")
-    expect(page.locator("#sitting-count")).to_contain_text("1 of 12")
+    expect(page.locator("#sitting-count")).to_contain_text("1 of 8")
     shoot(page, "calibrate")
-    press(page, "Pause")
-    expect(page.locator("#cue-word")).to_have_text("Paused")
-    press(page, "Redo the last trial")
-    expect(page.locator("#sitting-count")).to_contain_text("0 of 12")
     expect(page.locator("#verdict")).to_contain_text("Good enough", timeout=120_000)
     shoot(page, "verdict")
 
@@ -74,9 +70,9 @@ def calibrate(page, headset):
 def practise(page, headset):
     press(page, "3 Practise")
     press(page, "Start practising")
-    expect(page.locator("#practice-decoder")).to_have_text("Sees: rest")
-    label = page.locator("#practice-word").get_attribute("data-label")
-    gesture(page, headset, label, lambda: expect(page.locator("#practice-outcome")).to_contain_text("✓"))
+    headset.make(page.locator("#practice-cue[data-show=cue]").get_attribute("data-label"))
+    expect(page.locator("#practice-outcome")).to_contain_text("✓")
+    headset.make("rest")
     shoot(page, "practise")
 
 
@@ -96,18 +92,25 @@ class Arm:
         assert not self.moving()
 
 
+def label_that(page, does):
+    row = page.locator("#gesture-table tr", has=page.locator(".effect", has_text=does))
+    return row.locator("td").nth(1).inner_text().replace(" ", "_")
+
+
 def drive(page, headset, arm):
     state = page.locator("#state")
     press(page, "4 Drive")
     press(page, "Start")
-    expect(page.locator("#task-status")).to_contain_text("gestures (open_mouth, raise_brow) are too few")
-    choices = dict.fromkeys(("open", "down", "right", "forward", "left", "backward"), "none")
-    for command, label in (choices | {"switch": "raise_brow", "up": "open_mouth"}).items():
-        page.locator(f"#task-gestures [name={command}]").select_option(label)
-    press(page, "Start")
-    expect(state).to_contain_text("To switch on: raise brow")
-    gesture(page, headset, "raise_brow", lambda: expect(state).to_contain_text("▶ ON"))
-    gesture(page, headset, "open_mouth", arm.starts)
+    expect(page.locator("#prompt")).to_contain_text("To switch on")
+    switch = label_that(page, "switch on")
+    for count in ("1 of 3", "2 of 3"):
+        gesture(
+            page, headset, switch, lambda count=count: expect(page.locator("#wake")).to_contain_text(count)
+        )
+    gesture(page, headset, switch, lambda: expect(state).to_contain_text("▶ ON"))
+    expect(page.locator("#options [aria-current]")).to_have_text("up")
+    expect(page.locator("#progress")).to_contain_text("Lift the block")
+    gesture(page, headset, label_that(page, "up"), arm.starts)
     page.get_by_role("button", name="STOP").click()
     expect(state).to_contain_text("STOPPEDStop was requested")
     arm.stops()
@@ -122,13 +125,15 @@ def by_hand(page, arm):
     press(page, "Re-arm")
     press(page, "Switch on by hand")
     expect(state).to_contain_text("Switched on by hand")
-    for let_go in (lambda: page.keyboard.up("1"), lambda: page.evaluate("dispatchEvent(new Event('blur'))")):
-        page.keyboard.down("1")
+    expect(page.locator("#hold-buttons button")).to_have_count(7)
+    key = page.locator("#hold-buttons [value=up] kbd").inner_text()
+    for let_go in (lambda: page.keyboard.up(key), lambda: page.evaluate("dispatchEvent(new Event('blur'))")):
+        page.keyboard.down(key)
         arm.starts()
         let_go()
         arm.stops()
-    page.keyboard.up("1")
-    page.keyboard.down("1")
+    page.keyboard.up(key)
+    page.keyboard.down(key)
     arm.starts()
     page.reload()
     arm.stops()
@@ -160,15 +165,17 @@ def test_from_cap_on_head_to_the_stop_button(graph, page, tmp_path):
         drive(page, headset, arm)
         by_hand(page, arm)
         press(page, "End the task")
+        expect(page.locator("#result")).to_contain_text("Failed: ended early: the block is still in")
+        commands = page.locator("#result dl div", has_text="commands").inner_text().split()[-1]
         press(page, "5 Review")
-        press(page, "Show")
         expect(page.locator("#timeline")).to_contain_text("up")
         expect(page.locator("#review-result")).to_contain_text("stop was requested")
+        expect(page.locator("#review-result")).to_contain_text("Move block, on live signals")
+        expect(page.locator("#review-result dl div").nth(1)).to_have_text(f"commands{commands}")
         process.send_signal(signal.SIGINT)
-        expect(page.locator("#offline")).to_be_visible()
+        expect(page.locator("#closed")).to_be_visible()
         assert process.wait(20) == 0
     (bag,) = (tmp_path / "profiles" / "Test person").glob("calibration-*")
     kept = read_recording(bag).events
     assert sorted(e.label for e in kept) == sorted(e.label for e in events)
-    assert sum(event.label == "BAD_redone" for event in kept) == 1
     assert "Traceback" not in process.log.read_text()

@@ -7,6 +7,7 @@ import pytest
 from bci_console.settings import SpeechSettings
 from bci_console.speech.narrator import Narrator
 from bci_console.speech.voice import Voice
+from bci_core.choices import Choices
 from bci_core.messages import RELEASE, Command, ControlState, State
 from bci_core.nodes import topics
 
@@ -43,6 +44,32 @@ def test_every_recognised_step_is_spoken_once():
         else:
             narrator.on_state(ControlState(0, item[0], selection=item[1]), step / 20)
     assert said == ["on", "up or down", "up", "cancelled", "gripper", "open", "stopped"]
+
+
+def test_the_wake_pattern_the_highlight_and_a_question_are_spoken_briefly():
+    def lit(name, **more):
+        return Choices(options=("up / down", "left", "open"), highlighted=name, **more)
+
+    said = []
+    narrator = Narrator({"open": "let go"}, said.append)
+    script = {
+        0: ControlState(0, State.OFF),
+        1: Choices(prompt="To switch on: smile 3 times", wake_needed=3),
+        2: Choices(prompt="To switch on: smile 3 times", wake_needed=3, wake_done=1),
+        3: ControlState(0, State.ON, selection="up / down"),
+        3.01: lit("up / down"),
+        4: ControlState(0, State.ON, selection="left"),
+        4.01: lit("left"),
+        5: Command(0, "left/4", 0, 1),
+        5.01: lit("left", dwell_s=3),
+        6: lit("no", prompt="Really open?"),
+        7: lit("left"),
+        7.01: Command(0, "open", 0, 2),
+    }
+    for now, item in script.items():
+        hear = {Command: narrator.on_command, Choices: narrator.on_choices}.get(type(item), narrator.on_state)
+        hear(item, now)
+    assert said == ["1", "on", "on, up or down", "left", "left", "Really open? no", "left", "let go, left"]
 
 
 def test_a_speaker_that_hangs_holds_nothing_up_and_text_stays_text(tmp_path, monkeypatch):

@@ -63,6 +63,15 @@ def test_the_workspace_wall_cuts_a_step_short():
     assert rig.warnings == ["right was refused: the tool is at the edge of the workspace"]
 
 
+def test_a_repeated_step_that_meets_the_wall_says_so_once():
+    rig = Rig((0.24, 0.5, 0.1))
+    rig.step("right")
+    for _ in range(3):
+        rig.command("right", repeat=True)
+        rig.run(0.1)
+    assert rig.warnings == ["right was refused: the tool is at the edge of the workspace"]
+
+
 def test_from_outside_the_workspace_only_the_way_back_is_open():
     rig = Rig((0, 0.5, 0.3))
     assert [rig.step(name)[2] for name in ("up", "down")] == pytest.approx([0, -10], abs=0.01)

@@ -54,13 +54,16 @@ def test_a_hold_that_wavered_goes_on():
     assert rig.tool_mm[2] > 235
 
 
-def test_it_ends_at_the_wall_and_says_so_once():
+def test_it_ends_at_the_wall_and_says_so_once_a_gesture():
     rig = elfin((0.45, 0, 0.1))
     for _ in range(2):
         hold(rig, "down", 1.5)
         rig.command(RELEASE)
     assert rig.tool_mm[2] == pytest.approx(80, abs=0.01)
-    assert rig.warnings == ["down was refused: the tool is at the edge of the workspace"]
+    assert rig.warnings == [
+        "down has gone as far as it can",
+        "down was refused: the tool is at the edge of the workspace",
+    ]
 
 
 def test_it_ends_short_of_the_arms_reach():

@@ -48,7 +48,11 @@ class Headset:
         self._thread.join()
 
 
-def shoot(page, name):
+def button(within, name):
+    return within.get_by_role("button", name=name, exact=True)
+
+
+def shoot(page, name, full=False):
     """Keeps a screenshot where BCI_SCREENSHOTS names a folder."""
     if folder := os.environ.get("BCI_SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"{name}.png"))
+        page.screenshot(path=Path(folder, f"{name}.png"), full_page=full)

@@ -18,6 +18,8 @@ class TaskChoice(Settings):
     summary: str = Field("", description="What the task does.")
     commands: tuple[str, ...] = Field((), description="The commands that need a gesture.")
     file: str = Field("", description="Its file, unless it is installed.")
+    schemes: dict[str, tuple[str, ...]] = Field({}, description="Those that it can have, with their roles.")
+    skips: tuple[str, ...] = Field((), description="The names of the assignments that are for other tasks.")
 
 
 class LauncherSettings(Settings):
@@ -44,6 +46,8 @@ class ConsoleSettings(Settings):
     bags: tuple[str, ...] = Field((), description="Runs to offer for review, besides those of the profile.")
     command: tuple[str, ...] = Field((), description="How to run `bci`; a task sets it.")
     simulated_person: bool = Field(False, description="Then the page does not flicker; a task sets it.")
+    task: str = Field("", description="The name of the task that it runs beside; that sets it.")
+    signals: str = Field("live", description="Or recorded or synthetic, for the result; a task sets it.")
     workbench: LauncherSettings | None = None
 
 

@@ -40,8 +40,18 @@ def verdict_of(path: Path) -> dict[str, Any]:
         "sentences": sentences,
         "signals": "synthetic" if report.synthetic else "recorded",
         "switch": model.switch,
+        "decoder": model.decoder,
+        "channels": model.channels,
+        "adapts": not model.locked,
+        "delay_s": scores.delay_s or 0.0,
+        "scores": {"right": right, "wrong": wrong, "false_per_min": false},
         "gestures": [
-            {"label": label, "reliability": reliability, "advice": advice.get(label, "")}
+            {
+                "label": label,
+                "reliability": reliability,
+                "trials": report.trials.get(label, 0),
+                "advice": advice.get(label, ""),
+            }
             for label, reliability in sorted(model.reliability.items(), key=lambda item: -item[1])
         ],
     }

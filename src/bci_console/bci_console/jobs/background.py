@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from bci_console.wording import for_the_page
 from bci_core.errors import BciError
 
 
@@ -23,15 +24,19 @@ class BackgroundJob:
             try:
                 outcome = {"result": work(*arguments)}
             except Exception as error:  # or the page would wait for ever
-                outcome = {"error": str(error) if isinstance(error, BciError | OSError) else repr(error)}
+                told = isinstance(error, BciError | OSError)
+                outcome = {"error": for_the_page(str(error)) if told else repr(error)}
             if self.view is view:
                 self.view = outcome
 
         threading.Thread(target=run, daemon=True).start()
 
+    def clear(self) -> None:
+        self._asked, self.view = None, {}
+
     def follow(self, work: Callable[..., Any], subject: Hashable | None, *details: Hashable) -> None:
         """Start anew whenever the subject changes. None clears the outcome."""
         if subject is None:
-            self._asked, self.view = None, {}
+            self.clear()
         elif self._asked != (subject, *details):
             self.start(work, subject, *details)

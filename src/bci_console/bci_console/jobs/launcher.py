@@ -8,6 +8,7 @@ from typing import Any
 from bci_console.jobs.background import BackgroundJob
 from bci_console.jobs.process import ChildProcess
 from bci_console.settings import LauncherSettings
+from bci_console.wording import for_the_page
 from bci_core.errors import BciError
 
 _SEARCH_S = 1.5
@@ -18,7 +19,8 @@ _ENDING_S = 3.0
 def _streams() -> list[dict[str, Any]]:
     from bci_acquisition.sources.survey import survey
 
-    return [asdict(stream) for stream in survey(_SEARCH_S) if stream.rate]
+    streams = (stream for stream in survey(_SEARCH_S) if stream.rate)
+    return [asdict(stream) | {"problem": for_the_page(stream.problem)} for stream in streams]
 
 
 class ProcessLauncher:
@@ -30,10 +32,24 @@ class ProcessLauncher:
         self._next: list[str] | None = None
         self._practised: Path | None = None
         self._streams = BackgroundJob()
+        self._running = ""
+        """What the process is for. `_doing` changes before it has ended."""
+
+        self.runs = 0
+        """How many tasks have been started."""
 
     @property
     def driving(self) -> bool:
-        return self._doing == "drive" and bool(self._next or (self._job and self._job.running))
+        return self._doing == "drive" and self.alive
+
+    @property
+    def task_alive(self) -> bool:
+        """Also while it is ending."""
+        return self.driving or (self._running == "drive" and bool(self._job and self._job.running))
+
+    @property
+    def alive(self) -> bool:
+        return bool(self._next or (self._job and self._job.running))
 
     def search(self) -> None:
         if not self._streams.view.get("busy"):
@@ -54,44 +70,67 @@ class ProcessLauncher:
 
     def listen_only(self) -> None:
         """Calibration must neither drive a robot nor depend on an old model that may not fit the stream."""
-        if self._doing != "listen":
+        if self._doing != "listen" or not self.alive:
             self.listen()
 
-    def drive(self, task: str, real: bool, gestures: dict[str, str], model: Path, bag: Path) -> None:
+    def drive(
+        self,
+        task: str,
+        real: bool,
+        gestures: dict[str, str],
+        model: Path,
+        bag: Path,
+        scheme: str = "",
+        use: Sequence[str] = (),
+    ) -> None:
         if task not in self._settings.tasks:
             raise BciError(f'there is no task "{task}"')
         if real and not self._settings.robot:
-            raise BciError("a real robot must be named at the start, as in: bci console robot:=real")
-        commands = self._settings.tasks[task].commands
-        words = [f"gestures.{command}:={gestures[command]}" for command in commands if gestures.get(command)]
+            raise BciError("a real robot must be named at the start of the console")
+        choice = self._settings.tasks[task]
+        if scheme and scheme not in choice.schemes:
+            raise BciError(f'this task has no scheme "{scheme}"')
+        roles = choice.schemes[scheme] if scheme else choice.commands
+        chosen = {f"gestures.{role}": gestures.get(role) for role in roles}
+        chosen |= {"scheme": scheme, "use": ",".join(use)}
+        words = [f"{key}:={value}" for key, value in chosen.items() if value]
         robot = self._settings.robot if real else "sim"
         self._start(
             "drive",
-            ["run", self._settings.tasks[task].file or task],
+            ["run", choice.file or task],
             [*words, f"robot:={robot}", f"model:={model}", f"record:={bag}"],
+            choice.skips,
         )
 
-    def _start(self, doing: str, command: list[str], assignments: list[str]) -> None:
+    def _start(
+        self, doing: str, command: list[str], assignments: list[str], skips: Sequence[str] = ()
+    ) -> None:
         if self._source is None:
             raise BciError("connect to a signal first, under Check")
-        given = [*self._settings.assignments, *self._source, *assignments, "console:=false"]
+        own = (word for word in self._settings.assignments if word.partition(":=")[0] not in skips)
+        given = [*own, *self._source, *assignments, "console:=false"]
         self._doing, self._next = doing, [*self._command, *command, *given]
         if self._job:
             self._job.end()
 
     def tick(self, models: Sequence[Path]) -> None:
-        """`models` are the profile's, newest first."""
+        """The first of `models` is the one in use."""
         if self._doing == "practise" and self._practised not in models[:1]:
             self.listen()
         if self._next and not (self._job and self._job.running):
             command, self._next = self._next, None
-            self._job = ChildProcess(command)
+            self._job, self._running = ChildProcess(command), self._doing
+            self.runs += self._doing == "drive"
+
+    def forget(self) -> None:
+        """What the last person did, and how it failed."""
+        if self._doing in ("practise", "drive"):
+            self.listen()
 
     def view(self) -> dict[str, Any]:
-        alive = bool(self._next or (self._job and self._job.running))
         return self._settings.model_dump(exclude={"assignments"}) | {
             "streams": self._streams.view,
-            "doing": self._doing if alive else "",
+            "doing": self._doing if self.alive else "",
             "failure": self._job.failure if self._job and not self._next else "",
         }
 

@@ -24,13 +24,13 @@ from bci_console.web.server import Server
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.base import BaseNode, run
+from bci_core.nodes.progress_topics import ACTIVITY, PROGRESS
 from bci_core.nodes.selection_topics import STIMULUS
 from bci_core.stimulus import DISPLAY, Stimulus
 
 TICK_S = 0.05
 REFRESH_S = 0.5
 STALE_S = 1.0
-_NO_DISPLAY = "open Drive in the console, keep it in sight, and agree to the flicker"
 _ACQUISITION = "acquisition: "
 
 
@@ -49,7 +49,6 @@ class ConsoleNode(BaseNode[ConsoleSettings]):
         self._controller = controller = ConsoleController(self.settings, outlets, self.moment())
         self._peers, self._scene, self._skeleton = Peers(self), SceneSubscriptions(self), BackgroundJob()
         self._task = TaskView({})
-        self._quality: dict[str, str] = {}
         self._stimulus, self._stimulated = Stimulus(), float("-inf")
         self._send_interlock = self.sender(topics.INTERLOCK)
         self._triggers = {name: self.create_client(Trigger, name) for name in ("stop", *get_args(Service))}
@@ -64,8 +63,12 @@ class ConsoleNode(BaseNode[ConsoleSettings]):
             Tap(self, topics.INTENT, lambda intent: controller.live.on_intent(intent, time.monotonic())),
             Tap(self, topics.COMMAND, lambda command: controller.live.on_command(command, time.monotonic())),
             Tap(self, topics.REFUSAL, controller.live.on_refusal),
-            Tap(self, diagnostics, self._on_quality),
+            Tap(self, topics.CHOICES, lambda choices: controller.live.on_choices(choices, time.monotonic())),
+            Tap(self, PROGRESS, controller.live.on_progress),
+            Tap(self, ACTIVITY, controller.live.on_activity),
+            Tap(self, diagnostics, controller.on_quality),
         ]
+        self.listen(topics.RESULT, controller.live.on_result)
         self.listen(topics.SIGNAL_INFO, controller.on_info)
         self.listen(STIMULUS, self._on_stimulus)
         asked = self.create_guard_condition(self._take_requests)
@@ -78,9 +81,6 @@ class ConsoleNode(BaseNode[ConsoleSettings]):
         if self.settings.browser and (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
             threading.Thread(target=webbrowser.open, args=[self._server.url], daemon=True).start()
 
-    def _on_quality(self, quality: dict[str, str]) -> None:
-        self._quality = quality or self._quality
-
     def _on_stimulus(self, stimulus: Stimulus) -> None:
         self._stimulus, self._stimulated = stimulus, time.monotonic()
 
@@ -92,7 +92,7 @@ class ConsoleNode(BaseNode[ConsoleSettings]):
         if self._triggers[service].service_is_ready():
             self._triggers[service].call_async(Trigger.Request()).add_done_callback(on_answer)
         elif service != "stop":
-            self._controller.tell(f"the task does not offer {service}")
+            self._controller.tell("the task is not ready for that, or does not offer it")
 
     def _take_requests(self) -> None:
         while not self._server.inbox.empty():
@@ -104,19 +104,24 @@ class ConsoleNode(BaseNode[ConsoleSettings]):
         self._signal.keep(controller.wants_signal)
         for tap in self._taps:
             tap.keep(self._server.has_pages or controller.stop_pending)
-        flickers, ours = now.steady - self._stimulated < STALE_S, not self.settings.simulated_person
-        if flickers and ours:
-            self._send_interlock(
-                Interlock(DISPLAY, "" if controller.audience.display(now.steady) else _NO_DISPLAY)
-            )
+        if self._flickers and not self.settings.simulated_person:
+            self._send_interlock(Interlock(DISPLAY, controller.audience.display_fault(now.steady)))
+        self._show(closed=False)
+
+    @property
+    def _flickers(self) -> bool:
+        return time.monotonic() - self._stimulated < STALE_S
+
+    def _show(self, closed: bool) -> None:
         if self._server.has_pages:
+            ours = {"ours": not self.settings.simulated_person}
             own = {
                 "task": self._task.view,
                 "skeleton": self._skeleton.view.get("result"),
-                "quality": self._quality,
-                "stimulus": asdict(self._stimulus) | {"ours": ours} if flickers else None,
+                "stimulus": asdict(self._stimulus) | ours if self._flickers else None,
+                "closed": closed,
             }
-            self._server.show(controller.sections() | self._scene.sections() | own)
+            self._server.show(self._controller.sections() | self._scene.sections() | own)
 
     def _refresh(self) -> None:
         now, controller = time.monotonic(), self._controller
@@ -133,6 +138,7 @@ class ConsoleNode(BaseNode[ConsoleSettings]):
         )
 
     def close(self) -> None:
+        self._show(closed=True)
         self._controller.close()
         self._server.close()
 

@@ -1,4 +1,4 @@
-"""ControlState, Command and refusals in; sound out. Nothing waits for this node."""
+"""ControlState, Choices, Command and refusals in; sound out. Nothing waits for this node."""
 
 import time
 
@@ -16,6 +16,7 @@ class SpeechNode(BaseNode[SpeechSettings]):
         self._send_spoken = self.sender(topics.SPOKEN)
         narrator = Narrator(self.settings.phrases, self._say)
         self.listen(topics.CONTROL_STATE, lambda status: narrator.on_state(status, time.monotonic()))
+        self.listen(topics.CHOICES, lambda choices: narrator.on_choices(choices, time.monotonic()))
         self.listen(topics.COMMAND, lambda command: narrator.on_command(command, time.monotonic()))
         self.listen(topics.REFUSAL, lambda _: narrator.on_refusal())
         self.every(0.5, self._voice.check)

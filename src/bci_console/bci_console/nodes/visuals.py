@@ -1,4 +1,4 @@
-"""ControlState, Intent and Signal in; markers for rviz and plain numbers for rqt_plot out."""
+"""ControlState, Choices, Intent and Signal in; markers for rviz and plain numbers for rqt_plot out."""
 
 import time
 
@@ -7,8 +7,10 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Float32, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from bci_console.drive.choices import lines_of
 from bci_console.drive.live import LiveStatus
 from bci_console.settings import VisualsSettings
+from bci_core.choices import Choices
 from bci_core.messages import ControlState, Intent, Signal, State
 from bci_core.nodes import topics
 from bci_core.nodes.base import BaseNode, run
@@ -17,6 +19,7 @@ PLOTS = ("state", "evidence", "confidence", "abstaining", "signal_uv")
 MARKERS_S = 0.2
 _STATE_LEVELS = {State.STOPPED: -1, State.OFF: 0, State.ON: 1}
 _WHITE = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
+_YELLOW = ColorRGBA(r=1.0, g=0.82, b=0.3, a=1.0)
 
 
 class VisualsNode(BaseNode[VisualsSettings]):
@@ -26,6 +29,7 @@ class VisualsNode(BaseNode[VisualsSettings]):
         self._plots = {name: self.create_publisher(Float32, f"plot/{name}", 10) for name in PLOTS}
         self._markers = self.create_publisher(MarkerArray, "status_markers", 1)
         self.listen(topics.CONTROL_STATE, self._on_state)
+        self.listen(topics.CHOICES, self._on_choices)
         self.listen(topics.INTENT, self._on_intent)
         self.listen(topics.SIGNAL, self._on_signal)
         self.every(MARKERS_S, self._mark)
@@ -37,6 +41,10 @@ class VisualsNode(BaseNode[VisualsSettings]):
     def _on_state(self, status: ControlState) -> None:
         self._live.on_state(status, time.monotonic())
         self._plot(state=_STATE_LEVELS[status.state])
+
+    def _on_choices(self, choices: Choices) -> None:
+        self._live.on_choices(choices, time.monotonic())
+        self._mark()
 
     def _on_intent(self, intent: Intent) -> None:
         self._plot(evidence=intent.evidence, confidence=intent.confidence, abstaining=bool(intent.reason))
@@ -56,7 +64,18 @@ class VisualsNode(BaseNode[VisualsSettings]):
             scale=Vector3(z=0.06),
             color=_WHITE,
         )
-        markers = [text]
+        lines = lines_of(self._live.choices) if status else []
+        choices = Marker(
+            header=header,
+            ns="choices",
+            type=Marker.TEXT_VIEW_FACING,
+            action=Marker.ADD if lines else Marker.DELETE,
+            text="\n".join(lines),
+            pose=Pose(position=Point(z=0.88 + 0.03 * len(lines))),
+            scale=Vector3(z=0.06),
+            color=_YELLOW,
+        )
+        markers = [text, choices]
         if len(self.settings.workspace_m) == 6:
             low, high = np.reshape(self.settings.workspace_m, (2, 3))
             markers.append(

@@ -1,13 +1,15 @@
-// Step 2: cues, training, and the verdict on the model.
+// Step 2: the choice of a protocol, its cues, and training.
 
-import { $, checkbox, html, rebuild, sentence, setOptions, setText, ticked, words } from "./dom.js";
+import { $, checkbox, rebuild, sentence, setOptions, setText, ticked, words } from "./dom.js";
 import { flicker, withConsent } from "./flicker.js";
 import { ask, rosTime, state, watch } from "./link.js";
+import "./models.js";
+import { remember, remembered } from "./person.js";
 import { drawPicture } from "./pictures.js";
 import { beep, say } from "./sound.js";
 
 const LEADS = { prepare: "Next, not yet:", cue: "▶ NOW" };
-const minutes = (seconds) => `${Math.ceil(seconds / 60)} min`;
+const minutes = (seconds) => (seconds < 60 ? `${Math.ceil(seconds)} s` : `${Math.ceil(seconds / 60)} min`);
 const chosen = () => state.protocols[$("protocol").value];
 
 function showLength() {
@@ -18,36 +20,48 @@ function showLength() {
   setText($("protocol-length"), `${trials} trials, about ${minutes(seconds)}`);
 }
 
-function showProtocol() {
-  if (!chosen()) return;
-  rebuild($("cues"), $("protocol").value, () =>
-    Object.entries(chosen().cues).map(([label, { word, hz }]) => checkbox(label, hz ? `${hz} Hz` : word, true)),
-  );
-  showLength();
+/** Whether the model in use has gestures that the new recording would lack. */
+function showAdding() {
+  const model = state.verdict.result;
+  const known = model?.gestures.map(({ label }) => label) ?? [];
+  const fits = model?.decoder === chosen().decoder && model.recordings.length > 0;
+  $("adding").hidden = !fits || known.every((label) => ticked($("cues")).includes(label));
+  setText($("adding-text"), `Add to the gestures of the model in use (${known.map(words).join(", ")})`);
 }
 
-watch(["protocols"], ({ protocols }) => {
+let filledFor;
+
+function showProtocol({ protocols, profile }) {
   setOptions($("protocol"), Object.entries(protocols).map(([name, { summary }]) => [name, summary]));
-  showProtocol();
-});
-$("protocol").onchange = showProtocol;
-$("cues").onchange = showLength;
+  if (filledFor !== profile.name) $("protocol").selectedIndex = Math.max(Object.keys(protocols).indexOf(remembered("calibrate").protocol), 0);
+  filledFor = profile.name;
+  if (!chosen()) return;
+  const { labels } = remembered(`protocol ${$("protocol").value}`);
+  rebuild($("cues"), [$("protocol").value, profile.name], () =>
+    Object.entries(chosen().cues).map(([label, { word, hz }]) => checkbox(label, hz ? `${hz} Hz` : word, labels?.includes(label) ?? true)),
+  );
+  showLength();
+  showAdding();
+}
+
+watch(["protocols", "profile", "verdict"], showProtocol);
+$("protocol").onchange = () => {
+  remember("calibrate", { protocol: $("protocol").value });
+  showProtocol(state);
+};
+$("cues").onchange = () => {
+  remember(`protocol ${$("protocol").value}`, { labels: ticked($("cues")) });
+  showProtocol(state);
+};
 $("calibrate").onclick = () => {
-  const start = () => ask("calibrate", { protocol: $("protocol").value, labels: ticked($("cues")) });
+  const add = !$("adding").hidden && $("add").checked;
+  const start = () => ask("calibrate", { protocol: $("protocol").value, labels: ticked($("cues")), add });
   if (Object.values(chosen().cues).some(({ hz }) => hz)) withConsent(start);
   else start();
 };
 $("pause").onclick = () => ask(state.sitting.paused ? "resume" : "pause");
 $("redo-last").onclick = () => ask("redo");
 $("end-calibration").onclick = () => ask("end_calibration");
-$("train").onclick = () => ask("train", { recordings: ticked($("recordings")) });
-
-watch(["profile"], ({ profile: { calibrations } }) => {
-  rebuild($("recordings"), calibrations, () =>
-    calibrations.length ? calibrations.map((name, n) => checkbox(name, name, n === 0)) : html("p", {}, "None yet."),
-  );
-  $("train").disabled = !calibrations.length;
-});
 
 let announced;
 let litSince;
@@ -97,32 +111,7 @@ setInterval(() => {
   if (step?.hz && step.show === "cue" && litSince !== step.since && rosTime() - step.since > 0.5) ask("unlit");
 }, 100);
 
-function gestureRow({ label, reliability, advice }) {
-  return html(
-    "tr",
-    {},
-    html("td", {}, words(label)),
-    html("td", {}, html("progress", { value: reliability, "aria-label": `Reliability of ${words(label)}` })),
-    html("td", { class: advice ? "warn" : "good" }, advice ? `⚠ ${advice}` : "✓ Reliable"),
-  );
-}
-
-function verdictCard({ good, headline, sentences, gestures, model, signals, switch: switchLabel }, canRedo) {
-  const weak = gestures.filter(({ advice }) => advice).map(({ label }) => label);
-  const names = weak.map(words).join(", ");
-  return [
-    html("p", { class: `big ${good ? "good" : "warn"}`, role: "status" }, `${good ? "✓" : "⚠"} ${headline}`),
-    html("p", {}, sentences.join(" "), ` The best switch is “${words(switchLabel)}”.`),
-    html("table", {}, gestures.map(gestureRow)),
-    html("p", { class: "quiet" }, `${model}, scored on ${signals} trials that each fit had not seen.`),
-    weak.length > 0 &&
-      (canRedo
-        ? html("button", { class: "primary", onclick: () => ask("redo", { labels: weak }) }, `Redo ${names}`)
-        : html("p", {}, `Record again, or do without: ${names}.`)),
-  ];
-}
-
-watch(["sitting", "training", "verdict"], ({ sitting, training, verdict }) => {
+watch(["sitting", "training"], ({ sitting, training }) => {
   const recording = Boolean(sitting && !sitting.done);
   const busy = recording || Boolean(training && !training.error);
   $("calibration-choice").hidden = busy;
@@ -134,8 +123,4 @@ watch(["sitting", "training", "verdict"], ({ sitting, training, verdict }) => {
     else bar.value = training.share;
     setText($("training").querySelector("p"), training.error ? `⚠ ${sentence(training.error)}` : sentence(training.text));
   }
-  $("verdict").hidden = busy || Boolean(training) || !(verdict.result || verdict.error);
-  rebuild($("verdict"), verdict, () =>
-    verdict.result ? verdictCard(verdict.result, verdict.can_redo) : html("p", {}, `⚠ ${verdict.error}`),
-  );
 });

@@ -14,17 +14,9 @@ const FIXES = new Map([
 const COLUMNS = 200;
 const MARGIN = 78;
 
-const useProfile = () => ask("profile", { name: $("profile-name").value });
-$("profile-use").onclick = useProfile;
-$("profile-name").onkeydown = ({ key }) => key === "Enter" && useProfile();
 $("search").onclick = () => ask("search");
 $("connect").onclick = () => ask("connect", { stream: $("stream").value, unit: $("unit").value });
 $("stream").onchange = () => showSource(state);
-
-watch(["profile"], ({ profile }) => {
-  rebuild($("profile-names"), profile.names, () => profile.names.map((value) => html("option", { value })));
-  setText($("profile-now"), profile.name ? `✓ Using ${profile.name}.` : "Recordings and models are kept under this name.");
-});
 
 function showSource({ workbench, signal, quality }) {
   const streams = workbench?.streams.result ?? [];
@@ -76,7 +68,7 @@ watch(["signal", "quality", "places"], ({ signal, places }) => {
   if (!signal) return;
   const faults = signal.names.map(faultOf);
   const bad = signal.names.filter((_, row) => faults[row]);
-  const good = faults.includes(undefined) ? "Measuring…" : `✓ All ${faults.length} electrodes are good`;
+  const good = faults.includes(undefined) ? "Measuring…" : `✓ All ${faults.length} electrodes have a clean signal`;
   setText($("quality-summary"), bad.length ? `⚠ ${bad.length} of ${faults.length} electrodes to fix` : good);
   const placed = signal.names.filter((name) => Object.hasOwn(places, name));
   $("head").toggleAttribute("hidden", !placed.length);
@@ -84,11 +76,13 @@ watch(["signal", "quality", "places"], ({ signal, places }) => {
     svg("path", { class: "drawing", color: "#66788a", d: "M-118 0a118 118 0 1 0 236 0a118 118 0 1 0-236 0M-14-117l14-18 14 18M-118-16q-14 16 0 32M118-16q14 16 0 32" }),
     ...placed.map((name) => electrode(name, places[name], placed.length > 36 ? 9.5 : 12)),
   ]);
-  rebuild($("fixes"), [signal.names, faults], () =>
-    [...Map.groupBy(bad, faultOf)].map(([fault, names]) =>
-      html("li", {}, html("strong", {}, `${names.join(", ")}: `), FIXES.get(fault) ?? fault),
-    ),
-  );
+  for (const list of [$("fixes"), $("sitting-fixes")]) {
+    rebuild(list, [signal.names, faults], () =>
+      [...Map.groupBy(bad, faultOf)].map(([fault, names]) =>
+        html("li", {}, html("strong", {}, `${names.join(", ")}: `), FIXES.get(fault) ?? fault),
+      ),
+    );
+  }
 });
 
 watch(["traces"], ({ traces, signal, view }) => {

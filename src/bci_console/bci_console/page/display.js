@@ -1,6 +1,6 @@
 // The targets of the tasks in which the person chooses by looking.
 
-import { $, html, rebuild, setText } from "./dom.js";
+import { $, html, rebuild, setText, words } from "./dom.js";
 import { flicker, refreshRate, withConsent, withdraw } from "./flicker.js";
 import { ask, rosTime, state, watch } from "./link.js";
 
@@ -59,12 +59,14 @@ function showTargets({ targets, backdrop, ours }) {
 function show() {
   const { stimulus, consent, pictures } = state;
   $("display").hidden = !stimulus;
+  $("driving").classList.toggle("flickers", Boolean(stimulus));
   if (!stimulus) return flicker("drive", []);
   for (const name of images.keys()) if (!(name in pictures)) images.delete(name);
   Object.keys(pictures).forEach(image);
   showTargets(stimulus);
-  setText($("display-prompt"), stimulus.prompt);
-  const rate = refreshRate() ? `Screen: ${refreshRate().toFixed(1)} Hz` : "Measuring the screen…";
+  const nothingToChoose = state.activity.phase && stimulus.targets.every(({ place }) => place === "switch");
+  setText($("display-prompt"), nothingToChoose && state.control?.state === "ON" ? words(state.activity.phase) : stimulus.prompt);
+  const rate = refreshRate() ? `Screen: ${refreshRate().toFixed(1)} Hz` : "Waiting for steady frames…";
   setText($("display-note"), stimulus.ours ? (consent ? rate : "") : "Shown still, for the simulated person");
   $("flicker").hidden = !stimulus.ours;
   setText($("flicker"), consent ? "End the flicker (Esc)" : "Start the flicker");

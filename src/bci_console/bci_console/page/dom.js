@@ -7,7 +7,7 @@ function filled(element, attributes, children) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...children.flat().filter((child) => child != null && child !== false));
+  element.append(...children.flat(2).filter((child) => child != null && child !== false));
   return element;
 }
 
@@ -46,6 +46,16 @@ export const checkbox = (value, text, checked) =>
 export const words = (name) => name.replaceAll("_", " ");
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** A function that gives what is new among the news. What happened before the page opened is not. */
+export function freshNews() {
+  let newest;
+  return (news) => {
+    const fresh = news.filter(([number]) => number > newest);
+    newest = news.at(-1)?.[0] ?? 0;
+    return fresh;
+  };
+}
 
 /** A canvas's context, cleared, in CSS pixels. */
 export function sheet(canvas) {

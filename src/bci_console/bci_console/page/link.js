@@ -3,6 +3,7 @@
 const SILENT_MS = 1500;
 const CLOCK_READINGS = 10;
 
+export const TAB = Math.random().toString(36).slice(2);
 export const state = {};
 const watchers = [];
 let socket;
@@ -23,7 +24,8 @@ export function changed(sections) {
 }
 
 export function ask(action, details = {}) {
-  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ do: action, ...details }));
+  const request = { do: action, person: state.person ?? null, tab: TAB, ...details };
+  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(request));
 }
 
 /** A time of this page in ROS time, by the reading of the node's clock that took the least time. */

@@ -5,15 +5,17 @@ import "./check.js";
 import { $, sentence, setText } from "./dom.js";
 import "./drive.js";
 import { canFlicker } from "./flicker.js";
-import { ask, changed, connect, state, watch } from "./link.js";
+import { TAB, ask, changed, connect, state, watch } from "./link.js";
 import { STATES } from "./meters.js";
+import "./person.js";
 import "./practise.js";
 import "./review.js";
 
 const links = [...document.querySelectorAll("nav a")];
 
 function sayHere() {
-  ask("here", { view: document.hidden ? "" : (state.view ?? ""), flicker: canFlicker() });
+  const view = document.hidden || state.astray ? "" : (state.view ?? "");
+  ask("here", { view, flicker: canFlicker(), agreed: Boolean(state.consent) });
 }
 
 function navigate() {
@@ -50,23 +52,29 @@ for (const kind of ["keydown", "keyup"]) {
   );
 }
 
+// The second half of a double click would repeat the action, or press whatever has taken the button's place.
+const guarded = (target) => target.closest?.("button:not(#stop)") && !target.closest("#hold-buttons");
+addEventListener("click", (event) => event.detail > 1 && guarded(event.target) && event.stopPropagation(), true);
+addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && guarded(event.target) && event.preventDefault());
 addEventListener("keydown", ({ key, target }) => key === "Enter" && target.type === "checkbox" && target.click());
 
-watch(["control", "online"], ({ control, online }) => {
-  setText($("state-brief"), online && control ? STATES[control.state] : "");
-  $("offline").hidden = online;
+watch(["control", "online", "closed"], ({ control, online, closed }) => {
+  setText($("state-brief"), online && control && !closed ? STATES[control.state] : "");
+  $("offline").hidden = online || closed;
+  $("closed").hidden = !closed;
+  $("stop").disabled = closed;
 });
 
 let told;
-watch(["notice"], ({ notice: [number, text] }) => {
-  if (told !== undefined && number > told) {
+watch(["notice"], ({ notice: [number, text, tab] }) => {
+  if (told !== undefined && number > told && [TAB, ""].includes(tab)) {
     setText($("notice").firstElementChild, `⚠ ${sentence(text)}`);
     $("notice").hidden = false;
   }
   told = number;
 });
 // The next thing that the person does makes a notice old.
-for (const kind of ["click", "hashchange"]) addEventListener(kind, () => ($("notice").hidden = true), true);
+for (const kind of ["click", "change"]) addEventListener(kind, ({ detail }) => detail > 1 || ($("notice").hidden = true), true);
 
 navigate();
 connect();

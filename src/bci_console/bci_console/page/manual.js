@@ -7,8 +7,10 @@ const REPORT_MS = 50;
 const LATE_MS = 250;
 
 let held = "";
+/** The key or pointer that holds it. */
+let holder;
 
-const byHand = () => Boolean(state.online && state.view === "drive" && state.control?.by_hand);
+const byHand = () => Boolean(state.online && !state.astray && state.view === "drive" && state.control?.by_hand);
 const report = () => ask("hold", { command: held, stamp: rosTime() });
 
 function hold(command) {
@@ -21,7 +23,14 @@ function hold(command) {
 const letGo = () => hold("");
 
 /** A press that a frozen page takes up late is no longer meant. */
-const press = (command, { timeStamp }) => performance.now() - timeStamp < LATE_MS && hold(command);
+function press(command, event) {
+  if (performance.now() - event.timeStamp >= LATE_MS) return;
+  holder = sourceOf(event);
+  hold(command);
+}
+
+const sourceOf = ({ code, pointerId }) => code ?? pointerId;
+const release = (event) => sourceOf(event) === holder && letGo();
 
 function commandOf({ key, target }) {
   if (key === "Enter") return target.parentElement === $("hold-buttons") ? target.value : undefined;
@@ -35,7 +44,10 @@ addEventListener("keydown", (event) => {
   // A key that stayed down through a stop must be pressed anew.
   if (!event.repeat) press(command, event);
 });
-for (const kind of ["keyup", "pointerup", "pointercancel", "blur", "contextmenu"]) addEventListener(kind, letGo);
+for (const kind of ["keyup", "pointerup", "pointercancel"]) addEventListener(kind, release);
+for (const kind of ["blur", "contextmenu"]) addEventListener(kind, letGo);
+// While the Command key is down, a Mac reports no other key's release.
+addEventListener("keydown", ({ key }) => key === "Meta" && letGo());
 document.addEventListener("visibilitychange", letGo);
 setInterval(() => held && report(), REPORT_MS);
 
@@ -48,7 +60,7 @@ const holdButton = (command, number) =>
       value: command,
       "aria-pressed": "false",
       onpointerdown: (event) => event.button === 0 && press(command, event),
-      onpointerleave: letGo,
+      onpointerleave: release,
     },
     words(command),
     number < 9 && html("kbd", {}, String(number + 1)),

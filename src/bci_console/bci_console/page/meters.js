@@ -7,8 +7,8 @@ export const STATES = { OFF: "○ OFF", ON: "▶ ON", STOPPED: "■ STOPPED" };
 
 const CURES = new Map([
   ["flat channel", "Reseat it."],
-  ["channel unlike calibration", "Reseat it, or calibrate again."],
-  ["signal unlike calibration", "Relax for a moment."],
+  ["channel unlike calibration", "Reseat it, or warm up under Calibrate."],
+  ["signal unlike calibration", "If that stays while you relax, warm up under Calibrate."],
   ["samples are not numbers", "Check the amplifier."],
   ["the signal is frozen", "Check the amplifier."],
   ["the signal is railed", "Check the reference electrode."],
@@ -30,17 +30,17 @@ export function showDecoder(element, intent) {
   element.classList.toggle("warn", element.textContent.includes("⚠"));
 }
 
-/** `rows` are [label, text] pairs, and `heading` names the text. */
+/** `rows` are [label, text, idle], and `heading` names the text. */
 export function showEvidence(table, heading, rows, { intent, protocols }) {
   rebuild(table, rows, () => [
     html("tr", {}, html("th", { colspan: 2 }, "Gesture"), html("th", {}, heading), html("th", {}, "Evidence")),
-    ...rows.map(([label, text]) =>
+    ...rows.map(([label, text, idle]) =>
       html(
         "tr",
         {},
         html("td", {}, icon(cueOf(label, protocols).picture)),
         html("td", {}, words(label)),
-        html("td", {}, text),
+        html("td", { class: idle ? "quiet" : "effect" }, text),
         html("td", {}, html("progress", { value: 0, "aria-label": `Evidence for ${words(label)}` })),
       ),
     ),

@@ -1,13 +1,15 @@
 // Step 5: a recorded run as a timeline, with its figures.
 
 import { $, html, rebuild, sentence, setOptions, setText, svg, words } from "./dom.js";
-import { ask, watch } from "./link.js";
+import { ask, state, watch } from "./link.js";
+import { dated } from "./models.js";
+import { conditions, figureList, outcome } from "./result.js";
 
 const [LEFT, WIDTH, ROW] = [190, 1200, 30];
 const COLOURS = { ON: "#7be0a3", OFF: "#8fa1b3", STOPPED: "#ff9c94" };
-const UNITS = { s: "s", mm: "mm", ml: "ml", deg: "°" };
 
-$("review").onclick = () => ask("review", { run: Number($("run").value) });
+const read = () => ask("review", { run: $("run").value });
+$("review").onclick = $("run").onchange = read;
 watch(["view"], ({ view }) => view === "review" && ask("look"));
 
 function timeline({ seconds, states, commands, abstained, paused }) {
@@ -40,36 +42,31 @@ function timeline({ seconds, states, commands, abstained, paused }) {
   return svg("svg", { id: "timeline", viewBox: `0 0 ${WIDTH} ${bottom + 28}`, role: "img", "aria-label": label }, [...ticks, ...rows].flat());
 }
 
-function figure([key, value]) {
-  const [, name, unit] = key.match(/^(.*?)(?:_(s|mm|ml|deg))?$/);
-  const text = value === null ? "–" : `${+value.toFixed(Math.abs(value) < 10 ? 2 : 1)} ${UNITS[unit] ?? ""}`;
-  return html("div", {}, html("dt", {}, words(name)), html("dd", {}, text));
-}
-
 function events({ states, commands }) {
   const rows = [...states, ...commands].sort((a, b) => a.from - b.from);
   const cells = ({ from, name, reason }) => [`${from.toFixed(1)} s`, words(name), words(reason ?? "")].map((text) => html("td", {}, text));
   return html("details", {}, html("summary", {}, "Every event"), html("table", {}, rows.map((row) => html("tr", {}, cells(row)))));
 }
 
-function report(run) {
-  const outcome = run.failure ? `⚠ Not completed: ${run.failure}` : "✓ Completed";
-  return [
-    html(
-      "div",
-      { class: "card" },
-      html("p", { class: "big" }, outcome),
-      html("p", {}, `${sentence(words(run.task || "a run"))}, on ${run.signals} signals (${run.name})`),
-      html("dl", { class: "figures" }, Object.entries(run.figures).map(figure)),
-    ),
-    html("div", { class: "card" }, html("h2", {}, "Timeline"), timeline(run), events(run)),
-  ];
-}
+const report = (run) => [
+  html("div", { class: "card" }, outcome(run), html("p", {}, conditions(run)), figureList(run.figures)),
+  html("div", { class: "card" }, html("h2", {}, "Timeline"), html("div", { class: "wide" }, timeline(run)), events(run)),
+];
 
-watch(["runs", "review"], ({ runs, review }) => {
-  setOptions($("run"), runs.map((name, number) => [number, name]));
+let newest;
+
+watch(["runs", "review", "view", "profile"], ({ runs, review, view, profile }) => {
+  setOptions($("run"), runs.map((name) => [name, dated(name)]));
+  const first = JSON.stringify([profile.name, runs[0], view]);
+  if (first !== newest) {
+    $("run").selectedIndex = 0;
+    if (view === "review" && runs.length && !state.astray) read();
+  }
+  newest = first;
   $("run-choice").hidden = !runs.length;
-  const none = runs.length ? "" : "No run yet. Choose a profile and drive, or start a task with record:=DIR.";
-  setText($("review-status"), review.busy ? "Reading the run…" : review.error ? `⚠ ${review.error}` : none);
-  rebuild($("review-result"), review, () => (review.result ? report(review.result) : []));
+  const none = runs.length ? "" : state.workbench ? "No run yet. Choose a profile and drive." : "This run is not being recorded.";
+  setText($("review-status"), review.busy ? "Reading the run…" : review.error ? `⚠ ${sentence(review.error)}` : none);
+  // Another tab may have asked for another run.
+  const run = review.result?.name === $("run").value && review.result;
+  rebuild($("review-result"), run, () => (run ? report(run) : []));
 });

@@ -12,10 +12,10 @@ export function beep(hertz) {
   tone.stop(audio.currentTime + 0.25);
 }
 
-/** With a voice of this machine only, since the others send the text away. */
-export function say(text) {
+/** With a voice of this machine only, since the others send the text away. Without one it is a tone. */
+export function say(text, hertz = 660) {
   const voice = globalThis.speechSynthesis?.getVoices().find((v) => v.localService && v.lang.startsWith("en"));
-  if (!voice) return beep(660);
+  if (!voice) return beep(hertz);
   speechSynthesis.cancel();
-  speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, rate: 1.2 }));
+  speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, rate: 1.3 }));
 }

@@ -28,6 +28,8 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _MOST_MESSAGE_BYTES = 16384
+# For the last sections to reach the pages.
+_PARTING_S = 0.1
 
 
 class Server:
@@ -93,6 +95,7 @@ class Server:
         await runner.setup()
         await web.SockSite(runner, self._socket).start()
         await self._closing.wait()
+        await asyncio.sleep(_PARTING_S if self._news else 0)
         await runner.cleanup()
 
     async def _send_file(self, request: web.Request) -> web.StreamResponse:

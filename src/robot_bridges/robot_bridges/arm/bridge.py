@@ -50,6 +50,9 @@ class ArmBridge:
         self._rival = ""
         self._waiting: Command | None = None
         self._held: Command | None = None
+        self._blocked = ""
+        """The move of which the person has been told that it can go no further."""
+
         self._active = self._paused = False
         self._opening: float | None = None
         self._dropped = False
@@ -120,6 +123,9 @@ class ArmBridge:
         self._guard(now)
         if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
+        if self._held and self._held.name != self._blocked and not self._busy(now):
+            self._blocked = self._held.name
+            self._warn(f"{self._blocked} has gone as far as it can")
         if self._active and not self._paused:
             self._streamer.renew(now)
             self._guard(now)
@@ -239,9 +245,11 @@ class ArmBridge:
                 )
             else:
                 self._grip(step.opening, start)
-            self._held = command if step.while_held else None
+            self._held, self._blocked = command if step.while_held else None, ""
         except Refusal as refusal:
-            self._refuse(command, f"was refused: {refusal}")
+            if not command.repeat or command.name != self._blocked:
+                self._warn(f"{command.name} was refused: {refusal}")
+            self._blocked = command.name
 
     def _grip(self, opening: float, start: Vector, anywhere: bool = False) -> None:
         zone = self._settings.gripper_zone

@@ -87,7 +87,7 @@ class BlockJudge:
         return "the block is off the target" if self.figures()["iou"] < _LEAST_IOU else ""
 
     def progress(self) -> TaskProgress:
-        away_mm, height_mm = np.hypot(*_error_mm(self._scene)), max(_height_mm(self._scene), 0.0)
+        away_mm, height_mm = np.linalg.norm(_error_mm(self._scene)), max(_height_mm(self._scene), 0.0)
         if self._lift_mm < _FALL_MM:
             phase = "Lift the block"
         elif self.figures()["iou"] < _LEAST_IOU:

@@ -84,14 +84,21 @@ def update(
     reading: ReadOptions,
     unlabelled_rest: decoding.UnlabelledRest = False,
     overwrite: decoding.Overwrite = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Print as JSON how these trials fare without and with an update.")
+    ] = False,
 ) -> None:
     """Update a model with a few more trials."""
     from bci_acquisition.files import read_recording
     from bci_decoding.model import load_model, save_model
     from bci_decoding.training import adaptation
+    from bci_decoding.training.warm_up import check_update
 
     old = load_model(model)  # First, as in recentre.
     with reserved({"--out": out}, overwrite, files_of(files, reading)):
         recordings = [read_recording(file, reading) for file in files]
-        save_model(adaptation.update(old, recordings, unlabelled_rest), out)
+        save_model(new := adaptation.update(old, recordings, unlabelled_rest), out)
+        found = check_update(old, new, recordings, unlabelled_rest) if check else None
     log.info("wrote %s", out)
+    if found:
+        print_json(found)
