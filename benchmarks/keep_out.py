@@ -168,9 +168,10 @@ def run(only: str = "") -> dict[str, Any]:
 
 
 def _measure(name: str) -> dict[str, Any]:
-    guarded, unguarded, times = [], [], []
-    for seed in FIRST_SEED + ARMS.index(name) * SCENES + np.arange(SCENES):
-        scene = random_scene(arm_of(name), int(seed))
+    guarded, unguarded, first = [], [], FIRST_SEED + ARMS.index(name) * SCENES
+    times: list[list[float]] = []
+    for seed in range(first, first + SCENES):
+        scene = random_scene(arm_of(name), seed)
         guarded.append(drive(*scene, seed))
         unguarded.append(drive(*scene, seed, guarded=False))
         times += [planning_ms(*scene)] if len(times) < 5 else []

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 
 import pytest
+from benchmarks._offline import attempt
+from benchmarks._pick_and_place import SkilledPlant
 
 from bci_bringup.checkout import checkout
 from bci_bringup.tasks.plan import make_plan
@@ -14,13 +16,15 @@ from bci_core.errors import BciError
 from bci_core.moment import Moment
 from bci_core.pick_and_place import CHOOSE_AGAIN, RESUME, DetectedObject, Dialogue
 from bci_vision.pictures import Frame
-from benchmarks._offline import attempt
-from benchmarks._pick_and_place import SkilledPlant
 from robot_sim.moves import ChoosingStrategy
 from robot_sim.scene import WANTED, Box
 
 MODELS = checkout() / "tests" / "bci_decoding" / "models"
-FAST = {"arm_bridge.limits.speed": 0.25, "arm_bridge.pick_and_place.hover_mm": 40, "simulated_camera.rate_hz": 2}
+FAST = {
+    "arm_bridge.limits.speed": 0.25,
+    "arm_bridge.pick_and_place.hover_mm": 40,
+    "simulated_camera.rate_hz": 2,
+}
 
 
 def test_the_operator_sorts_the_blocks(tmp_path):
@@ -40,7 +44,9 @@ def test_one_gesture_brings_the_cup_to_a_place_that_a_file_names(tmp_path):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_camera_finds_everything_but_not_what_belongs_where(tmp_path, seed):
-    plant = SkilledPlant(plan_robot(load_task("sort_blocks", {"seed": seed}), tmp_path, False), Moment(0, 0), print)
+    plant = SkilledPlant(
+        plan_robot(load_task("sort_blocks", {"seed": seed}), tmp_path, False), Moment(0, 0), print
+    )
     scene = plant.world.scene()
     picture = plant.camera.picture(scene)
     found = {one.name: one for one in plant.finder.see(Frame(0, picture)).objects}
@@ -55,7 +61,9 @@ def test_the_camera_finds_everything_but_not_what_belongs_where(tmp_path, seed):
     bare = {name: box for name, box in scene.items() if not name.startswith(WANTED)}
     assert len(bare) == len(scene) - 4 and abs(plant.camera.picture(bare).astype(int) - picture).max() < 25
 
-    half_hidden = replace(scene["palm"], position=(truth["red block"][0] + 0.055, truth["red block"][1], 0.08))
+    half_hidden = replace(
+        scene["palm"], position=(truth["red block"][0] + 0.055, truth["red block"][1], 0.08)
+    )
     again = plant.finder.see(Frame(2, plant.camera.picture(scene | {"palm": half_hidden})))
     assert "red block" not in [one.name for one in again.objects]
 
@@ -69,7 +77,9 @@ def test_the_operator_halts_a_wrong_plan(place, options, answer):
     strategy = ChoosingStrategy(lambda scene: {"block": "own"})
     known = tuple(DetectedObject(name, at, (0.04,) * 3, name != "block") for name, at in spots.items())
     strategy.dialogue = Dialogue("", options, "block", place, (), known)
-    assert strategy({name: Box(at, (1, 0, 0, 0), (0.04,) * 3) for name, at in spots.items()}).command == answer
+    assert (
+        strategy({name: Box(at, (1, 0, 0, 0), (0.04,) * 3) for name, at in spots.items()}).command == answer
+    )
 
 
 def nodes(folder, **changes):

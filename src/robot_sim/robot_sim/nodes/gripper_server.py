@@ -29,12 +29,12 @@ class GripperServer:
         self._handle: Any = None
         if settings.interface == "joint_trajectory":
             topic = joint_trajectory(settings.topic)
-            node.create_subscription(
-                topic.message_type,
-                topic.name,
-                lambda message: controller.trajectories.receive(topic.decode(message), clock()),
-                topic.qos,
-            )
+
+            def receive(message: Any) -> None:
+                if refusal := controller.trajectories.receive(topic.decode(message), clock()):
+                    node.get_logger().error(refusal)
+
+            node.create_subscription(topic.message_type, topic.name, receive, topic.qos)
             return
         self._type, self._results = action_type(settings), dict[bytes, Outcome]()
         self._server = ActionServer(

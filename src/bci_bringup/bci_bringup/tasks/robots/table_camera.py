@@ -27,7 +27,9 @@ def vision_nodes(task: Task, bridge: ArmBridgeSettings, folder: Path) -> tuple[N
     if not skill.enabled:
         return ()
     if task.arguments.robot == NO_ROBOT:
-        raise BciError(f"{task.name} needs a robot, which offers what there is to choose; use bci run with robot:=sim")
+        raise BciError(
+            f"{task.name} needs a robot, which offers what there is to choose; use bci run with robot:=sim"
+        )
     own = skill.detector == "object_finder"
     if is_real(task) and not own:
         return ()
