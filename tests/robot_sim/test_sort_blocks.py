@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
+from benchmarks._arms import arm_of
 from benchmarks._offline import attempt
 from benchmarks._pick_and_place import SkilledPlant
 
@@ -25,11 +26,17 @@ FAST = {
     "arm_bridge.pick_and_place.hover_mm": 40,
     "simulated_camera.rate_hz": 2,
 }
+UR = {
+    "config": str(checkout() / "examples" / "ur_with_robotiq.yaml"),
+    "arm_bridge.arm.description": arm_of("ur")["description"],
+}
 
 
-def test_the_operator_sorts_the_blocks(tmp_path):
+@pytest.mark.parametrize("arm", [{}, UR], ids=["aubo", "ur"])
+def test_the_operator_sorts_the_blocks(tmp_path, arm):
     gestures = {"switch": "duck_mouth", "plus": "smile", "minus": "open_mouth", "next": "raise_brow"}
-    result = attempt("sort_blocks", tmp_path, SkilledPlant, None, FAST | {"scheme": "modes"}, None, gestures)
+    changes = FAST | arm | {"scheme": "modes"}
+    result = attempt("sort_blocks", tmp_path, SkilledPlant, None, changes, None, gestures)
     assert (result["success"], result["placed"], result["wrong_commands"]) == (True, 4, 0)
     assert result["error_mm"] < 3 and result["gestures"] < 20 and result["refusals"] == []
 
