@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(claim_domain(range(60, 100)))
 os.environ["BCI_LSL_SESSION"] = f"test-{uuid.uuid4().hex}"
+os.environ["OMP_WAIT_POLICY"] = "PASSIVE"  # or torch crawls beside the other worker
 for name in ("LSLAPICFG", "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
 keep_lsl_local()

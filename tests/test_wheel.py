@@ -122,4 +122,5 @@ def test_a_command_that_needs_the_checkout_says_so(site):
 
 def test_a_missing_extra_is_named_by_its_libraries(site):
     result = python(site, "-c", "from bci_core.extras import require_extra; require_extra('torch', 'absent')")
-    assert f"{sys.executable} -m pip install 'onnx>=1.17' torch==2.13.0" in result.stderr
+    assert f"{sys.executable} -m pip install 'huggingface-hub>=0.34' 'onnx>=1.17' " in result.stderr
+    assert result.stderr.rstrip().endswith("torch==2.13.0")

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from bci_vision.beads import beads_in_mask, find_beads
-from support.beads import LAYOUTS, error_px, line, mask_of, photo_of, turn
+from bci_vision.beads.boxes import read_boxes, score
+from bci_vision.photos import read_photo
+from support.beads import LAYOUTS, error_px, line, mask_of, photo_of, turn, welded_plates
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -64,3 +66,36 @@ def test_nothing_is_found_where_there_is_nothing():
         assert beads_in_mask(mask) == []
     for picture in (photo_of(LAYOUTS["line"], 10, contrast=0), blot * 200, np.zeros((1, 1, 3), np.uint8)):
         assert find_beads(picture) == []
+
+
+@pytest.mark.parametrize("angle", [0, 37, 90])
+def test_rippled_beads_are_found_and_not_their_plates_or_the_gap_between(angle):
+    picture, lines = welded_plates(angle, angle)
+    found = find_beads(picture)
+    assert error_px(found, lines) < 4 and min(bead.confidence for bead in found) > 0.7
+
+
+def test_a_plate_without_a_bead_gives_only_a_doubtful_one():
+    picture, lines = welded_plates(rippled=(True, False))
+    assert error_px(find_beads(picture), lines) < 4
+    assert len(find_beads(picture, least_confidence=0)) > 1
+
+
+def test_a_close_up_shows_no_table():
+    picture, lines = welded_plates(rippled=(True, False))
+    assert error_px(find_beads(picture[75:325, 75:165]), [lines[0][6:-6] - 75]) < 4
+
+
+def test_the_edge_of_a_table_is_doubtful():
+    picture = np.full((400, 400), 160, np.uint8)
+    picture[:, 300:310], picture[:, 310:] = 230, 40
+    assert find_beads(picture) == []
+
+
+def test_real_welds(data):
+    photos = [path for name in ("set1", "set2") for path in sorted(data.glob(f"welds/{name}/2-*.jpg"))[::8]]
+    result = score(
+        (find_beads(picture := read_photo(path)), read_boxes(path.with_suffix(".txt")), picture.shape)
+        for path in photos
+    )
+    assert result.boxes > 50 and min(result.recall, result.precision) > 0.6

@@ -59,7 +59,7 @@ def test_version_1_reads():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version: 1", "version: 2", "upgrade the suite"),
+        ("version: 1", "version: 3", "upgrade the suite"),
         ("version: 1", "", "not a table calibration"),
         ("-0.0005", "0", "singular"),
         ("0.12", "nan", "homography"),

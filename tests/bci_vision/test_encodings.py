@@ -1,12 +1,13 @@
 from types import SimpleNamespace
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_core.errors import BciError
-from bci_vision.encodings import decode_image
+from bci_vision.encodings import decode_compressed, decode_image
 
 ORANGE = (250, 120, 10)
 
@@ -52,3 +53,36 @@ def test_any_message_gives_a_picture_or_a_clear_error(encoding, step, width):
         assert decode_image(message(encoding, [[1] * step], width=width)).shape == (4, width, 3)
     except BciError as error:
         assert encoding in str(error)
+
+
+@pytest.mark.parametrize("bits", [8, 10, 12, 14, 16])
+@pytest.mark.parametrize(("encoding", "channels"), [("mono16", 1), ("rgb16", 3), ("bayer_rggb16", 1)])
+def test_sixteen_bits_may_hold_fewer(encoding, channels, bits):
+    row = np.full(4 * channels, 200 << bits - 8, "<u2").tobytes()
+    assert (decode_image(message(encoding, [row])) == 200).all()
+
+
+def test_an_opaque_alpha_channel_does_not_darken_ten_bits():
+    row = np.array([1000, 480, 40, 65535] * 4, "<u2").tobytes()
+    assert (decode_image(message("rgba16", [row])) == ORANGE).all()
+
+
+@pytest.mark.parametrize(
+    ("form", "suffix", "pixels"),
+    [
+        ("rgb8; jpeg compressed bgr8", ".jpg", [[ORANGE[::-1]]]),
+        ("png", ".png", [[ORANGE[::-1]]]),
+        ("bayer_rggb8; png compressed ", ".png", [[[250], [120]], [[120], [10]]]),
+    ],
+)
+def test_compressed_images_give_rgb(form, suffix, pixels):
+    data = cv2.imencode(suffix, np.tile(np.array(pixels, np.uint8), (8, 8, 1)))[1]
+    assert np.abs(decode_compressed(SimpleNamespace(format=form, data=data)).astype(int) - ORANGE).max() <= 2
+
+
+@pytest.mark.parametrize(
+    ("form", "cause"), [("h264", '"h264" is not an image'), ("16UC1; compressedDepth", "depths")]
+)
+def test_other_compressed_data_is_named(form, cause):
+    with pytest.raises(BciError, match=cause):
+        decode_compressed(SimpleNamespace(format=form, data=bytes(99)))

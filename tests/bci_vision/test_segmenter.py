@@ -68,7 +68,7 @@ def test_version_1_runs_without_torch():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "upgrade the suite"),
+        ({"version": 3}, "upgrade the suite"),
         ({"format": "other"}, "not a bead segmenter"),
         ({"training": {"size_px": 128}}, "damaged"),
         ({"training": {"size_px": 10**6}}, "size_px"),

@@ -3,9 +3,16 @@
 import numpy as np
 import pytest
 
+from bci_bringup.tasks.robots import plan_robot
+from bci_bringup.tasks.task import load_task
+from bci_core.errors import BciError
 from bci_core.messages import Command, ControlState, State
 from bci_core.moment import Moment
 from bci_decoding.model import load_model
+from bci_vision.beads import Bead
+from bci_vision.beads.boxes import read_boxes, score
+from bci_vision.calibration import load_calibration
+from bci_vision.photos import write_picture
 from robot_bridges.youbot.kinematics import DRIVER_RANGE, JOINTS
 from robot_sim.devices.position_commands import PositionCommands
 from support.youbot import attempt, cell_of, pick_all
@@ -105,3 +112,20 @@ def test_the_driver_drops_a_joint_that_is_out_of_range_and_moves_the_others():
     positions = [driver.sample(time)[0] for time in np.arange(0, 1.5, 0.01)]
     assert positions[20] == pytest.approx([0.1 * np.pi, 0, 0, 0, 0], abs=0.02)
     assert positions[-1] == pytest.approx([1, 0, 0, 0, 0], abs=1e-4)
+
+
+def test_a_bead_in_a_real_photo_is_welded(tmp_path, flicker_model, data):
+    photo = data / "welds" / "set1" / "2-018.jpg"
+    changes = {"youbot_simulator.plate.photo": str(photo), "youbot_bridge.weld.speed_mm_s": 12}
+    result = attempt("weld", tmp_path, load_model(flicker_model), changes)
+    assert result["success"] and result["welded_share"] > 0.95
+    robot = plan_robot(load_task("weld", changes), tmp_path, use_sim_time=False)
+    table = load_calibration(robot.vision[0].settings.camera.calibration_file("camera"))
+    path = Bead(table.to_pixels(np.reshape(robot.simulator.settings.plate.wanted_m, (-1, 2))), 1)
+    assert score([([path], read_boxes(photo.with_suffix(".txt")), (640, 640))]).right == 1
+
+
+def test_a_photo_without_a_bead_is_refused_before_anything_starts(tmp_path):
+    write_picture(np.full((90, 90), 200, np.uint8), tmp_path / "table.png")
+    with pytest.raises(BciError, match=r"no bead is found in table\.png"):
+        cell_of("weld", tmp_path, {"youbot_simulator.plate.photo": str(tmp_path / "table.png")})

@@ -198,7 +198,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
             raise BciError(
                 f"{path} is over {MOST_YAML_BYTES / 1e6:g} MB, too large for settings; check its name"
             )
-    text = _with_plain_spaces(cleaned(text), path)
+    # ros2 topic echo ends a message with the start of another.
+    text = _with_plain_spaces(cleaned(text), path).rstrip().removesuffix("\n---") + "\n"
     try:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:

@@ -1,6 +1,8 @@
-"""The printed ChArUco board, and the calibration that one picture of it gives."""
+"""The printed ChArUco board, and the calibrations that pictures of it give."""
 
 import io
+import logging
+from collections.abc import Iterable
 from pathlib import Path
 
 import cv2
@@ -10,8 +12,11 @@ from PIL import Image, ImageDraw, ImageFont
 from bci_core.errors import BciError
 from bci_core.outputs import write_file
 from bci_vision.calibration import TableCalibration
+from bci_vision.lens import Lens
 from bci_vision.pictures import Picture, Points, as_grey, rescaled, shrunk
 from bci_vision.settings import BoardPlacement
+
+log = logging.getLogger("bci.vision")
 
 _SQUARES = (8, 5)
 _SQUARE_MM = 30
@@ -21,6 +26,11 @@ _PX_PER_MM = 12
 _WORKING_PX = 2000
 _LEAST_CORNERS = 12
 _MOST_ERROR_MM = 1.0
+_LEAST_COVER, _LEAST_COVER_WITH_LENS, _LEAST_VIEWS_COVER = 0.25, 0.08, 0.5
+"""Shares of the picture."""
+_LEAST_VIEWS = 4
+_MOST_LENS_ERROR = 0.001
+"""Of the picture's longer side."""
 
 
 def _board() -> cv2.aruco.CharucoBoard:
@@ -55,7 +65,62 @@ def write_board(path: Path) -> None:
     write_file(path, content.getvalue())
 
 
-def calibrate(picture: Picture, placement: BoardPlacement) -> TableCalibration:
+def calibrate(picture: Picture, placement: BoardPlacement, lens: Lens | None = None) -> TableCalibration:
+    size = picture.shape[1::-1]
+    if lens and lens.size_px != size:
+        raise BciError("the lens is for pictures of {} × {}, not {} × {}".format(*lens.size_px, *size))
+    pixels, squares = _corners(picture)
+    metres, straight = _on_table(squares, placement), lens.straightened(pixels) if lens else pixels
+    fit = TableCalibration.from_homography(cv2.findHomography(straight, metres)[0], size)
+    fit = fit.model_copy(update={"lens": lens})
+    error_mm = 1000 * float(np.sqrt(((fit.to_table(pixels) - metres) ** 2).sum(axis=1).mean()))
+    remedy = "" if lens else ", or give the lens with --camera-info or --views"
+    if error_mm > _MOST_ERROR_MM:
+        raise BciError(f"the board's corners miss a plane by {error_mm:.1f} mm; flatten the page{remedy}")
+    outline = _on_table(np.vstack([squares + (x, y) for x in (-1, 1) for y in (-1, 1)]), placement)
+    if (cover := _cover(fit.to_pixels(outline).clip(0, size), size)) < (
+        _LEAST_COVER_WITH_LENS if lens else _LEAST_COVER
+    ):
+        log.warning(
+            f"the board covers {100 * cover:.0f} % of the picture, and a good fit says little about the rest, "
+            f"which may be centimetres off; print it larger{remedy}"
+        )
+    return fit.model_copy(update={"error_mm": round(error_mm, 3)})
+
+
+def fit_lens(views: Iterable[tuple[str, Picture]]) -> Lens:
+    """From named pictures of the board, at several slants and all over the picture."""
+    seen, size = [], None
+    for name, picture in views:
+        if picture.shape[1::-1] != (size := size or picture.shape[1::-1]):
+            raise BciError(f"{name} is not of {size[0]} × {size[1]} pixels, as the views before it are")
+        try:
+            seen.append(_corners(picture))
+        except BciError as error:
+            log.warning(f"{name} is left out: {error}")
+    if size is None or len(seen) < _LEAST_VIEWS:
+        raise BciError(f"a lens takes {_LEAST_VIEWS} or more views that show the board, not {len(seen)}")
+    pixels = [corners.astype(np.float32) for corners, _ in seen]
+    squares = [np.pad(places, ((0, 0), (0, 1))).astype(np.float32) for _, places in seen]
+    # A third radial term would run wild wherever no corner was seen.
+    error, matrix, coefficients, _, _ = cv2.calibrateCamera(
+        squares, pixels, size, np.eye(3), np.zeros(5), flags=cv2.CALIB_FIX_K3
+    )
+    if not error <= _MOST_LENS_ERROR * max(size):
+        raise BciError(
+            f"the views miss any lens by {error:.1f} pixels; keep the page flat and still, and the focus and "
+            "zoom fixed. A fisheye needs --camera-info"
+        )
+    if (cover := _cover(np.vstack(pixels), size)) < _LEAST_VIEWS_COVER:
+        log.warning(
+            f"the views cover {100 * cover:.0f} % of the picture, and the lens is a guess beyond that; "
+            "add some with the board in each corner"
+        )
+    return Lens.of(size, matrix, "plumb_bob", coefficients, "the views")
+
+
+def _corners(picture: Picture) -> tuple[Points, Points]:
+    """The inner corners that are in sight: in pixels, and in squares on the board."""
     small = shrunk(as_grey(picture), _WORKING_PX)
     corners, numbers, _, _ = cv2.aruco.CharucoDetector(_board()).detectBoard(small)
     squares = np.array(_board().getChessboardCorners())[[] if numbers is None else np.ravel(numbers), :2]
@@ -64,16 +129,11 @@ def calibrate(picture: Picture, placement: BoardPlacement) -> TableCalibration:
             f"only {len(squares)} of the board's {len(_board().getChessboardCorners())} inner corners are "
             "visible; show all of the page from bci vision board, sharp, without glare and not mirrored"
         )
-    pixels = rescaled(np.reshape(corners, (-1, 2)).astype(float), small.shape, picture.shape)
-    metres = _on_table(squares, placement)
-    fit = TableCalibration.from_homography(cv2.findHomography(pixels, metres)[0], picture.shape[1::-1])
-    error_mm = 1000 * float(np.sqrt(((fit.to_table(pixels) - metres) ** 2).sum(axis=1).mean()))
-    if error_mm > _MOST_ERROR_MM:
-        raise BciError(
-            f"the board's corners miss a plane by {error_mm:.1f} mm; "
-            "flatten the page, or use rectified images if the lens distorts"
-        )
-    return fit.model_copy(update={"error_mm": round(error_mm, 3)})
+    return rescaled(np.reshape(corners, (-1, 2)).astype(float), small.shape, picture.shape), squares
+
+
+def _cover(pixels: Points, size: tuple[int, ...]) -> float:
+    return cv2.contourArea(cv2.convexHull(pixels.astype(np.float32))) / (size[0] * size[1])
 
 
 def _on_table(squares: Points, placement: BoardPlacement) -> Points:

@@ -12,9 +12,10 @@ from bci_core.errors import BciError
 from bci_core.outputs import write_file
 from bci_core.settings import Settings
 from bci_core.text import read_yaml, refuse_newer
+from bci_vision.lens import Lens
 from bci_vision.pictures import Picture, Points
 
-VERSION = 1
+VERSION = 2
 _Row = tuple[float, float, float]
 
 
@@ -24,11 +25,14 @@ class TableCalibration(Settings):
     homography: tuple[_Row, _Row, _Row] = Field(description="Takes [x, y, 1] in pixels to metres.")
     size_px: tuple[PositiveInt, PositiveInt] = Field(description="The pictures' width and height.")
     error_mm: float = Field(0, ge=0, description="The board's corners' RMS distance from the fit.")
+    lens: Lens | None = Field(None, description="Pixels are straightened by it before the homography.")
 
     @model_validator(mode="after")
     def _invertible(self) -> Self:
         if np.linalg.matrix_rank(self.homography) < 3:
             raise ValueError("the homography is singular; calibrate again")
+        if self.lens and self.lens.size_px != self.size_px:
+            raise ValueError("the lens is for pictures of another size; calibrate again")
         return self
 
     @classmethod
@@ -36,10 +40,11 @@ class TableCalibration(Settings):
         return cls.parse({"homography": np.asarray(matrix).tolist(), "size_px": size_px}, "calibration")
 
     def to_table(self, pixels: ArrayLike) -> Points:
-        return _projected(np.array(self.homography), pixels)
+        return _projected(np.array(self.homography), self.lens.straightened(pixels) if self.lens else pixels)
 
     def to_pixels(self, metres: ArrayLike) -> Points:
-        return _projected(np.linalg.inv(self.homography), metres)
+        pixels = _projected(np.linalg.inv(self.homography), metres)
+        return self.lens.bent(pixels) if self.lens else pixels
 
     def mm_per_px(self, pixel: ArrayLike | None = None) -> float:
         """At `pixel`, or in the middle of the picture."""
@@ -62,7 +67,9 @@ def _projected(matrix: Points, points: ArrayLike) -> Points:
 
 
 def save_calibration(calibration: TableCalibration, path: Path) -> None:
-    content = {"version": VERSION, **calibration.model_dump(mode="json")}
+    """Without a lens it is of version 1, which every release reads."""
+    version = VERSION if calibration.lens else 1
+    content = {"version": version, **calibration.model_dump(mode="json", exclude_none=True)}
     write_file(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None))
 
 

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import cv2
@@ -22,7 +23,15 @@ _MOST_LABELS = 12
 
 def read_photo(path: Path) -> Picture:
     """RGB, turned as its EXIF tag says. What is transparent becomes black or white, to contrast the rest."""
-    image = _opened(path)
+    return _as_rgb(_opened(path))
+
+
+def decode_photo(content: bytes, name: str) -> Picture:
+    """As `read_photo`, but never turned: a camera's calibration is of its pixels as they come."""
+    return _as_rgb(_decoded(io.BytesIO(content), name, Image.Image.copy))
+
+
+def _as_rgb(image: Image.Image) -> Picture:
     if image.mode[0] in _DEEP_MODES:
         image = Image.fromarray(_eight_bits(np.asarray(image)))
     if image.has_transparency_data:
@@ -67,21 +76,25 @@ def photos_in(folder: Path) -> list[Path]:
 def _opened(path: Path) -> Image.Image:
     if not path.is_file():
         raise BciError(f"{path} is not a file; name a picture" if path.exists() else f"{path}: no such file")
-    too_large = BciError(f"{path} has more than {MOST_MEGAPIXELS} megapixels; scale it down")
+    return _decoded(path, str(path), ImageOps.exif_transpose)
+
+
+def _decoded(file: Path | io.BytesIO, name: str, load: Callable[[Image.Image], Image.Image]) -> Image.Image:
+    too_large = BciError(f"{name} has more than {MOST_MEGAPIXELS} megapixels; scale it down")
     try:
         # Pillow warns of large pictures, which are refused here, and of odd tags, which do no harm.
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
+        with warnings.catch_warnings(action="ignore"), Image.open(file, formats=_FORMATS) as image:
             if image.width * image.height > MOST_MEGAPIXELS * 1e6:
                 raise too_large
-            return ImageOps.exif_transpose(image)
+            return load(image)
     except Image.DecompressionBombError:
         raise too_large from None
     except UnidentifiedImageError:
-        raise BciError(f"{path} is not an image; give JPEG, PNG, TIFF, BMP, WebP, GIF or PNM") from None
+        raise BciError(f"{name} is not an image; give JPEG, PNG, TIFF, BMP, WebP, GIF or PNM") from None
     except PermissionError as error:
-        raise BciError(f"cannot read {path}: {error.strerror}") from None
+        raise BciError(f"cannot read {name}: {error.strerror}") from None
     except (OSError, ValueError, SyntaxError, EOFError) as error:
-        raise BciError(f"{path} is a damaged image ({error}); copy it again") from None
+        raise BciError(f"{name} is a damaged image ({error}); copy it again") from None
 
 
 def _eight_bits(values: Picture) -> Picture:

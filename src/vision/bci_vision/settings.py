@@ -1,17 +1,20 @@
 """The settings of the camera node, the gripper, the tracker, calibration and training."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from bci_core.settings import Settings, TopicName
+
+LEAST_CONFIDENCE = 0.5
+"""A bead with less is doubtful."""
 
 
 class CameraSettings(Settings):
     source: str = Field(
         min_length=1, description="A USB camera (0 or /dev/video0), a photo, a folder of photos, or a video."
     )
-    topic: TopicName = Field("camera/image_raw", description="Where the images go.")
+    topic: TopicName = Field(
+        "camera/image_raw", description="Where the images go; as JPEG, if it ends in /compressed."
+    )
     frame_id: str = Field("camera", description="The frame named in their headers.")
     rate_hz: float = Field(15, gt=0, le=120, description="Images a second, at most.")
     width_px: int = Field(1280, ge=16, le=8192, description="Asked of a USB camera; wider images are shrunk.")
@@ -48,8 +51,17 @@ class BoardPlacement(Settings):
     angle_deg: float = Field(0, description="From the robot's x axis to the board's, anticlockwise.")
 
 
+FROM_SCRATCH = ("small", "resnet50")
+BOX_BACKBONE, PRETRAINED_STEPS = "facebook/dinov2-small", 1200
+
+
 class SegmenterTraining(Settings):
-    backbone: Literal["small", "resnet50"] = Field("small", description="small, or the paper's resnet50.")
+    backbone: str = Field(
+        "small",
+        min_length=1,
+        description="A pretrained ResNet or DINOv2, by its name on Hugging Face or its folder; "
+        "or small or resnet50, to train DeepLabv3+ from scratch.",
+    )
     steps: int = Field(2500, ge=1, description="Batches of 8: the paper's 500 epochs of 40 photos.")
     size_px: int = Field(
         512, ge=64, le=2048, multiple_of=16, description="Photos are scaled to this longer side."

@@ -12,7 +12,7 @@ SUFFIXES = (".yaml", ".yml")
 
 _PATHS = (
     *("model", "train", "replay", "record", "fear", "file", "events", "attachments"),
-    *("calibration", "segmenter", "profiles", "protocols", "bags", "result_file"),
+    *("calibration", "segmenter", "photo", "profiles", "protocols", "bags", "result_file"),
 )
 _NAMES_OR_PATHS = ("source", "description")
 

@@ -23,11 +23,12 @@ _FIXED_BYTES = {1: 8, 5: 4}
 class Network:
     """`content` is the bytes of an ONNX model with one output. Whatever is wrong raises ValueError."""
 
-    def __init__(self, content: NDArray[np.uint8]) -> None:
+    def __init__(self, content: NDArray[np.uint8], threads: int = 1) -> None:
         model = content.tobytes()
         _check_model(memoryview(model))
         options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         options.log_severity_level = 4
         options.add_session_config_entry("session.load_model_format", "ONNX")
         try:

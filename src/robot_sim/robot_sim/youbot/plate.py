@@ -1,6 +1,7 @@
-"""A plate with four beads, one of them out of reach, and a torch that is only a signal."""
+"""A plate with four beads, one of them out of reach, or a photo; and a torch that is only a signal."""
 
 from itertools import pairwise
+from pathlib import Path
 
 import cv2
 import mujoco
@@ -9,14 +10,15 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from bci_core.workpieces import WeldProcedure
-from bci_vision.pictures import Picture
+from bci_vision.photos import read_photo
+from bci_vision.pictures import Picture, shrunk
 from robot_bridges.joints import Vector
 from robot_sim.arm_world import add_box
 from robot_sim.physics import scene_of
 from robot_sim.scene import WANTED, Box, Scene
 from robot_sim.youbot.arm import SimulatedYoubot, youbot_spec
-from robot_sim.youbot.cameras import PLATE_VIEW
-from robot_sim.youbot.settings import YoubotSimulatorSettings
+from robot_sim.youbot.cameras import PLATE_VIEW, View
+from robot_sim.youbot.settings import PlateScene, YoubotSimulatorSettings
 
 GLOW_S = 0.5
 """The scene's "glow" is as long as the stretch that the torch has covered in this time."""
@@ -28,6 +30,15 @@ _PLATE_GREY, _BEAD_GREY = 110, 215
 _LEVEL = (1.0, 0.0, 0.0, 0.0)
 _HOT, _SEAM, _MARKED = (1.0, 0.6, 0.1, 1.0), (0.95, 0.8, 0.3, 1.0), (0.1, 0.5, 0.9, 1.0)
 _SEAM_STEP = 0.004
+_PHOTO_PX, _PHOTO_MIDDLE = 800, (0.205, 0.0)
+
+
+def plate_photo(plate: PlateScene) -> tuple[Picture, View]:
+    """What the camera sends of it, and where that lies."""
+    picture = shrunk(read_photo(Path(plate.photo).expanduser()), _PHOTO_PX)
+    rows, columns = picture.shape[:2]
+    scale, (x, y) = plate.size_mm / 1000 / max(rows, columns), _PHOTO_MIDDLE
+    return picture, View((x - scale * rows / 2, y - scale * columns / 2), (rows, columns), scale)
 
 
 def _beads(random: np.random.Generator) -> list[Vector]:
@@ -58,14 +69,17 @@ class PlateWorld(SimulatedYoubot):
         unfelt = {"contype": 0, "conaffinity": 0, "mass": 1e-6}
         add_box(nozzle, "torch", NOZZLE, (0.7, 0.45, 0.2, 1), pos=(0, 0, -NOZZLE[2] / 2), **unfelt)
         super().__init__(settings, spec)
-        beads = _beads(random)
-        self._picture = _draw(beads, random)
+        if settings.plate.photo:
+            self._picture, _ = plate_photo(settings.plate)
+            corners = np.reshape(settings.plate.wanted_m, (-1, 2))
+        else:
+            beads = _beads(random)
+            self._picture, corners = _draw(beads, random), beads[settings.seed % 3][::_SEGMENTS]
         self._fixed = {
             "plate": Box((0.25, 0.0, surface - 0.005), _LEVEL, (0.24, 0.18, 0.01)),
             "park": Box((*settings.park_m, surface), _LEVEL, (0.02, 0.02, 0.001), (0.1, 0.5, 0.9, 0.8)),
         }
         self._fixed["gauge"] = _gauge(settings.weld, (0.14, 0.08, surface))
-        corners = beads[settings.seed % 3][::_SEGMENTS]
         for number, (start, end) in enumerate(pairwise(corners)):
             self._fixed[f"{WANTED}_{number:02}"] = _segment(start, end, surface, _MARKED)
         self._lit_until = float("-inf")

@@ -25,6 +25,12 @@ class BeltScene(Settings):
         return self
 
 
+class PlateScene(Settings):
+    photo: str = Field("", description="A photo that lies on the table, in place of the drawn plate.")
+    size_mm: float = Field(130.0, ge=20, le=400, description="The photo's longer side there.")
+    wanted_m: tuple[float, ...] = Field((), description="x and y along its wanted bead; a task sets it.")
+
+
 class YoubotSimulatorSettings(Settings):
     work: Literal["weld", "pick"] = Field(description="Whether to build the plate or the belt.")
     seed: int = Field(0, ge=0, description="For the plate's pose and wanted bead, or the parts.")
@@ -38,3 +44,4 @@ class YoubotSimulatorSettings(Settings):
     torch: Torch = Torch()
     weld: WeldProcedure = WeldProcedure()
     belt: BeltScene = BeltScene()
+    plate: PlateScene = PlateScene()

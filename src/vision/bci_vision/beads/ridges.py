@@ -1,5 +1,6 @@
 """A bead mask with no training: long bands that are lighter, or darker, than what lies on both sides."""
 
+from dataclasses import replace
 from typing import Any
 
 import cv2
@@ -7,12 +8,33 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from bci_vision.pictures import Mask, Picture, as_grey, as_rgb, disk, shrunk
+from bci_vision.beads.skeleton import depth_along
+from bci_vision.beads.tracing import Bead, beads_in_mask
+from bci_vision.curves import turned, unit
+from bci_vision.pictures import Mask, Picture, as_grey, as_rgb, disk, rescaled, shrunk
 
 _WORKING_PX = 960
 _WIDTHS_PX = 3 * 2 ** (np.arange(9) / 2)
 _LEAST_CONTRAST = 8
 """In grey levels."""
+
+
+def ridge_beads(picture: Picture) -> list[Bead]:
+    """A bead's confidence is high if it stands out evenly from two sides that look alike."""
+    small = cv2.GaussianBlur(as_rgb(shrunk(picture, _WORKING_PX)).astype(np.float32), (0, 0), 1)
+    found = []
+    for bead in beads_in_mask(ridge_mask(picture)):
+        points = rescaled(bead.points, picture.shape, small.shape)
+        across = turned(unit(np.gradient(points, axis=0))) * (bead.width * len(small) / len(picture) + 2)
+        left, on, right = (
+            np.array([depth_along(points + side * across, colour) for colour in cv2.split(small)])
+            for side in (-1, 0, 1)
+        )
+        rise = on - (left + right) / 2
+        usual = np.median(rise, axis=1, keepdims=True)
+        strays = np.maximum(*(np.linalg.norm(change, axis=0) for change in (rise - usual, left - right)))
+        found.append(replace(bead, confidence=float(np.mean(strays < 0.5 * np.linalg.norm(usual))) ** 1.5))
+    return found
 
 
 def ridge_mask(picture: Picture) -> Mask:

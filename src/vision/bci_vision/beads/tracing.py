@@ -27,6 +27,8 @@ class Bead:
     """(points, 2) along the centre line, a pixel apart. A closed bead ends on its first point."""
     width: float
     closed: bool = False
+    confidence: float = 1.0
+    """From 0 to 1. It ranks beads, and is no calibrated probability."""
 
     @property
     def length(self) -> float:
@@ -64,9 +66,11 @@ def _beads_in_blob(blob: Mask) -> Iterator[Bead]:
         points, half = _centred(path, soft, float(np.median(depth_along(path.points, depth))))
         points = rescaled(points, soft.shape, blob.shape) - margin - 1
         points = resampled(np.vstack([points, points[:1]]) if path.closed else points, 1)
-        if not path.closed and (points[0] - points[-1]) @ (1, 0.5) > 0:
-            points = points[::-1]
-        yield Bead(points, 2 * half * factor, path.closed)
+        yield Bead(points if path.closed else from_top_left(points), 2 * half * factor, path.closed)
+
+
+def from_top_left(points: Points) -> Points:
+    return points[::-1] if (points[0] - points[-1]) @ (1, 0.5) > 0 else points
 
 
 def _without_cracks(mask: Mask) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import count
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -10,7 +11,6 @@ from scipy.spatial.distance import directed_hausdorff
 from bci_core.stimulus import PREVIEW_PICTURE, WORKPIECE_PICTURE
 from bci_core.workpieces import Workpiece, Workpieces
 from bci_vision.beads import Bead, find_beads
-from bci_vision.beads.ridges import ridge_mask
 from bci_vision.calibration import TableCalibration
 from bci_vision.curves import resampled, smoothed
 from bci_vision.overlay import draw_beads
@@ -31,8 +31,8 @@ class BeadFinder:
         self,
         settings: BeadFinderSettings,
         calibration: TableCalibration,
-        show: Callable[[Frame], None],
-        segmenter: Callable[[Picture], Mask] = ridge_mask,
+        show: Callable[[Frame], None] | None,
+        segmenter: Callable[[Picture], Mask] | None = None,
     ) -> None:
         self._settings, self._calibration, self._show, self._segmenter = (
             settings,
@@ -51,10 +51,11 @@ class BeadFinder:
         glance = shrunk(as_grey(frame.picture), _GLANCE_PX)
         if self._glance is None or cv2.absdiff(glance, self._glance).max() > _CHANGED_LEVELS:
             self._glance, before = glance, self._pieces
-            self._beads = find_beads(frame.picture, self._segmenter)[:_MOST_BEADS]
+            self._beads = find_beads(frame.picture, self._segmenter, self._settings.least_confidence)
+            del self._beads[_MOST_BEADS:]
             self._pieces = [self._piece(bead) for bead in self._beads]
-            if self._pieces != before:
-                self._show_all(frame)
+            if self._show and self._pieces != before:
+                self._show_all(frame, self._show)
         return Workpieces(frame.stamp, tuple(self._pieces))
 
     def overlay(self, picture: Picture) -> Picture:
@@ -68,15 +69,23 @@ class BeadFinder:
                 return known
         return Workpiece(f"bead_{next(self._numbers)}", path)
 
-    def _show_all(self, frame: Frame) -> None:
-        self._show(Frame(frame.stamp, frame.picture, WORKPIECE_PICTURE))
+    def _show_all(self, frame: Frame, show: Callable[[Frame], None]) -> None:
+        show(Frame(frame.stamp, frame.picture, WORKPIECE_PICTURE))
         for piece in self._pieces:
             path = self._calibration.to_pixels(piece.path)
             scale = self._calibration.mm_per_px(path[len(path) // 2])
             preview = draw_seam(frame.picture, path, scale, self._settings.weld)
             lit = np.where((preview != as_rgb(frame.picture)).any(axis=2, keepdims=True), _FLASH, preview)
-            self._show(Frame(frame.stamp, lit.astype(np.uint8), piece.name))
-            self._show(Frame(frame.stamp, preview, PREVIEW_PICTURE.format(piece.name)))
+            show(Frame(frame.stamp, lit.astype(np.uint8), piece.name))
+            show(Frame(frame.stamp, preview, PREVIEW_PICTURE.format(piece.name)))
+
+
+def segmenter_of(settings: BeadFinderSettings) -> Callable[[Picture], Mask] | None:
+    if not settings.segmenter:
+        return None
+    from bci_vision.beads.segmenter import load_segmenter  # ONNX Runtime is slow to import
+
+    return load_segmenter(Path(settings.segmenter).expanduser())
 
 
 def _apart(first: Points, second: Points) -> float:

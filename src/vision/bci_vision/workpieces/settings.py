@@ -8,12 +8,14 @@ from pydantic import Field
 from bci_core.errors import BciError
 from bci_core.settings import Settings, TopicName
 from bci_core.workpieces import WeldProcedure
-from bci_vision.settings import Gripper
+from bci_vision.settings import LEAST_CONFIDENCE, Gripper
 
 
 class View(Settings):
     calibration: str = Field("", description="Its file from bci vision calibrate, in the arm's frame.")
-    topic: TopicName = Field("camera/image_raw", description="Its images.")
+    topic: TopicName = Field(
+        "camera/image_raw", description="Its images; compressed ones, if it ends in /compressed."
+    )
     best_effort: bool = Field(False, description="Set this for a driver that does not publish reliably.")
     latency_s: float = Field(
         0.05,
@@ -38,7 +40,10 @@ class FinderSettings(Settings):
 
 class BeadFinderSettings(FinderSettings):
     camera: View = View()
-    segmenter: str = Field("", description="A trained segmenter's file, in place of the ridge detector.")
+    segmenter: str = Field("", description="A trained segmenter's file; without one, classical detectors.")
+    least_confidence: float = Field(
+        LEAST_CONFIDENCE, ge=0, le=1, description="A bead with less is not offered."
+    )
     moved_mm: float = Field(1.5, gt=0, le=20, description="A bead that shifts by more is a new bead.")
     smoothing_mm: float = Field(20.0, ge=0, le=100, description="The stretch over which a bead is smoothed.")
     weld: WeldProcedure = WeldProcedure()

@@ -1,6 +1,7 @@
 """`bci vision`."""
 
 import logging
+import os
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,21 +14,34 @@ from bci_bringup.cli.output import AsJson, print_json
 from bci_core.errors import BciError
 from bci_core.extras import require_extra
 from bci_core.settings import Settings
-from bci_vision.settings import BoardPlacement, Gripper, SegmenterTraining
+from bci_vision.settings import (
+    BOX_BACKBONE,
+    FROM_SCRATCH,
+    LEAST_CONFIDENCE,
+    PRETRAINED_STEPS,
+    BoardPlacement,
+    Gripper,
+    SegmenterTraining,
+)
 
 app, vision = typer.Typer(), typer.Typer()
 app.add_typer(vision, name="vision", help="Find parts and weld beads in photos, and calibrate a camera.")
 log = logging.getLogger("bci.vision")
 
 Image = Annotated[Path, typer.Argument(help="A photo.")]
+Photos = Annotated[Path, typer.Argument(help="A folder of photos, or of folders of photos.")]
+Model = Annotated[Path | None, typer.Option(help="From bci vision train; by default classical detectors.")]
+LeastConfidence = Annotated[
+    float, typer.Option(min=0, max=1, help="Beads with less are doubtful, and left out.")
+]
 Save = Annotated[
     Path | None, typer.Option("--save", metavar="PICTURE", help="Draw the result into this file.")
 ]
 _BOARD, _TRAINING, _GRIPPER = BoardPlacement(), SegmenterTraining(), Gripper()
 
 
-def _option(settings: type[Settings], name: str) -> Any:
-    return typer.Option(help=settings.model_fields[name].description)
+def _option(settings: type[Settings], name: str, default: str = "") -> Any:
+    return typer.Option(help=settings.model_fields[name].description, show_default=default or True)
 
 
 def _saving(save: Path | None, overwrite: bool, *inputs: Path | None) -> AbstractContextManager[None]:
@@ -94,12 +108,11 @@ def parts(
 def beads(
     image: Image,
     mask: Annotated[bool, typer.Option("--mask", help="The image is already a mask.")] = False,
-    model: Annotated[
-        Path | None, typer.Option(help="From bci vision train; by default the ridge detector.")
-    ] = None,
+    model: Model = None,
     save: Save = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
+    least_confidence: LeastConfidence = LEAST_CONFIDENCE,
 ) -> None:
     """Find the weld beads in a photo, each as ordered points."""
     from bci_vision.beads import beads_in_mask, find_beads
@@ -112,57 +125,101 @@ def beads(
         if model:
             from bci_vision.beads.segmenter import load_segmenter
 
-            found = find_beads(read_photo(image), load_segmenter(model))
+            found = find_beads(read_photo(image), load_segmenter(model), least_confidence)
+        elif mask:
+            found = beads_in_mask(read_mask(image))
         else:
-            found = beads_in_mask(read_mask(image)) if mask else find_beads(read_photo(image))
+            found = find_beads(read_photo(image), None, least_confidence)
         if save:
             write_picture(draw_beads(read_photo(image), found), save)
     if as_json:
-        print_json({"beads": [bead.points.round(2).tolist() for bead in found]})
+        points = [bead.points.round(2).tolist() for bead in found]
+        print_json({"beads": points, "confidence": [round(bead.confidence, 3) for bead in found]})
         return
     for number, bead in enumerate(found, 1):
         first, last = bead.points[[0, -1]].round(1).tolist()
         course = f"a loop through {first}" if bead.closed else f"from {first} to {last}"
-        print(f"bead {number}: {bead.length:.0f} px long, {bead.width:.1f} px wide, {course}")
+        size = f"{bead.length:.0f} px long, {bead.width:.1f} px wide"
+        print(f"bead {number}: {size}, {course}, confidence {bead.confidence:.2f}")
     if not found:
         print("no beads")
 
 
 @vision.command()
 def train(
-    photos: Annotated[Path, typer.Argument(help="A folder of photos.")],
-    masks: Annotated[Path, typer.Argument(help="A folder with a mask of the same name for each.")],
-    out: Out,
-    backbone: Annotated[str, _option(SegmenterTraining, "backbone")] = _TRAINING.backbone,
-    steps: Annotated[int, _option(SegmenterTraining, "steps")] = _TRAINING.steps,
+    photos: Photos,
+    masks: Annotated[
+        Path | None,
+        typer.Argument(
+            help="A folder with a mask or a YOLO text file of boxes for each; by default the same."
+        ),
+    ] = None,
+    out: Out = ...,  # type: ignore[assignment]
+    backbone: Annotated[
+        str, _option(SegmenterTraining, "backbone", f"{BOX_BACKBONE} for boxes, small for masks")
+    ] = "",
+    steps: Annotated[
+        int | None,
+        _option(SegmenterTraining, "steps", f"{PRETRAINED_STEPS} if pretrained, else {_TRAINING.steps}"),
+    ] = None,
     size_px: Annotated[int, _option(SegmenterTraining, "size_px")] = _TRAINING.size_px,
     seed: Annotated[int, _option(SegmenterTraining, "seed")] = _TRAINING.seed,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Train a DeepLabv3+ bead segmenter on your own photos."""
-    from bci_vision.beads.examples import read_examples
+    """Train a bead segmenter on your own photos, from masks or from boxes."""
+    from bci_vision.beads.examples import box_file, has_boxes, photos_below, read_examples
     from bci_vision.beads.segmenter import save_segmenter
-    from bci_vision.photos import photos_in
 
+    labels, pictures = masks or photos, photos_below(photos)
+    backbone = backbone or (
+        BOX_BACKBONE if has_boxes(photos.resolve(), labels.resolve()) else _TRAINING.backbone
+    )
+    pretrained = backbone not in FROM_SCRATCH
+    steps = (PRETRAINED_STEPS if pretrained else _TRAINING.steps) if steps is None else steps
     given = {"backbone": backbone, "steps": steps, "size_px": size_px, "seed": seed}
     settings = SegmenterTraining.parse(given, "options")
-    with reserved({"--out": out}, overwrite, [*photos_in(photos), *photos_in(masks)]):
-        examples = read_examples(photos, masks, settings.size_px)
+    inputs = [*pictures, *photos_below(labels), *(box_file(path, photos, labels) for path in pictures)]
+    with reserved({"--out": out}, overwrite, inputs):
+        examples = read_examples(photos, labels, settings.size_px)
         require_extra("torch", "torch", "onnx")
+        if pretrained:
+            require_extra("torch", "huggingface_hub", "safetensors")
+        # Threads that spin while they wait make training many times slower beside other programs.
+        os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
         from bci_vision.beads.training import train_segmenter
 
         segmenter = train_segmenter(examples, settings)
         save_segmenter(segmenter, out)
     header = segmenter.header
     if as_json:
-        print_json({"model": str(out), **header.model_dump(include={"photos", "held_out", "iou"})})
-    elif header.iou is None:
-        print(f"wrote {out}, from {header.photos} photos; a score needs five or more, with beads in the last")
+        scores = header.score.figures() if header.score else {}
+        print_json({"model": str(out), **header.model_dump(include={"photos", "held_out", "iou"}), **scores})
+        return
+    print(f"wrote {out}, from {header.photos} photos")
+    if header.iou is None and header.score is None:
+        print("no score: that takes five photos or more, with beads in two folders or videos")
     else:
-        print(
-            f"wrote {out}, from {header.photos} photos; IoU {header.iou:.2f} on {len(header.held_out)} others"
-        )
+        names, result = header.held_out, header.score or f"IoU {header.iou:.2f}"
+        print(f"{result}, on {len(names)} photos that were held out ({names[0]} to {names[-1]})")
+
+
+@vision.command()
+def score(
+    photos: Photos,
+    boxes: Annotated[
+        Path | None, typer.Argument(help="A folder with a YOLO text file for each; by default the same.")
+    ] = None,
+    model: Model = None,
+    least_confidence: LeastConfidence = LEAST_CONFIDENCE,
+    as_json: AsJson = False,
+) -> None:
+    """Score the beads that are found in photos against boxes round the true ones."""
+    from bci_vision.beads.scoring import score_photos
+    from bci_vision.beads.segmenter import load_segmenter
+
+    result = score_photos(photos, boxes or photos, load_segmenter(model) if model else None, least_confidence)
+    print_json(result.figures()) if as_json else print(result)
 
 
 @vision.command()
@@ -186,16 +243,29 @@ def calibrate(
     angle_deg: Annotated[float, _option(BoardPlacement, "angle_deg")] = _BOARD.angle_deg,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
+    camera_info: Annotated[
+        str, typer.Option(metavar="FILE|TOPIC", help="The lens, from ROS's camera calibration.")
+    ] = "",
+    views: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="The lens, from photos of the board in many poses.")
+    ] = None,
 ) -> None:
     """Calibrate pixels to the table, from a picture of the printed board lying on it."""
     from bci_vision import board
     from bci_vision.calibration import save_calibration
     from bci_vision.camera import snapshot
+    from bci_vision.photos import photos_in, read_photo
 
+    if camera_info and views:
+        raise BciError("give the lens by --camera-info or by --views, not both")
     given = {"square_mm": square_mm, "origin_mm": origin_mm, "angle_deg": angle_deg}
     placement = BoardPlacement.parse(given, "options")
-    with reserved({"--out": out}, overwrite, [Path(source)]):
-        table = board.calibrate(snapshot(source), placement)
+    photos = photos_in(views) if views else []
+    with reserved({"--out": out}, overwrite, [Path(source), Path(camera_info or source), *photos]):
+        lens = _lens(camera_info) if camera_info else None
+        if views:
+            lens = board.fit_lens((path.name, read_photo(path)) for path in photos)
+        table = board.calibrate(snapshot(source), placement, lens)
         save_calibration(table, out)
     if as_json:
         print_json({"calibration": str(out), "mm_per_px": table.mm_per_px(), **table.model_dump()})
@@ -203,3 +273,13 @@ def calibrate(
         print(
             f"wrote {out}: {table.mm_per_px():.3f} mm a pixel; the board fits within {table.error_mm:.2f} mm"
         )
+
+
+def _lens(camera_info: str) -> Any:
+    from bci_vision.lens import read_camera_info
+
+    if (path := Path(camera_info)).exists() or path.suffix:
+        return read_camera_info(path)
+    from bci_vision.nodes.camera_info import published_lens
+
+    return published_lens(camera_info)

@@ -42,25 +42,26 @@ def plan(task: Task, folder: Path) -> Robot:
             task, "robot_sim", "youbot_simulator", YoubotSimulatorSettings, seed=task.arguments.seed, **shared
         )
     gestures = (CONFIRM, BEAD) if settings.work == "weld" else (CONFIRM,)
-    return Robot(bridge, simulator, gestures, "youbot", vision=_vision(task, settings, folder))
-
-
-def _vision(task: Task, bridge: YoubotBridgeSettings, folder: Path) -> tuple[NodeSpec[Any], ...]:
-    wiring: dict[str, Any] = {"surface_m": bridge.surface_m}
-    finder: NodeSpec[Any]
-    if bridge.work == "weld":
-        wiring["weld"] = bridge.weld.model_dump()
-        finder = NodeSpec.of(task, "bci_vision", "bead_finder", BeadFinderSettings, **wiring)
-    else:
-        wiring["gripper"] = {"closed_mm": bridge.pick.gap_mm}
-        finder = NodeSpec.of(task, "bci_vision", "part_finder", PartFinderSettings, **wiring)
-    names = _CAMERAS[bridge.work]
-    if is_real(task):
-        return (finder, *(node for name in names for node in real_camera(task, finder, name)))
+    finder, names = _finder(task, settings), _CAMERAS[settings.work]
+    if simulator is None:
+        cameras = (node for name in names for node in real_camera(task, finder, name))
+        return Robot(bridge, None, gestures, "youbot", vision=(finder, *cameras))
     from robot_sim.youbot.cameras import VIEWS
 
-    for name in names:
-        view = VIEWS[bridge.work][name]
+    for name, view in VIEWS[settings.work].items():
         calibration = TableCalibration.from_homography(view.homography, view.shape[::-1])
+        if settings.work == "weld" and simulator.settings.plate.photo:
+            from bci_bringup.tasks.robots.photo_plate import with_wanted_bead
+
+            simulator, calibration = with_wanted_bead(simulator, finder.settings, settings)
         finder = with_simulated_view(finder, name, calibration, folder)
-    return (finder,)
+    return Robot(bridge, simulator, gestures, "youbot", vision=(finder,))
+
+
+def _finder(task: Task, bridge: YoubotBridgeSettings) -> NodeSpec[Any]:
+    wiring: dict[str, Any] = {"surface_m": bridge.surface_m}
+    if bridge.work == "weld":
+        wiring["weld"] = bridge.weld.model_dump()
+        return NodeSpec.of(task, "bci_vision", "bead_finder", BeadFinderSettings, **wiring)
+    wiring["gripper"] = {"closed_mm": bridge.pick.gap_mm}
+    return NodeSpec.of(task, "bci_vision", "part_finder", PartFinderSettings, **wiring)
