@@ -55,8 +55,8 @@ def _scored(name: str, video: str, segmenter: Segmenter | None) -> dict[str, Any
 
 def show(result: dict[str, Any]) -> None:
     line = (
-        "{trained_on} ({training_s} s) on {set}, video {video} ({use}): recall {recall:.2f} of {boxes} boxes, "
-        "precision {precision:.2f}; {photo_s:.2f} s a photo"
+        "{trained_on} ({training_s} s) on {set}, video {video} ({use}): recall {recall:.2f} "
+        "of {boxes} boxes, precision {precision:.2f}; {photo_s:.2f} s a photo"
     )
     for row in result["rows"]:
         print(line.format(use=VIDEOS[row["video"]], **row))

@@ -17,6 +17,7 @@ LIBRARIES = {
     "brainflow": (None, "brainflow"),
     "coal": (None, "coal"),
     "cv2": ("python3-opencv", "opencv-python-headless"),
+    "huggingface_hub": (None, "huggingface-hub"),
     "joblib": ("python3-joblib", "joblib"),
     "matplotlib": ("python3-matplotlib", "matplotlib"),
     "mcap": (None, "mcap"),
@@ -34,6 +35,7 @@ LIBRARIES = {
     "pyxdf": (None, "pyxdf"),
     "rosbags": ("python3-rosbags-pip", "rosbags"),
     "ruckig": (None, "ruckig"),
+    "safetensors": (None, "safetensors"),
     "scipy": ("python3-scipy", "scipy"),
     "serial": ("python3-serial", "pyserial"),
     "skimage": ("python3-skimage", "scikit-image"),
@@ -45,7 +47,7 @@ LIBRARIES = {
     "yaml": ("python3-yaml", "pyyaml"),
     "zstandard": (None, "zstandard"),
 }
-OPTIONAL = {"brainflow", "torch"}
+OPTIONAL = {"brainflow", "huggingface_hub", "safetensors", "torch"}
 STARTED = {"bci_bringup": {"robot_state_publisher", "rviz2"}}
 PYTHON_PACKAGES = sorted(path.parent for path in checkout().glob("src/*/setup.py"))
 MESSAGE_PACKAGES = sorted(path.parent for path in checkout().glob("src/**/msg"))

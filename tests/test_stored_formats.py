@@ -62,6 +62,19 @@ def test_a_config_file_still_makes_a_plan(tmp_path, profile):
     assert (machine.timeout_s, machine.criteria["switch"]) == (0.4, 0.9)
 
 
+def test_a_protocol_with_practice_and_ordinary_expressions():
+    protocol = protocols.read_protocol(SAMPLES / "protocol-2.yaml")
+    trials = protocol.trials(["smile"], Random(0))
+    assert [[step.label for step in trial.steps] for trial in trials] == [
+        ["", "", "", ""],
+        *[["", "rest", "smile", "rest/relax"]] * 3,
+        *[["", "rest", "rest/ordinary", "rest/relax"]] * 2,
+    ]
+    words = [trial.steps[0].cue.word for trial in trials]
+    assert (words[0], words[1], words[-1]) == ("Practice: Smile slightly", "Smile slightly", "Smile broadly")
+    assert protocol.cues["fear"].startle
+
+
 def test_a_calibration_protocol():
     protocol = protocols.read_protocol(SAMPLES / "protocol-1.yaml")
     assert (protocol.decoder, protocol.pause_every) == ("ssvep", 4)
@@ -90,17 +103,17 @@ def test_our_own_csv():
     assert (recording.seams, recording.synthetic) == ((10,), True)
 
 
-def test_our_own_csv_after_a_spreadsheet(tmp_path, caplog):
+def test_our_own_csv_after_a_spreadsheet(tmp_path):
     text = (SAMPLES / "recording-1.csv").read_text(encoding="utf-8")
     edited = text.replace("EMG é,", "EMG É,").replace(",cue,", ",cue ,").replace("-2.0", "(2.0)")
     (tmp_path / "edited.csv").write_text(edited, encoding="utf-8")
     recording = read_recording(tmp_path / "edited.csv")
     assert (recording.info.names, recording.info.kinds, recording.events[0].kind) == (
-        ("EMG É",),
-        ("emg",),
+        ("Fp1", "EMG É"),
+        ("eeg", "emg"),
         "cue",
     )
-    assert "leaving out Fp1" in caplog.text
+    assert recording.microvolts[0, :2].tolist() == [-2.0, -1.75]
 
 
 def test_a_profiles_calibration_and_model(profile):
@@ -147,9 +160,9 @@ def test_a_run_replays_with_its_own_model_and_settings(profile, tmp_path):
 )
 def test_a_newer_version_asks_for_an_upgrade(tmp_path, sample, mark, read):
     (tmp_path / sample).write_bytes(
-        (SAMPLES / sample).read_bytes().replace(f"{mark}1".encode(), f"{mark}2".encode())
+        (SAMPLES / sample).read_bytes().replace(f"{mark}1".encode(), f"{mark}9".encode())
     )
-    with pytest.raises(BciError, match="is of version 2, and this release reads up to 1; upgrade"):
+    with pytest.raises(BciError, match=r"is of version 9, and this release reads up to [12]; upgrade"):
         read(tmp_path / sample)
 
 

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 summary: Zhu et al. 2021, facial EMG
 decoder: emg
 
@@ -11,6 +11,7 @@ cues:
   tilt_mouth_right: {word: Tilt your mouth to the right, picture: right_smirk}
   pout: {word: Pout, picture: pout_mouth} # The switch, which the paper does not have.
 
+practice_rounds: 5
 rounds: 20
 pause_every: 7
 trial: # The last second of the paper's 5 s of rest announces the next action.

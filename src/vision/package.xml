@@ -19,7 +19,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- Optional, from pip: torch -->
+  <!-- Optional, from pip: huggingface_hub, safetensors, torch -->
 
   <export>
     <build_type>ament_python</build_type>

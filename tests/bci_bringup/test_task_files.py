@@ -70,7 +70,9 @@ def test_a_copy_of_a_task_plans_as_the_task_does(settings, tmp_path, line):
 )
 def test_the_operator_reaches_the_stored_samples_goal(tmp_path, changes):
     result = attempt(SAMPLE, tmp_path, ArmPlant, changes=changes)
-    assert (result["failure"], result["wrong_commands"], result["refusals"]) == ("", 0, [])
+    assert (result["failure"], result["wrong_commands"]) == ("", 0)
+    # With nothing in the gripper, the operator finds the plate's height by going down until it cannot.
+    assert set(result["refusals"]) <= {"down was refused: the tool is at the edge of the workspace"}
     assert result["moved_mm"] > 100
 
 

@@ -80,7 +80,7 @@ def test_an_unknown_decoder_is_refused_before_anyone_calibrates(tmp_path):
 
 
 def test_a_newer_protocol_is_refused(tmp_path):
-    (tmp_path / "new.yaml").write_text("version: 2\nnovelty: 1\n")
+    (tmp_path / "new.yaml").write_text("version: 3\nnovelty: 1\n")
     with pytest.raises(BciError, match="upgrade"):
         read_protocol(tmp_path / "new.yaml")
 

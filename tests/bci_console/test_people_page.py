@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from bci_acquisition.bags.recordings import write_bag
 from bci_acquisition.files import read_recording
 from bci_acquisition.files.options import ReadOptions
 from bci_console.people.profiles import Profile
@@ -17,8 +18,10 @@ from bci_core.messages import Intent
 from bci_decoding.evaluation.held_out import evaluate_model
 from bci_decoding.model import load_model, save_model
 from bci_decoding.training.trainer import train
+from robot_sim.signals.fright import Frightened
 from robot_sim.signals.recorded import RecordedTrials
 from support.console import button, shoot
+from support.fear import Calm, frights
 from support.page_rig import PageRig
 from support.signals import GESTURES, gestures
 
@@ -208,3 +211,37 @@ def test_a_warm_up_brings_back_a_recorded_person_a_month_later(rig, page, data):
         evaluate_model(own, later, 0.25).summary() for own in (old, load_model(rig.controller.records.model))
     )
     assert warm.right >= max(cold.right, 0.85) and warm.wrong == warm.false_commands == 0
+
+
+def test_frights_train_a_monitor_that_guards_the_next_task(rig, page):
+    rig.person, rig.speed = Frightened(Calm(1), 1), 150
+    rig.person.begin = lambda label: label == "fear" and rig.person.frighten()
+    write_bag(frights(0, 1, 20), rig.home / "Ada" / "run-2026-01-01-120000-frights")
+    page.goto(rig.url)
+    page.get_by_label("Profile").select_option("Ada")
+    step(page, "Calibrate")
+    expect(button(page, "Train on 1 fright")).to_be_disabled()
+    page.get_by_label("Protocol").select_option("li2020_fear")
+    expect(page.locator("#protocol-length")).to_contain_text("It startles")
+    page.locator("#calibrate").click()
+    for done in (1, 2, 3):
+        expect(page.locator("#sitting-count")).to_contain_text(f"{done} of 4")
+        button(page, "Go on").click()
+    expect(page.locator("#monitor")).to_contain_text("It noticed 4 of 4", timeout=60_000)
+    button(page, "Train on 5 frights").click()
+    expect(page.locator("#monitor")).to_contain_text("of 5", timeout=60_000)
+    shoot(page, "fear-monitor")
+    step(page, "Drive")
+    page.get_by_label("Task", exact=True).select_option("fear_stop")
+    page.locator("#drive").click()
+    (unguarded,) = rig.started("run", "fear_stop")
+    assert "fear:=none" in unguarded and any(word.endswith("-frights") for word in unguarded)
+    page.locator("#cancel-task").click()
+    page.get_by_label("Task", exact=True).select_option("move_block")
+    page.get_by_label("Stop when I take fright").check()
+    page.locator("#drive").click()
+    profile = Profile(rig.home, "Ada")
+    assert {f"fear:={profile.kept('fear')[0]}", f"model:={profile.model}"} <= set(
+        rig.started("run", "move_block")[0]
+    )
+    assert len(profile.kept("model")) == 1

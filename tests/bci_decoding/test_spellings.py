@@ -71,7 +71,9 @@ def test_scikit_learn_gets_back_every_class_that_it_gave(classes, labels):
 
 def test_an_older_model_that_took_rest_for_a_gesture_is_warned_of(tangent_model, tmp_path, warned):
     labels = (REST, "Rest", *tangent_model.labels[2:])
-    old = replace(tangent_model, labels=labels, reliability=dict.fromkeys(labels[1:], 1.0), switch="Rest")
+    old = replace(
+        tangent_model, labels=labels, reliability=dict.fromkeys(labels[1:], 1.0), switch="Rest", wake={}
+    )
     old.save(tmp_path / "old.bci")
     assert bci.load_model(tmp_path / "old.bci").labels == labels
     assert 'takes "Rest" for a gesture' in warned()

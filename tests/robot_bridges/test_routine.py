@@ -7,6 +7,7 @@ from bci_bringup.tasks.task import load_task
 from bci_core.messages import Interlock, State
 from robot_bridges.arm.routine import Routine
 from robot_bridges.arm.settings import Limits, RoutineSettings
+from robot_bridges.arm.stages import StageEvents
 from support.arm import STEP, Rig
 
 FEAR_STOP = load_task("fear_stop", {}).file.parameters["arm_bridge"]
@@ -54,3 +55,20 @@ def test_an_arm_that_was_jogged_away_strokes_where_it_now_is():
     assert routine.next_leg(np.array([0.2, 0.4, 0.25]), 9, simulated=False).goal == pytest.approx(
         [0.2, 0.4, 0.1]
     )
+
+
+@pytest.mark.parametrize(
+    ("simulator", "labels"), [(Interlock("simulator"), ["rest", "fear"]), (None, ["rest"])]
+)
+def test_the_calm_and_the_darts_are_events(simulator, labels):
+    rig = Rig((0.0, 0.52, 0.22), FEAR_STOP, routine={"motions": 3, "sudden_from": 3, "sudden_s": 1})
+    stages, events, began = StageEvents(1.0), [], rig.now.ros
+    for _ in range(90):
+        if simulator:
+            rig.bridge.on_interlock(simulator, rig.now)
+        rig.run(0.1)
+        events += stages.follow(rig.bridge.stage, rig.now.ros)
+    assert [event.label for event in events] == labels
+    if simulator:
+        assert events[0].onset + events[0].duration == pytest.approx(events[1].onset)
+        assert (events[1].onset - began, events[1].duration) == pytest.approx((2 * 2.61, 1), abs=0.25)

@@ -11,7 +11,8 @@ from support.offline import ArmPlant, BasePlant, attempt, recorded_attempt
 def test_the_cup_goes_to_the_mouth_and_back(tmp_path, seed):
     wishes = []
     result = attempt("arm_drink", tmp_path, ArmPlant, changes={"seed": seed}, wishes=wishes)
-    assert (result["failure"], result["wrong_commands"], result["refusals"]) == ("", 0, [])
+    assert (result["failure"], result["wrong_commands"]) == ("", 0)
+    assert result["refusals"] == ["down has gone as far as it can"] * 2  # to grasp, and to set down
     assert result["mouth_distance_mm"] < 60 and result["max_tilt_deg"] < 5
     assert wishes[:3] == ["switch", "x", "left"] and wishes[-3:] == ["gripper", "open", "switch"]
 

@@ -98,7 +98,7 @@ def error_px(beads, lines):
 
 
 def welded_plates(seed=0, angle=0, rippled=(True, True)):
-    """Two long, grainy plates on a light table, and the line of each one's bead: ripples of no mean contrast."""
+    """Two long, grainy plates on a light table, and their beads' lines: ripples of no mean contrast."""
     random, grey = np.random.default_rng(seed), np.full((SIZE, SIZE), 200.0)
     lines = []
     for left, has_bead in zip((70, 230), rippled, strict=True):

@@ -12,7 +12,7 @@ from bci_console.check.traces import Traces
 from bci_console.drive.live import LiveStatus
 from bci_console.jobs.background import BackgroundJob
 from bci_console.jobs.launcher import ProcessLauncher
-from bci_console.people.profiles import RUN
+from bci_console.people.profiles import FRIGHTS, RUN
 from bci_console.people.records import ProfileStore
 from bci_console.settings import ConsoleSettings
 from bci_console.web.pages import ConnectedPages
@@ -315,15 +315,22 @@ class ConsoleController:
         self._bench.listen(self.records.model)
 
     def do_drive(
-        self, task: Text, real: bool, gestures: dict[str, Text], scheme: Text = "", use: tuple[Text, ...] = ()
+        self,
+        task: Text,
+        real: bool,
+        gestures: dict[str, Text],
+        scheme: Text = "",
+        use: tuple[Text, ...] = (),
+        fear: bool = False,
     ) -> None:
+        """With `fear`, the person's monitor guards the task."""
         if self._bench.driving:  # as after a double click
             return
         if self.records.calibrating:
             raise BciError("finish or end the calibration first, under Calibrate")
-        self._bench.drive(
-            task, real, gestures, self.records.model, self.records.profile.fresh(RUN), scheme, use
-        )
+        monitor = str(self.records.monitor) if fear else self._bench.monitor_of(task)
+        bag = self.records.profile.fresh(RUN, FRIGHTS * (monitor == "none" and not real))
+        self._bench.drive(task, real, gestures, self.records.model, bag, scheme, use, monitor)
         self.records.end_calibration()
         self.live.forget()
         self._task = task

@@ -20,6 +20,9 @@ class TaskChoice(Settings):
     file: str = Field("", description="Its file, unless it is installed.")
     schemes: dict[str, tuple[str, ...]] = Field({}, description="Those that it can have, with their roles.")
     skips: tuple[str, ...] = Field((), description="The names of the assignments that are for other tasks.")
+    frightens: bool = Field(
+        False, description="Whether its arm darts, so that its runs teach the fear monitor."
+    )
 
 
 class LauncherSettings(Settings):

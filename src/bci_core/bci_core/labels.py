@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from bci_core.messages import REST
+from bci_core.messages import REST, Event
 from bci_core.text import cleaned, printable
 
 if TYPE_CHECKING:
@@ -15,10 +15,23 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("bci.files")
 
+RELAX, ORDINARY = f"{REST}/relax", f"{REST}/ordinary"
+
 
 def label_key(label: str) -> str:
     """What all spellings of a label share. A space between digits counts: "1 12" is not "11 2"."""
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(cleaned(label).casefold().split()))
+
+
+def as_trial(event: Event) -> Event:
+    """A label such as rest/ordinary, tagged as in MNE, is rest. The whole label becomes the event's kind."""
+    head, _, tag = label_key(event.label).partition("/")
+    return replace(event, label=REST, kind=f"{REST}/{tag}") if head == REST and tag else event
+
+
+def rest_kind(trial: Event) -> str:
+    """The tag of an event that has been through `as_trial`, or ""."""
+    return trial.kind.removeprefix(f"{REST}/") if trial.kind.startswith(f"{REST}/") else ""
 
 
 def spelt_as(label: str, known: Iterable[str]) -> str:

@@ -77,13 +77,13 @@ def calibrate(picture: Picture, placement: BoardPlacement, lens: Lens | None = N
     remedy = "" if lens else ", or give the lens with --camera-info or --views"
     if error_mm > _MOST_ERROR_MM:
         raise BciError(f"the board's corners miss a plane by {error_mm:.1f} mm; flatten the page{remedy}")
-    outline = _on_table(np.vstack([squares + (x, y) for x in (-1, 1) for y in (-1, 1)]), placement)
+    outline = _on_table(np.vstack([np.add(squares, (x, y)) for x in (-1, 1) for y in (-1, 1)]), placement)
     if (cover := _cover(fit.to_pixels(outline).clip(0, size), size)) < (
         _LEAST_COVER_WITH_LENS if lens else _LEAST_COVER
     ):
         log.warning(
-            f"the board covers {100 * cover:.0f} % of the picture, and a good fit says little about the rest, "
-            f"which may be centimetres off; print it larger{remedy}"
+            f"the board covers {100 * cover:.0f} % of the picture, and a good fit says little about "
+            f"the rest, which may be centimetres off; print it larger{remedy}"
         )
     return fit.model_copy(update={"error_mm": round(error_mm, 3)})
 

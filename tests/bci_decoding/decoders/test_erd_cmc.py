@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt, welch
+from sklearn.metrics import precision_recall_fscore_support
 
 from bci_core.errors import BciError
 from bci_core.messages import REST
 from bci_decoding.decoders.erd_cmc import measures
-from bci_decoding.decoders.erd_cmc.comparison import compare
+from bci_decoding.decoders.erd_cmc.comparison import _by_class, compare
 from bci_decoding.decoders.erd_cmc.options import ErdCmcOptions, sides_of
 from bci_decoding.decoders.erd_cmc.session import Layout, session_of
 from bci_decoding.evaluation.held_out import evaluate
@@ -92,7 +93,13 @@ def test_the_power_of_the_emg_says_nothing_of_the_movement(calibration):
 
 
 def test_only_coherence_tells_the_movements_of_an_arm_apart(calibration, fresh):
-    coupled = compare([calibration], [fresh], False, ErdCmcOptions()).table
+    scores = compare([calibration], [fresh], False, ErdCmcOptions())
+    coupled, first, second = (one.table for one in scores.tables.values())
+    assert (
+        list(first["svm left"]) == ["left", "right", "precision", "recall", "F-score"] and len(second) == 24
+    )
+    assert second["lda left_fist"]["left_fist"] == second["lda left_fist"]["recall"] > 0.7
+    assert second["lda left_fist"]["right_fist"] == 0
     assert list(coupled) == ["lda", "mlp", "svm", "sbelm"]
     assert all(row["step 1"] >= 0.9 and row["step 2"] >= 0.85 for row in coupled.values())
     uncoupled = compare([session(2, 4, 0)], [session(3, 4, 0)], False, ErdCmcOptions()).table
@@ -194,3 +201,11 @@ def test_labels_name_their_arm():
 def test_missing_channels_are_named(fresh, decoder, channels, problem):
     with pytest.raises(BciError, match=problem):
         train([with_channels(fresh, channels, 500)], decoder)
+
+
+def test_precision_recall_and_f_score_are_scikit_learns():
+    truth, guessed = np.array([0, 0, 0, 1, 1, 2]), np.array([0, 0, 1, 1, 0, 0])
+    table = _by_class("lda", truth, guessed, {0: "a", 1: "b", 2: "c"})
+    ours = [[row[score] for row in table.values()] for score in ("precision", "recall", "F-score")]
+    np.testing.assert_allclose(ours, precision_recall_fscore_support(truth, guessed, zero_division=0)[:3])
+    assert [table["lda a"][name] for name in "abc"] == pytest.approx([2 / 3, 1 / 3, 0])

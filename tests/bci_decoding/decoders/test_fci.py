@@ -64,6 +64,10 @@ def test_evaluate_compares_twelve_classifiers_on_ten_feature_sets():
     for accuracies in table.values():
         assert list(accuracies) == [*FEATURES, "all", "elected"]
         assert accuracies["elected"] > 0.9 > accuracies["ZC"]
+    steps = found.as_json()["elimination"]
+    left = [names.split(",") for names in steps]
+    assert [len(names) for names in left] == [8, 7, 6, 5, 4, 3, 2, 1] and not {"ZC", "MC"} & set(left[3])
+    assert all(step["accuracy"] > 0.9 and step["ms"] > 0 for step in steps.values())
     assert "LGBM" in as_text(comparison_rows(found))
     assert "LGBM" in report_html([found])
 
@@ -71,6 +75,6 @@ def test_evaluate_compares_twelve_classifiers_on_ten_feature_sets():
 def test_the_comparison_cross_validates_without_test_recordings(monkeypatch):
     quick = {"LDA": comparison.classifiers()["LDA"]}
     monkeypatch.setattr(comparison, "classifiers", lambda: quick)
-    table = FCI.compare([gestures()], [], False, 0.5, FciOptions()).table
+    table = FCI.compare([gestures(0, ["bite"], 3, 2)], [], False, 0.5, FciOptions()).table
     assert table["LDA"]["elected"] > 0.9 > table["LDA"]["ZC"]
     assert not FCI.compare([gestures()], [], False, 0.5, FciOptions(compare=False)).table

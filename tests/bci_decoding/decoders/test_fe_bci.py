@@ -66,3 +66,12 @@ def test_muscle_is_kept_with_a_warning_where_cleaning_leaves_nothing(warned):
     model = train([recording], "fe-bci", options={"window_s": 0.5})
     assert "muscle kept" in model.report.candidate
     assert "too few commands" in warned()
+
+
+def test_evaluate_compares_pairs_of_channels_and_energy_with_variance():
+    found = FE_BCI.compare([rhythms(0, 4)], [rhythms(1, 2)], False, 0.6, FeBciOptions(window_s=0.5))
+    assert list(found.tables) == ["comparison", "comparison_with_muscle"]
+    for one in found.tables.values():
+        every, telling, silent = one.table.values()
+        assert list(every) == ["energy", "variance", "both"]
+        assert min(every["both"], *telling.values()) > 0.8 > 0.55 > max(silent.values())

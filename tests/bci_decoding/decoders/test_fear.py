@@ -41,6 +41,9 @@ def test_evaluate_gives_the_papers_scores_as_the_live_decoder_earns_them():
     assert live == {key: found[key] for key in live} and live["false_alarms_per_trial"] > 0
     assert len(found["comparison"]) == 10 and list(found["comparison"]["svr FM"]) == list(CHANNEL_SETS)
     assert found["comparison"]["svr FM"]["front4"] == found["fowlkes_mallows"]
+    sweep = found["threshold_sweep"]
+    assert sweep["0.2"]["front4 FM"] == found["fowlkes_mallows"]
+    assert sweep["0"]["front4 found"] > sweep["0.5"]["front4 found"] and len(sweep) == 21
 
 
 def test_a_model_of_version_1_still_works():

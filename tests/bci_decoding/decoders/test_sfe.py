@@ -8,6 +8,7 @@ from bci_core.errors import BciError
 from bci_core.networks.runner import Network, stored_weights
 from bci_decoding.decoders.sfe import switch
 from bci_decoding.decoders.sfe.inference import CompiledNet, whitened_network
+from bci_decoding.evaluation.held_out import evaluate
 from bci_decoding.online.scorer import UNFAMILIAR
 from bci_decoding.online.stream import decode
 from bci_decoding.training.trainer import train
@@ -107,3 +108,29 @@ def test_the_switch_alone_needs_the_svm_to_agree(sfe):
 def test_refuses_a_switch_that_was_not_recorded():
     with pytest.raises(BciError, match=r'no gesture "wink".*bite, frown, smile'):
         train([gestures()], "sfe", options={"switch": "wink"})
+
+
+def with_ordinary(seed):
+    """The slight gestures, and the same at four times the size."""
+    large = gestures(seed + 1, rounds=1, effort=4)
+    events = tuple(e if e.label == "rest" else replace(e, label="Rest/ordinary") for e in large.events)
+    return [gestures(seed, rounds=2), replace(large, events=events)]
+
+
+def test_ordinary_expressions_teach_step_b_and_are_scored_apart(monkeypatch):
+    taught, fit = [], switch.fit_switch
+    monkeypatch.setattr(
+        "bci_decoding.decoders.sfe.fit_switch", lambda *given: taught.append(set(given[1])) or fit(*given)
+    )
+    found = evaluate(with_ordinary(2), "sfe", with_ordinary(4), options={"steps": 60, "switch": "frown"})
+    assert found.traces[0].model.labels == ("rest", "bite", "frown", "smile") and taught[-1] == {
+        -1,
+        0,
+        1,
+        2,
+        3,
+    }
+    ordinary = found.as_json()["kinds_of_rest"]["ordinary"]
+    assert (ordinary["trials"], ordinary["rejected"], ordinary["switched"]) == (3, 1, 0)
+    assert ordinary["gated"] > 0.85 and found.summary().right == 1
+    assert "1.000 of 3 trials gave no command" in repr(found)

@@ -88,7 +88,11 @@ def _choice(name: str, file: TaskFile, path: str, assignments: Mapping[str, str]
         nodes = (robot.bridge, *robot.partners.values(), *robot.vision)
         takes = {node.name for node in nodes} | {f"scheme:={scheme}" for scheme in schemes}
         takes |= {f"gestures.{role}" for role in (*robot.commands, *roles, *chain(*schemes.values()))}
-    return {"summary": file.summary, "commands": roles, "file": path, "schemes": schemes, "takes": takes}
+    # A simulated person has the task's own monitor.
+    darts = (file.parameters.get("arm_bridge", {}).get("routine") or {}).get("sudden")
+    frightens = bool(darts) and assignments.get("source") != SIMULATED
+    choice = {"summary": file.summary, "commands": roles, "file": path, "schemes": schemes}
+    return choice | {"takes": takes, "frightens": frightens}
 
 
 def _planned(name: str, given: dict[str, str]) -> tuple[Task, Robot]:

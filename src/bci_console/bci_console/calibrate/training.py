@@ -8,18 +8,29 @@ from typing import Any, Self
 
 from bci_console.jobs.process import ChildProcess
 from bci_console.people.library import recording_entry
-from bci_console.people.profiles import CALIBRATION, MODEL, Origin, Profile
+from bci_console.people.profiles import CALIBRATION, FRIGHTS, MODEL, MONITOR, RUN, Origin, Profile
 from bci_core.errors import BciError
 from bci_core.labels import label_key
+from bci_core.messages import FEAR
+
+
+def recordings_of(profile: Profile) -> list[Path]:
+    """All that can be trained on."""
+    return [*profile.kept(CALIBRATION), *(run for run in profile.kept(RUN) if run.name.endswith(FRIGHTS))]
 
 
 class TrainingJob:
     def __init__(
-        self, command: Sequence[str], files: Sequence[Path], profile: Profile, origin: Origin
+        self,
+        command: Sequence[str],
+        files: Sequence[Path],
+        profile: Profile,
+        origin: Origin,
+        kind: str = MODEL,
     ) -> None:
         if profile.model:  # or it would give way to the newest
             profile.note(model=profile.model.name)
-        self.model, self._origin = profile.fresh(MODEL), origin
+        self.model, self._origin = profile.fresh(kind), origin
         self.process = ChildProcess([*command, f"--out={self.model}", "--", *map(str, files)])
 
     @classmethod
@@ -27,7 +38,7 @@ class TrainingJob:
         cls, bci: Sequence[str], profile: Profile, names: Collection[str], gestures: Collection[str] | None
     ) -> Self:
         """On the recordings of these `names`, and of their gestures on these alone."""
-        entries = {path: recording_entry(path) for path in profile.kept(CALIBRATION) if path.name in names}
+        entries = {path: recording_entry(path) for path in recordings_of(profile) if path.name in names}
         if not entries:
             raise BciError("choose at least one recording")
         if errors := [entry["error"] for entry in entries.values() if "error" in entry]:
@@ -44,7 +55,8 @@ class TrainingJob:
             path for path, entry in entries.items() if entry["rest_s"] or entry["trials"].keys() - dropped
         ]
         options = [f"--decoder={decoders[0]}", *(f"--rename={label}=" for label in sorted(dropped))]
-        return cls([*bci, "train", *options], bags, profile, Origin(recordings=tuple(b.name for b in bags)))
+        origin = Origin(recordings=tuple(bag.name for bag in bags))
+        return cls([*bci, "train", *options], bags, profile, origin, MONITOR if decoders == [FEAR] else MODEL)
 
     @classmethod
     def update(cls, bci: Sequence[str], profile: Profile, base: Path, warm_up: Path) -> Self:

@@ -57,5 +57,20 @@ def verdict_of(path: Path) -> dict[str, Any]:
     }
 
 
+def monitor_verdict(path: Path) -> dict[str, Any]:
+    """Of a `fear` model."""
+    report = load_model(path).report
+    frights, figures = sum(report.trials.values()) - report.trials.get(REST, 0), report.figures
+    found, false = (
+        round(frights * figures.get(key, 0)) for key in ("frights_found", "false_alarms_per_trial")
+    )
+    signals = "synthetic" if report.synthetic else "recorded"
+    return {
+        "good": found >= 0.75 * frights and false <= frights / 2,
+        "text": f"It noticed {found} of {frights} {signals} frights that it had not learnt from, "
+        f"with {false} false alarm{'s' * (false != 1)} in {report.scores.rest_minutes:.1f} minutes of calm.",
+    }
+
+
 def _words(label: str) -> str:
     return label.replace("_", " ")

@@ -73,6 +73,12 @@ class ProcessLauncher:
         if self._doing != "listen" or not self.alive:
             self.listen()
 
+    def monitor_of(self, task: str) -> str:
+        """`fear:=` where the person asks for no monitor: "none" for a task that frightens, else nothing."""
+        choice = self._settings.tasks.get(task)
+        given = any(word.startswith("fear:=") for word in self._settings.assignments)
+        return "none" if choice and choice.frightens and not given else ""
+
     def drive(
         self,
         task: str,
@@ -82,6 +88,7 @@ class ProcessLauncher:
         bag: Path,
         scheme: str = "",
         use: Sequence[str] = (),
+        fear: str = "",
     ) -> None:
         if task not in self._settings.tasks:
             raise BciError(f'there is no task "{task}"')
@@ -92,7 +99,7 @@ class ProcessLauncher:
             raise BciError(f'this task has no scheme "{scheme}"')
         roles = choice.schemes[scheme] if scheme else choice.commands
         chosen = {f"gestures.{role}": gestures.get(role) for role in roles}
-        chosen |= {"scheme": scheme, "use": ",".join(use)}
+        chosen |= {"scheme": scheme, "use": ",".join(use), "fear": fear}
         words = [f"{key}:={value}" for key, value in chosen.items() if value]
         robot = self._settings.robot if real else "sim"
         self._start(

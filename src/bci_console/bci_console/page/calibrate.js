@@ -4,20 +4,22 @@ import { $, checkbox, rebuild, sentence, setOptions, setText, ticked, words } fr
 import { flicker, withConsent } from "./flicker.js";
 import { ask, rosTime, state, watch } from "./link.js";
 import "./models.js";
+import "./monitor.js";
 import { remember, remembered } from "./person.js";
 import { drawPicture } from "./pictures.js";
-import { beep, say } from "./sound.js";
+import { beep, burst, say } from "./sound.js";
 
 const LEADS = { prepare: "Next, not yet:", cue: "▶ NOW" };
 const minutes = (seconds) => (seconds < 60 ? `${Math.ceil(seconds)} s` : `${Math.ceil(seconds / 60)} min`);
 const chosen = () => state.protocols[$("protocol").value];
 
 function showLength() {
-  const { trial, rounds, everyday } = chosen();
+  const { cues, trial, rounds, everyday, practice_rounds: practice, ordinary_rounds: ordinary } = chosen();
   const each = trial.reduce((sum, { seconds, up_to }) => sum + (seconds + Math.max(seconds, up_to)) / 2, 0);
-  const trials = rounds * ticked($("cues")).length;
+  const trials = ticked($("cues")).reduce((sum, label) => sum + practice + rounds + (cues[label].ordinary ? ordinary : 0), 0);
   const seconds = everyday.reduce((sum, activity) => sum + activity.seconds, trials * each);
-  setText($("protocol-length"), `${trials} trials, about ${minutes(seconds)}`);
+  const warning = Object.values(cues).some(({ startle }) => startle) ? ". ⚠ It startles, with a sudden noise: ask the person first" : "";
+  setText($("protocol-length"), `${trials} trials, about ${minutes(seconds)}${warning}`);
 }
 
 /** Whether the model in use has gestures that the new recording would lack. */
@@ -38,7 +40,7 @@ function showProtocol({ protocols, profile }) {
   if (!chosen()) return;
   const { labels } = remembered(`protocol ${$("protocol").value}`);
   rebuild($("cues"), [$("protocol").value, profile.name], () =>
-    Object.entries(chosen().cues).map(([label, { word, hz }]) => checkbox(label, hz ? `${hz} Hz` : word, labels?.includes(label) ?? true)),
+    Object.entries(chosen().cues).map(([label, { word, hz, startle }]) => checkbox(label, hz ? `${hz} Hz` : startle ? words(label) : word, labels?.includes(label) ?? true)),
   );
   showLength();
   showAdding();
@@ -70,6 +72,7 @@ function announce(step) {
   if (step.since === announced || state.view !== "calibrate") return;
   announced = step.since;
   if (step.show === "prepare") say(step.word);
+  else if (step.startle) burst();
   else beep(step.show === "cue" ? 880 : 440);
 }
 
@@ -107,7 +110,8 @@ watch(["sitting", "consent", "view"], ({ sitting }) => {
 setInterval(() => {
   const step = state.sitting?.step;
   if ($("sitting").hidden || state.view !== "calibrate") return;
-  $("cue-time").value = step ? (rosTime() - step.since) / step.seconds : 0;
+  // The time that is left would announce a fright.
+  $("cue-time").value = step && !(step.show === "rest" && chosen()?.decoder === "fear") ? (rosTime() - step.since) / step.seconds : 0;
   if (step?.hz && step.show === "cue" && litSince !== step.since && rosTime() - step.since > 0.5) ask("unlit");
 }, 100);
 

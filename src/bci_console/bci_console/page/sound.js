@@ -12,6 +12,17 @@ export function beep(hertz) {
   tone.stop(audio.currentTime + 0.25);
 }
 
+/** Half a second of noise that begins at once, as in studies of the startle reflex. */
+export function burst() {
+  if (!navigator.userActivation?.hasBeenActive) return;
+  audio ??= new AudioContext();
+  const buffer = new AudioBuffer({ length: audio.sampleRate / 2, sampleRate: audio.sampleRate });
+  buffer.copyToChannel(Float32Array.from({ length: buffer.length }, () => Math.random() - 0.5), 0);
+  const noise = new AudioBufferSourceNode(audio, { buffer });
+  noise.connect(audio.destination);
+  noise.start();
+}
+
 /** With a voice of this machine only, since the others send the text away. Without one it is a tone. */
 export function say(text, hertz = 660) {
   const voice = globalThis.speechSynthesis?.getVoices().find((v) => v.localService && v.lang.startsWith("en"));

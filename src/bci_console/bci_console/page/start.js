@@ -45,9 +45,11 @@ function showForm() {
   setOptions($("robot"), [["sim", "Simulated"], ...(workbench.robot ? [["real", "⚠ Real"]] : [])]);
   if (filledFor?.[0] !== profile.name) {
     $("task").selectedIndex = $("robot").selectedIndex = 0;
+    $("fear").checked = remembered("drive").fear === "yes";
     if (offered($("task"), remembered("drive").task)) $("task").value = remembered("drive").task;
   }
-  const { summary, commands, schemes } = workbench.tasks[$("task").value];
+  $("task-fear").hidden = !state.monitor && !$("fear").checked;
+  const { summary, commands, schemes, frightens } = workbench.tasks[$("task").value];
   const known = verdict.result?.gestures ?? [];
   const subject = [profile.name, $("task").value, known];
   if (JSON.stringify(subject) !== JSON.stringify(filledFor)) {
@@ -62,7 +64,8 @@ function showForm() {
     const box = ({ label, advice }) => checkbox(label, words(label) + (advice ? " (weak)" : ""), use.includes(label));
     $("task-use").replaceChildren(...known.map(box));
   }
-  setText($("task-summary"), summary);
+  const teaches = " With no monitor nothing stops the darts, and the run is kept to train one under Calibrate.";
+  setText($("task-summary"), summary + (frightens && !$("fear").checked ? teaches : ""));
   showRoles(schemes[$("scheme").value] ?? commands, known.map(({ label }) => label));
 }
 
@@ -77,9 +80,9 @@ function show() {
   if (workbench) showForm();
 }
 
-watch(["workbench", "verdict", "control", "profile", "closed"], show);
-$("task").onchange = () => {
-  remember("drive", { task: $("task").value });
+watch(["workbench", "verdict", "control", "profile", "monitor", "closed"], show);
+$("task").onchange = $("fear").onchange = () => {
+  remember("drive", { task: $("task").value, fear: $("fear").checked ? "yes" : "" });
   show();
 };
 $("task-scheme").onchange = () => {
@@ -94,5 +97,6 @@ $("drive").onclick = () =>
     gestures: gestures(),
     scheme: $("scheme").value,
     use: ticked($("task-use")),
+    fear: $("fear").checked,
   });
 $("end-task").onclick = $("cancel-task").onclick = () => ask("end_task");

@@ -8,9 +8,11 @@ from typing import Any
 
 from bci_acquisition.bags.reader import Bag
 from bci_console.calibrate.session import DISCARDED
+from bci_console.people.profiles import FRIGHTS
 from bci_console.wording import for_the_page
 from bci_core.errors import BciError
-from bci_core.messages import REST, Event
+from bci_core.labels import as_trial
+from bci_core.messages import FEAR, REST, Event
 
 Entry = dict[str, Any]
 
@@ -19,6 +21,12 @@ def model_entry(path: Path) -> Entry:
     from bci_console.calibrate.verdict import verdict_of  # its libraries take seconds to load
 
     return _entry(verdict_of, path)
+
+
+def monitor_entry(path: Path) -> Entry:
+    from bci_console.calibrate.verdict import monitor_verdict
+
+    return _entry(monitor_verdict, path)
 
 
 def recording_entry(path: Path) -> Entry:
@@ -58,11 +66,11 @@ def _cached(read: Callable[[Path], Entry], path: Path, state: object) -> Entry:
 
 def _contents(path: Path) -> Entry:
     bag = Bag(path)
-    events = list(bag.messages(Event))
+    events = list(map(as_trial, bag.messages(Event)))
     redone = [(e.onset, e.onset + e.duration) for e in events if e.label == DISCARDED]
     kept = [e for e in events if not any(a < e.onset + e.duration and e.onset < b for a, b in redone)]
     return {
-        "decoder": bag.notes.get("decoder", "face"),
+        "decoder": FEAR if path.name.endswith(FRIGHTS) else bag.notes.get("decoder", "face"),
         "trials": dict(Counter(event.label for event in kept if event.label != REST)),
         "rest_s": round(sum(event.duration for event in kept if event.label == REST)),
     }

@@ -15,6 +15,9 @@ from bci_core.settings import Settings
 from bci_core.text import read_yaml, refuse_newer
 
 CALIBRATION, MODEL, RUN, WARM_UP = "calibration", "model", "run", "warmup"
+MONITOR = "fear"
+FRIGHTS = "-frights"
+"""Ends the name of a run whose darts nothing stopped, and from which the monitor can learn."""
 
 _NOTES, _VERSION = "profile.yaml", 1
 _LONGEST_NAME = 60
@@ -100,7 +103,10 @@ class Profile:
         """The newest first."""
         return sorted(self.folder.glob(f"{kind}-*"), key=lambda path: path.stem, reverse=True)
 
-    def fresh(self, kind: str) -> Path:
-        stem, suffix = f"{kind}-{time.strftime('%Y-%m-%d-%H%M%S')}", ".bci" if kind == MODEL else ""
+    def fresh(self, kind: str, suffix: str = "") -> Path:
+        stem, suffix = (
+            f"{kind}-{time.strftime('%Y-%m-%d-%H%M%S')}",
+            ".bci" if kind in (MODEL, MONITOR) else suffix,
+        )
         paths = (self.folder / f"{stem}{f'-{number}' if number else ''}{suffix}" for number in count())
         return next(path for path in paths if not path.exists())

@@ -7,13 +7,14 @@ from typing import Any
 from bci_acquisition.bags.recordings import SignalBag
 from bci_console.calibrate.protocols import Protocol, read_protocol
 from bci_console.calibrate.recorder import CalibrationRecorder
-from bci_console.calibrate.training import TrainingJob
+from bci_console.calibrate.training import TrainingJob, recordings_of
 from bci_console.calibrate.warm_up import warm_up_protocol, warm_up_verdict
 from bci_console.jobs.background import BackgroundJob
-from bci_console.people.library import Entry, library_of, likely_recordings
+from bci_console.people.library import Entry, library_of, likely_recordings, monitor_entry
 from bci_console.people.profiles import (
     CALIBRATION,
     MODEL,
+    MONITOR,
     RUN,
     WARM_UP,
     Origin,
@@ -26,6 +27,10 @@ from bci_console.settings import ConsoleSettings
 from bci_core.channels import match
 from bci_core.errors import BciError
 from bci_core.messages import REST, Event, SignalInfo
+
+
+def _monitor_of(newest: tuple[Path, ...]) -> Entry | None:
+    return monitor_entry(newest[0]) if newest else None
 
 
 class ProfileStore:
@@ -42,6 +47,7 @@ class ProfileStore:
         """The models made since the person was chosen, which need no warm-up."""
 
         self._library, self._looks = BackgroundJob(), 0
+        self._monitor = BackgroundJob()
         self._shelves: dict[str, list[Entry]] = {}
         self.calibration: CalibrationRecorder | None = None
         self._learn: Callable[[], TrainingJob] | None = None
@@ -68,7 +74,10 @@ class ProfileStore:
     def look(self) -> None:
         """Read the folders again."""
         self._names, self._looks = profile_names(self._home), self._looks + 1
-        self.kept = {k: self._profile.kept(k) if self._profile else [] for k in (CALIBRATION, MODEL, RUN)}
+        self.kept = {
+            k: self._profile.kept(k) if self._profile else [] for k in (CALIBRATION, MODEL, MONITOR, RUN)
+        }
+        self._recordings = tuple(recordings_of(self._profile)) if self._profile else ()
         self.chosen = self._profile.model if self._profile else None
 
     @property
@@ -76,6 +85,13 @@ class ProfileStore:
         if not (model := self.profile.model):
             raise BciError(f"{self.profile.name} has no model yet; calibrate first")
         return model
+
+    @property
+    def monitor(self) -> Path:
+        """The newest model of fear."""
+        if not (models := self.profile.kept(MONITOR)):
+            raise BciError(f"{self.profile.name} has no fear monitor yet; train one under Calibrate")
+        return models[0]
 
     def is_chosen(self, name: str) -> bool:
         return bool(self._profile) and namesake(self._home, name) == self.person
@@ -177,7 +193,7 @@ class ProfileStore:
     def _keep(self, model: str, origin: Origin) -> None:
         notes, helps = self.profile.notes, origin.check and warm_up_verdict(origin.check)["helps"]
         self.profile.note(origins=notes.origins | {model: origin}, model=model if helps else notes.model)
-        self._made.append(model)
+        self._made += [model] * model.startswith(MODEL)
         self.look()
 
     def _model_entry(self, name: str) -> Entry:
@@ -202,7 +218,8 @@ class ProfileStore:
         return entries
 
     def sections(self) -> dict[str, Any]:
-        self._library.follow(library_of, tuple(self.kept[MODEL]), tuple(self.kept[CALIBRATION]), self._looks)
+        self._library.follow(library_of, tuple(self.kept[MODEL]), self._recordings, self._looks)
+        self._monitor.follow(_monitor_of, tuple(self.kept[MONITOR][:1]))
         self._shelves = self._library.view.get("result", self._shelves)
         models, chosen = self._models(), self.chosen and self.chosen.name
         used = next((entry for entry in models if entry["name"] == chosen), {})
@@ -220,6 +237,7 @@ class ProfileStore:
             },
             "library": {"models": models, "recordings": self._shelves.get("recordings", [])}
             | ({"error": self._library.view["error"]} if "error" in self._library.view else {}),
+            "monitor": self._monitor.view.get("result") if self.kept[MONITOR] else None,
             "sitting": self.calibration and self.calibration.session.view(),
             "training": self._training.view() if self._training else starting,
             "verdict": ({"error": used["error"]} if "error" in used else {"result": used} if used else {})

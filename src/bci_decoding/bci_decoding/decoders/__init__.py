@@ -23,11 +23,19 @@ class MissingPart(BciError):
 
 @dataclass(frozen=True)
 class PaperScores:
-    """A paper's own scores: a `table` by row and column, which `caption` explains, and single `figures`."""
+    """A paper's own scores: a `table` by row and column, which `caption` explains, and single `figures`.
+
+    `further` tables go by their keys in the JSON.
+    """
 
     caption: str = ""
     table: dict[str, dict[str, float]] = field(default_factory=dict)
     figures: dict[str, float] = field(default_factory=dict)
+    further: dict[str, "PaperScores"] = field(default_factory=dict)
+
+    @property
+    def tables(self) -> dict[str, "PaperScores"]:
+        return {name: one for name, one in ({"comparison": self} | self.further).items() if one.table}
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,9 @@ class WindowClassifier(ABC):
     steady_channels = True
     """Each label has its own power on each channel, so another is a fault. If not, only a flat channel is."""
 
+    kinds_of_rest = False
+    """In training, give each kind of rest, such as rest/ordinary, a negative label of its own."""
+
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
 

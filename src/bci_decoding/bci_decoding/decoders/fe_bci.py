@@ -10,9 +10,10 @@ import pywt
 from pydantic import Field
 from scipy.special import expit
 
+from bci_core.recording import Recording
 from bci_core.settings import Settings
 from bci_decoding.classifiers.balance import balanced_rows
-from bci_decoding.decoders import Decoder
+from bci_decoding.decoders import Decoder, PaperScores
 from bci_decoding.decoders.base import (
     Arrays,
     Candidate,
@@ -28,7 +29,7 @@ from bci_decoding.preprocessing.filters import Band, band_filter, existing_band
 from bci_decoding.preprocessing.montage import nearest_rows
 from bci_decoding.preprocessing.resampling import resampled
 from bci_decoding.preprocessing.windows import Floats, Preprocessor
-from bci_decoding.training.calibration import Calibration
+from bci_decoding.training.calibration import Calibration, calibration_of, known_trials
 
 RATE = 250.0
 _CHANNELS = ("FC5", "FC6", "C3", "C4")
@@ -54,6 +55,7 @@ class FeBciOptions(Settings):
         default="auto", description="drop is the paper's way; auto keeps muscle where nothing else works."
     )
     hidden: int = Field(default=20, ge=1, le=1000, description="Hidden units of the network.")
+    compare: bool = Field(default=True, description="Have evaluate compare channels and features.")
 
 
 def without_muscle(window: Floats, threshold: float = MUSCLE_ENTROPY) -> Floats:
@@ -176,6 +178,32 @@ def _candidate(
     return Candidate(f"{window_s:g} s of {name}", preprocessor, classifier)
 
 
+def _compare(
+    recordings: Sequence[Recording],
+    test: Sequence[Recording],
+    unlabelled_rest: bool,
+    skip_s: float,
+    options: FeBciOptions,
+) -> PaperScores:
+    if not options.compare:
+        return PaperScores()
+    from bci_decoding.decoders.fe_bci_comparison import compare
+
+    calibration = calibration_of(recordings, unlabelled_rest)
+    held_out = known_trials(test, calibration.labels, unlabelled_rest)
+    if test and not held_out:
+        return PaperScores()
+    rows = list(nearest_rows(_CHANNELS, calibration.recordings[0].info, "fe-bci", most=len(_CHANNELS)))
+    first, *others = (
+        PaperScores(
+            f"balanced accuracy of single held-out windows, by channels and features; {candidate.name}",
+            compare(calibration, candidate, rows, held_out, skip_s),
+        )
+        for candidate in _candidates(calibration, options)
+    )
+    return replace(first, further={"comparison_with_muscle": others[0]} if others else {})
+
+
 FE_BCI = Decoder(
     _candidates,
     FeBciClassifier,
@@ -183,5 +211,6 @@ FE_BCI = Decoder(
     least_evidence_s=0.19,
     tolerance=1.0,
     skip_s=0.25,
+    compare=_compare,
     facial=True,
 )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bci_core.errors import BciError
-from bci_core.labels import with_common_labels
+from bci_core.labels import rest_kind, with_common_labels
 from bci_core.messages import REST, Event
 from bci_core.recording import Recording
 from bci_decoding.decoders import PaperScores, find_decoder
@@ -74,6 +74,32 @@ class Evaluation:
         given = [o.command is not None for o in self.outcomes() if o.label not in self.traces[0].model.labels]
         return sum(given) / len(given) if given else None
 
+    def kinds_of_rest(self) -> dict[str, dict[str, float]]:
+        """For each label such as rest/ordinary: its `trials`, and the share that was `rejected`.
+
+        `switched` is the share that gave the switch gesture, and `gated` that of the windows which the
+        decoder ruled out before any vote, as `sfe` does in steps A and B.
+        """
+        rows: dict[str, list[tuple[float, ...]]] = {}
+        for trace in self.traces:
+            decisions, times = trace.decisions(), trace.track.times
+            for trial in (trial for trial in trace.trials if rest_kind(trial)):
+                gated = np.isinf(
+                    trace.track.outlier_score[(times > trial.onset) & (times <= trial.onset + trial.duration)]
+                )
+                for outcome in outcomes_of(decisions, [trial], 0):
+                    row = (
+                        not outcome.begun,
+                        trace.model.switch in outcome.begun,
+                        gated.sum() / max(gated.size, 1),
+                    )
+                    rows.setdefault(rest_kind(trial), []).append(row)
+        return {
+            kind: {"trials": len(own)}
+            | dict(zip(("rejected", "switched", "gated"), np.mean(own, 0).tolist(), strict=True))
+            for kind, own in sorted(rows.items())
+        }
+
     def confusion(self) -> dict[str, Counter[str]]:
         """For each label, the first command of its trials. At rest, a command counts if it began there."""
         counts: dict[str, Counter[str]] = {}
@@ -96,7 +122,8 @@ class Evaluation:
             "untrained": self.untrained(),
             "confusion": self.confusion(),
             **self.comparison.figures,
-        } | ({"comparison": self.comparison.table} if self.comparison.table else {})
+            **{name: scores.table for name, scores in self.comparison.tables.items()},
+        } | ({"kinds_of_rest": kinds} if (kinds := self.kinds_of_rest()) else {})
 
 
 def evaluate(

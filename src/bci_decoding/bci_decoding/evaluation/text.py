@@ -9,6 +9,11 @@ from bci_decoding.model import Model
 
 Rows = list[tuple[str, str]]
 
+_REST_KIND = (
+    "{rejected:.3f} of {trials} trials gave no command, and {switched:.3f} the switch; "
+    "{gated:.3f} of their windows were ruled out before the vote"
+)
+
 
 def figure(value: float | None, digits: int = 2, unit: str = "") -> str:
     return "–" if value is None else f"{value:.{digits}f}{unit}"
@@ -43,19 +48,19 @@ def evaluation_rows(evaluation: Evaluation) -> Rows:
         ),
         *score_rows(summary),
         *([] if untrained is None else [("untrained", f"{untrained:.3f} of their trials gave a command")]),
+        *((kind, _REST_KIND.format(**row)) for kind, row in evaluation.kinds_of_rest().items()),
         *_figure_rows(evaluation.comparison.figures),
     ]
 
 
 def comparison_rows(evaluation: Evaluation) -> Rows:
-    """The decoder's comparison of classifiers, in columns for a fixed-width font."""
-    if not (table := evaluation.comparison.table):
-        return []
-    return [
-        ("compared", evaluation.comparison.caption),
-        ("", " ".join(f"{features:>8}" for features in next(iter(table.values())))),
-        *((name, " ".join(f"{value:8.3f}" for value in row.values())) for name, row in table.items()),
-    ]
+    """The tables of the decoder's paper, in columns for a fixed-width font."""
+    rows: Rows = []
+    for scores in evaluation.comparison.tables.values():
+        cells = [[name, *(f"{value:.3f}" for value in row.values())] for name, row in scores.table.items()]
+        lines = aligned([["", *next(iter(scores.table.values()))], *cells]).splitlines()
+        rows += [("compared", scores.caption), *(("", line) for line in lines)]
+    return rows
 
 
 def model_rows(model: Model) -> Rows:

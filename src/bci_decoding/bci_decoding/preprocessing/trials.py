@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from bci_core.channels import match
 from bci_core.errors import BciError
+from bci_core.labels import as_trial
 from bci_core.messages import REST, Event, SignalInfo
 from bci_core.recording import Recording
 from bci_decoding.batches import batch_size
@@ -65,7 +66,7 @@ def with_channels(recording: Recording, channels: Sequence[str], rate: float) ->
 def trials_of(recording: Recording, unlabelled_rest: bool = False) -> list[Event]:
     """The events that last, lie within the recording and do not mark it as bad, by onset."""
     end = recording.samples / recording.info.rate
-    events = [event for event in recording.events if not marks_bad(event)]
+    events = [as_trial(event) for event in recording.events if not marks_bad(event)]
     clipped = (
         replace(e, onset=max(e.onset, 0), duration=min(e.onset + e.duration, end) - max(e.onset, 0))
         for e in events

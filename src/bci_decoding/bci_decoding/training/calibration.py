@@ -203,7 +203,7 @@ def _blocks(trial: Event) -> list[Event]:
     """A long rest in parts, so that one minute of it can serve every fold."""
     count = max(int(trial.duration // _BLOCK_S), 1) if trial.label == REST else 1
     length = trial.duration / count
-    return [Event(trial.onset + part * length, length, trial.label) for part in range(count)]
+    return [replace(trial, onset=trial.onset + part * length, duration=length) for part in range(count)]
 
 
 def _labels(recordings: Sequence[Recording], needs_rest: bool) -> tuple[str, ...]:

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_core.errors import BciError
+from bci_core.labels import rest_kind
 from bci_core.progress import Progress
 from bci_decoding.batches import Rows
-from bci_decoding.decoders.base import AdaptiveClassifier, Candidate, Integers
+from bci_decoding.decoders.base import AdaptiveClassifier, Candidate, Integers, WindowClassifier
 from bci_decoding.preprocessing.electrodes import band_power
 from bci_decoding.preprocessing.trials import windows_of
 from bci_decoding.preprocessing.windows import Floats, Windows
@@ -74,6 +75,15 @@ def examples_of(calibration: Calibration, candidate: Candidate) -> Examples:
     return Examples(
         features.array, power.array, *(np.concatenate(column) for column in zip(*parts, strict=True))
     )
+
+
+def labels_for(classifier: WindowClassifier, calibration: Calibration, examples: Examples) -> Integers:
+    """What `fitted_on` is given: see `WindowClassifier.kinds_of_rest`."""
+    if not classifier.kinds_of_rest:
+        return examples.cued
+    kinds = [rest_kind(trial) for run in calibration.runs for trial in run.recording.events]
+    numbers = np.unique(["", *kinds], return_inverse=True)[1][1:][examples.trials]
+    return np.where(examples.cued == 0, -numbers, examples.cued)
 
 
 def _features(candidate: Candidate, windows: Windows, held: Floats | None) -> NDArray[np.float32]:

@@ -22,7 +22,7 @@ from bci_decoding.settings import USUAL_TRAINING, TrainingSettings
 from bci_decoding.training import advice, waking
 from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration, calibration_of
-from bci_decoding.training.examples import examples_of
+from bci_decoding.training.examples import examples_of, labels_for
 from bci_decoding.training.locked import train_locked
 from bci_decoding.training.thresholds import Tuning, against_other_days, merit, tune
 from bci_decoding.training.untrained import has_thresholds, without_training
@@ -175,7 +175,10 @@ def _rank(tuning: Tuning) -> float:
 def _fit(decoder: str, tuning: Tuning, settings: TrainingSettings) -> Model:
     validation = tuning.validation
     calibration, examples, learnt = validation.calibration, validation.examples, validation.learnt
-    classifier = validation.candidate.classifier.fitted_on(examples.features, examples.cued, learnt)
+    classifier = validation.candidate.classifier
+    classifier = classifier.fitted_on(
+        examples.features, labels_for(classifier, calibration, examples), learnt
+    )
     reliability, switch = advice.reliability_of(tuning), classifier.switch
     power, cued = examples.power[learnt], examples.cued[learnt]
     electrodes, quiet = fit_electrodes(power, cued, classifier.steady_channels), None

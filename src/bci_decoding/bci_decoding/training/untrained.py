@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bci_core.errors import BciError
-from bci_core.labels import spelt_as
+from bci_core.labels import as_trial, spelt_as
 from bci_core.messages import REST, SignalInfo
 from bci_core.recording import Recording
 from bci_core.validity import ValiditySettings
@@ -36,7 +36,7 @@ def untrained_model(info: SignalInfo, frequencies: dict[str, float], window_s: f
 
 def has_thresholds(recordings: Sequence[Recording], options: Any, settings: TrainingSettings) -> bool:
     """Whether thresholds are to be learnt, and can be."""
-    rest = settings.unlabelled_rest or any(e.label == REST for r in recordings for e in r.events)
+    rest = settings.unlabelled_rest or any(as_trial(e).label == REST for r in recordings for e in r.events)
     if options.trained and not rest:
         log.warning(
             'no trial is labelled "rest", so the model is untrained and its false commands are unknown'
@@ -47,7 +47,7 @@ def has_thresholds(recordings: Sequence[Recording], options: Any, settings: Trai
 def without_training(recordings: Sequence[Recording], decoder: str, options: Any) -> Model:
     """The recordings give the channels, the rate, the hum, and any labels that `frequencies` lacks."""
     info = recordings[0].info
-    named = {e.label for r in recordings for e in r.events if not marks_bad(e)}
+    named = {as_trial(e).label for r in recordings for e in r.events if not marks_bad(e)}
     named |= {spelt_as(label, [REST, *named]) for label in pairs_of(options.frequencies)}
     targets = sorted(named - {REST})
     if not targets:

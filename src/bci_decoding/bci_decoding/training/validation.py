@@ -17,7 +17,7 @@ from bci_decoding.evaluation.scoring import Decisions, Outcome, ScoredWindows, o
 from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.calibration import Calibration
-from bci_decoding.training.examples import Examples, Mask, performed
+from bci_decoding.training.examples import Examples, Mask, labels_for, performed
 
 FEW_TRIALS = 4
 """With fewer of a gesture, how a fold's network errs says little of the one that learns from all."""
@@ -150,7 +150,8 @@ def _out_of_fold(
         if missing := [name for k, name in enumerate(calibration.labels) if k not in examples.cued[seen]]:
             raise BciError(f"too little signal of {', '.join(missing)}; record more or longer trials")
         rows = np.flatnonzero(examples.folds[:, 1] == fold)
-        classifier = candidate.classifier.rough().fitted_on(examples.features, examples.cued, seen)
+        taught = labels_for(candidate.classifier, calibration, examples)
+        classifier = candidate.classifier.rough().fitted_on(examples.features, taught, seen)
         scores = classifier.scores(examples.features[rows])
         if not isinstance(classifier, AdaptiveClassifier):
             electrodes = fit_electrodes(examples.power[seen], examples.cued[seen], classifier.steady_channels)

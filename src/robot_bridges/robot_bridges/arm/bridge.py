@@ -116,6 +116,11 @@ class ArmBridge:
         elif not (command.repeat or self._plans.steps[command.name].while_held):
             self._waiting = command
 
+    @property
+    def stage(self) -> str:
+        """Of the routine, if there is one."""
+        return self._routine.stage if self._routine else ""
+
     def tick(self, now: Moment) -> None:
         """Call several times within `motion.LEAD_S`."""
         if problem := self._streamer.following_problem(now):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bci_core.messages import FEAR, REST
 from robot_bridges.arm.settings import Limits, RoutineSettings
 from robot_bridges.joints import Vector
 
@@ -30,6 +31,8 @@ class Routine:
         self._random = np.random.default_rng(settings.seed)
         self._top: Vector | None = None
         self._due = float("-inf")
+        self.stage = ""
+        """REST during the strokes, and FEAR from the first dart on, while control is on."""
         self._restart()
 
     def _restart(self) -> None:
@@ -42,6 +45,7 @@ class Routine:
 
     def pause(self) -> None:
         """Control is no longer on. Once the strokes are over, switching on again begins a new trial."""
+        self.stage = ""
         if self._ends is not None:
             self._restart()
 
@@ -60,6 +64,7 @@ class Routine:
         if self._ends is None and self._motions >= (self._sudden_at - 1 if sudden else settings.motions):
             self._ends = now + sudden * settings.sudden_s
         down = np.array([0, 0, -settings.stroke_mm / 1000])
+        self.stage = REST if self._ends is None else FEAR if sudden and now < self._ends else ""
         if self._ends is None:
             self._motions, self._due = self._motions + 1, now + settings.stroke_s + settings.pause_s
             return Leg(self._top + self._motions % 2 * down, self._slow)

@@ -12,6 +12,7 @@ from bci_core.nodes.base import LowLatencyNode, run
 from robot_bridges.arm.bridge import ArmBridge
 from robot_bridges.arm.fit import describe_frame
 from robot_bridges.arm.settings import ArmBridgeSettings
+from robot_bridges.arm.stages import StageEvents
 from robot_bridges.descriptions import is_topic
 from robot_bridges.drivers.ag95 import Ag95
 from robot_bridges.gripper import Gripper
@@ -52,7 +53,9 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         announce_keep_out(self, self.settings.keep_out, bridge.chain.base, bridge.planner.clearance.guessed)
         self.listen(topics.CONTROL_STATE, lambda status: bridge.on_state(status, self.moment()))
         self.listen(topics.COMMAND, lambda command: (skill or bridge).on_command(command, self.moment()))
+        self._stages = self.settings.routine and StageEvents(self.settings.routine.sudden_s)
         if self.settings.routine:
+            self._send_event = self.sender(topics.EVENT)
             self.listen(topics.INTERLOCK, lambda interlock: bridge.on_interlock(interlock, self.moment()))
         self.every(TICK_S, self._tick)
         if gripper := self._gripper:
@@ -90,6 +93,8 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         self._link.look_for_rivals()
         now = self.moment()
         self._bridge.tick(now)
+        for event in self._stages.follow(self._bridge.stage, now.ros) if self._stages else ():
+            self._send_event(event)
         if self._skill:
             self._skill.tick(now)
         self._send_interlock(Interlock("arm", self._bridge.fault(now), late=self._bridge.late(now)))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bci_core.channels import match
 from bci_core.errors import BciError
-from bci_core.labels import with_common_labels
+from bci_core.labels import as_trial, with_common_labels
 from bci_core.messages import REST
 from bci_core.recording import Recording
 from robot_sim.splice import splice
@@ -67,7 +67,7 @@ def _unbroken_trials(recording: Recording) -> Iterator[tuple[str, slice]]:
         span = recording.span(event)
         stop = min(span.stop, recording.samples, *(seam for seam in recording.seams if seam > span.start))
         if stop - span.start > 1:
-            yield event.label, slice(span.start, stop)
+            yield as_trial(event).label, slice(span.start, stop)
 
 
 def _deck(trials: list[NDArray[np.float32]], random: np.random.Generator) -> Iterator[NDArray[np.float32]]:

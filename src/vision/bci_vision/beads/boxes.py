@@ -35,7 +35,9 @@ class BoxScore(Settings):
         return self.right / max(self.beads, 1)
 
     def __str__(self) -> str:
-        return f"recall {self.recall:.2f} of {self.boxes} boxes, precision {self.precision:.2f} of {self.beads} beads"
+        return "recall {recall:.2f} of {boxes} boxes, precision {precision:.2f} of {beads} beads".format(
+            **self.figures()
+        )
 
     def figures(self) -> dict[str, float]:
         return self.model_dump() | {"recall": round(self.recall, 3), "precision": round(self.precision, 3)}

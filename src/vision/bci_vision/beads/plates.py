@@ -36,7 +36,7 @@ def find_plates(grey: Picture) -> list[Mask]:
 
 
 def _is_tracery(thing: Mask) -> bool:
-    """Thin lines that bend or cross: beads on a smooth plate that was taken for the table, or joints of tiles."""
+    """Thin lines that bend or cross, such as beads on a smooth plate that was taken for the table."""
     hull = cv2.contourArea(cv2.convexHull(cv2.findNonZero(thing.astype(np.uint8))))
     return bool(thing.sum() < 0.6 * hull and np.percentile(depth_in(thing)[thing], 90) < _THIN_PX)
 

@@ -1,4 +1,4 @@
-"""A pretrained backbone from Hugging Face, or from a folder with the same files. Import this only to train."""
+"""A pretrained backbone from Hugging Face, or from a folder of its files. Import this only to train."""
 
 import json
 import logging

@@ -87,7 +87,7 @@ def _on_plate(grey: Picture, plate: Mask) -> Iterator[tuple[Points, float, float
         line = cv2.transform(line[None], cv2.invertAffineTransform(band.turn))[0]
         odds = (band.score * trust * evenness * _unlike_an_edge(band) / _EVEN_SCORE) ** 3
         yield (
-            rescaled(line, small.shape, (rows, columns)) + (x, y),
+            np.add(rescaled(line, small.shape, (rows, columns)), (x, y)),
             (2 * band.half + 1) / factor,
             odds / (1 + odds),
         )

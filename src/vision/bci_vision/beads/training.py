@@ -28,7 +28,7 @@ _MOST_SCORED = 60
 
 
 def train_segmenter(examples: list[Example], settings: SegmenterTraining) -> Segmenter:
-    """On a pretrained backbone, the scored decoder is then replaced by one that has learnt from all photos."""
+    """On a pretrained backbone, the scored decoder then makes way for one that learns from all photos."""
     held_out = hold_out(examples)
     learnt = [example for example in examples if example not in held_out]
     if settings.backbone in FROM_SCRATCH:
@@ -59,7 +59,7 @@ def hold_out(examples: list[Example]) -> list[Example]:
         apart = share and examples[0].boxes is None and np.median(overlaps) < 0.5
         return examples[-share:] if apart else []
     chosen: list[str] = []
-    for series in sorted(reversed(counts), key=counts.__getitem__)[:-1]:
+    for series in [series for series, _ in counts.most_common()][:0:-1]:
         chosen += [series] if sum(counts[one] for one in chosen) < share else []
     return [example for example in examples if example.series in chosen]
 

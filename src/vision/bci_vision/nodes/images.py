@@ -13,7 +13,7 @@ from bci_vision.pictures import Frame, as_rgb
 
 
 def image_topic(name: str, *, reliable: bool = True) -> Topic[Frame]:
-    """Only the newest frame is kept. As in image_transport, a name that ends in /compressed is of JPEG or PNG.
+    """Only the newest frame is kept. A name that ends in /compressed is of JPEG or PNG.
 
     A reliable publisher serves every subscriber. To hear a driver that sends best effort, subscribe with
     `reliable` off.

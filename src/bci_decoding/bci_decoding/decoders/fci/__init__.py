@@ -99,15 +99,14 @@ def _compare(
 ) -> PaperScores:
     if not options.compare:
         return PaperScores()
-    from bci_decoding.decoders.fci.comparison import compare
+    from bci_decoding.decoders.fci.comparison import paper_scores
 
     calibration = calibration_of(recordings, unlabelled_rest)
     candidate = _candidate(calibration, options.model_copy(update={"features": tuple(FEATURES)}))
     held_out = known_trials(test, calibration.labels, unlabelled_rest)
     if test and not held_out:
         return PaperScores()
-    caption = "balanced accuracy of single held-out windows, by classifier and feature set"
-    return PaperScores(caption, compare(calibration, candidate, held_out, skip_s))
+    return paper_scores(calibration, candidate, held_out, skip_s)
 
 
 FCI = Decoder(

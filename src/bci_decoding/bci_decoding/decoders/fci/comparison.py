@@ -1,8 +1,10 @@
 """Twelve classifiers on the single, all and elected feature sets (Zhu et al. 2021, Figures 8 to 10)."""
 
 import logging
+import timeit
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,6 @@ from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
 from sklearn.ensemble import AdaBoostClassifier, HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.linear_model import LogisticRegression, RidgeClassifier
-from sklearn.metrics import balanced_accuracy_score
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
@@ -21,19 +22,18 @@ from threadpoolctl import threadpool_limits
 
 from bci_core.recording import Recording
 from bci_decoding.classifiers.balance import balanced_rows
+from bci_decoding.decoders import PaperScores
 from bci_decoding.decoders.base import Candidate, Integers
 from bci_decoding.decoders.fci.boosting import gradient_boosting
-from bci_decoding.decoders.fci.features import ELECTED, FEATURES, feature_columns
+from bci_decoding.decoders.fci.features import ELECTED, FEATURES, emg_features, feature_columns
+from bci_decoding.evaluation.window_splits import Part, balanced_accuracy, window_splits
 from bci_decoding.preprocessing.windows import Floats
 from bci_decoding.training.calibration import Calibration
-from bci_decoding.training.examples import Examples, Mask, examples_of, performed
 
 log = logging.getLogger("bci.evaluation")
 
 # Each split takes 120 fits. Neighbouring windows overlap, so thinning them loses little.
 _EXAMPLES = 80
-
-Part = tuple[Floats, Integers]
 
 
 def classifiers() -> dict[str, Any]:
@@ -61,20 +61,36 @@ def compare(
 
     `candidate` makes all eight features, and `test` have been through `known_trials`.
     """
-    examples = examples_of(calibration, candidate)
-    learnt = performed(examples, candidate, candidate.preprocessor.window / calibration.rate)[0]
-    splits = []
-    if not test:
-        scored = _scored(examples, skip_s) & (examples.runs < len(calibration.recordings))
-        for fold in np.unique(examples.folds[scored, 1]):
-            seen, own = (examples.folds != fold).all(axis=1), examples.folds[:, 1] == fold
-            splits.append((_part(examples, learnt & seen), _part(examples, scored & own)))
-    else:
-        held_out = examples_of(calibration.over(test), candidate)
-        splits.append((_part(examples, learnt), _part(held_out, _scored(held_out, skip_s))))
-    if not (splits and all(len(labels) for _, (_, labels) in splits)):
-        return {}
-    sets = _feature_sets(len(calibration.channels))
+    return paper_scores(calibration, candidate, test, skip_s).table
+
+
+def paper_scores(
+    calibration: Calibration, candidate: Candidate, test: Sequence[Recording], skip_s: float
+) -> PaperScores:
+    """`compare`'s table, and the elimination of features that follows from it."""
+    if not (splits := window_splits(calibration, candidate, test, skip_s)):
+        return PaperScores()
+    table = _by_classifier(splits, len(calibration.channels))
+    weakest_first = sorted(FEATURES, key=lambda name: sum(row[name] for row in table.values()))
+    windows = next(calibration.sample(candidate.preprocessor))[:, 0]
+    elimination = {}
+    with threadpool_limits(1):
+        for gone in range(len(FEATURES)):
+            names = weakest_first[gone:]
+            columns = [column for name in names for column in feature_columns(windows.shape[1])[name]]
+            seconds = min(timeit.repeat(partial(emg_features, windows[:1], names), number=1, repeat=30))
+            accuracy = _accuracy(gradient_boosting(), columns, splits)
+            elimination[",".join(names)] = {"accuracy": accuracy, "ms": 1000 * seconds}
+    caption = "GBC as the features are removed, the weakest first, and the time to compute a window's"
+    return PaperScores(
+        "balanced accuracy of single held-out windows, by classifier and feature set",
+        table,
+        further={"elimination": PaperScores(caption, elimination)},
+    )
+
+
+def _by_classifier(splits: Sequence[tuple[Part, Part]], channels: int) -> dict[str, dict[str, float]]:
+    sets = _feature_sets(channels)
     accuracies = {}
     # Some fits stop early or find VAR and RMS collinear. Their scores say so well enough.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
@@ -82,14 +98,6 @@ def compare(
             log.info(f"Comparing feature sets with {name}")
             accuracies[name] = {key: _accuracy(classifier, columns, splits) for key, columns in sets.items()}
     return accuracies
-
-
-def _scored(examples: Examples, skip_s: float) -> Mask:
-    return (examples.cued >= 0) & (examples.since_s >= skip_s)
-
-
-def _part(examples: Examples, chosen: Mask) -> Part:
-    return examples.features[chosen], examples.cued[chosen]
 
 
 def _feature_sets(channels: int) -> dict[str, list[int]]:
@@ -100,12 +108,11 @@ def _feature_sets(channels: int) -> dict[str, list[int]]:
 
 
 def _accuracy(classifier: Any, columns: list[int], splits: Sequence[tuple[Part, Part]]) -> float:
-    guesses = []
-    for (features, labels), (held_out, _) in splits:
-        rows = balanced_rows(labels, _EXAMPLES)
-        fitted = make_pipeline(StandardScaler(), clone(classifier)).fit(
-            features[rows][:, columns], labels[rows]
+    def guess(learnt: Part, held_out: Floats) -> Integers:
+        rows = balanced_rows(learnt[1], _EXAMPLES)
+        pipeline = make_pipeline(StandardScaler(), clone(classifier))
+        return np.asarray(
+            pipeline.fit(learnt[0][rows][:, columns], learnt[1][rows]).predict(held_out[:, columns])
         )
-        guesses.append(fitted.predict(held_out[:, columns]))
-    truth = np.concatenate([labels for _, (_, labels) in splits])
-    return float(balanced_accuracy_score(truth, np.concatenate(guesses)))
+
+    return balanced_accuracy(splits, guess)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import get_args
 
 from bci_core.recording import Recording
 from bci_core.validity import ValiditySettings
 from bci_decoding.decoders import Decoder, PaperScores
 from bci_decoding.decoders.fear.classifier import FearClassifier
+from bci_decoding.decoders.fear.fitting import REGRESSORS
 from bci_decoding.decoders.fear.options import CHANNEL_SETS, Estimator, FearOptions
 from bci_decoding.decoders.fear.scores import WINDOW_S, figures_of, tally
 from bci_decoding.decoders.fear.study import Judged, Study, candidates
@@ -17,6 +19,9 @@ from bci_decoding.preprocessing.electrodes import fit_electrodes
 from bci_decoding.settings import TrainingSettings
 from bci_decoding.training.assembly import model_of
 from bci_decoding.training.calibration import Calibration, calibration_of, known_trials
+
+_MARGINS = [step / 40 for step in range(21)]
+"""Of Figure 27."""
 
 
 def _figures(judged: Iterable[Judged]) -> dict[str, float]:
@@ -58,7 +63,7 @@ def _compare(
         return PaperScores()
     examples = study.measure(held_out) if test else None
 
-    def scored(**changes: str) -> dict[str, float]:
+    def scored(**changes: str | float) -> dict[str, float]:
         tried = options.model_copy(update=changes)
         return _figures(study.tested(tried, examples, held_out) if examples else study.cross_validated(tried))
 
@@ -67,8 +72,20 @@ def _compare(
         found = {name: scored(estimator=estimator, channels=name) for name in CHANNEL_SETS}
         for short, key in (("FM", "fowlkes_mallows"), ("FA", "false_alarms_per_trial")):
             table[f"{estimator} {short}"] = {str(name): own[key] for name, own in found.items()}
+    sweep: dict[str, dict[str, float]] = {}
+    regressor = options.estimator if options.estimator in REGRESSORS else "svr"
+    for margin, name in product(_MARGINS if table else (), ("front4", "front2")):
+        own = scored(estimator=regressor, channels=name, margin=margin)
+        shown = {"FM": "fowlkes_mallows", "found": "frights_found", "FA": "false_alarms_per_trial"}
+        sweep.setdefault(f"{margin:g}", {}).update(
+            {f"{name} {short}": own[key] for short, key in shown.items()}
+        )
+    caption = f"{regressor} by the threshold's constant c. The best of these is chosen on the scored trials"
     return PaperScores(
-        "Fowlkes–Mallows index (FM) and false alarms a trial (FA), by channel set", table, figures
+        "Fowlkes–Mallows index (FM) and false alarms a trial (FA), by channel set",
+        table,
+        figures,
+        {"threshold_sweep": PaperScores(caption, sweep)},
     )
 
 

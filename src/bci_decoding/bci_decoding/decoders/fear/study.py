@@ -8,7 +8,7 @@ import numpy as np
 from bci_core.errors import BciError
 from bci_core.messages import Event
 from bci_core.recording import Recording
-from bci_decoding.decoders.base import Candidate
+from bci_decoding.decoders.base import Arrays, Candidate
 from bci_decoding.decoders.fear.classifier import BAND_HZ, BINS, FearClassifier
 from bci_decoding.decoders.fear.fitting import Seconds, fit_fear
 from bci_decoding.decoders.fear.options import CHANNEL_SETS, ChannelSet, FearOptions
@@ -59,6 +59,7 @@ class Study:
             if not run.repeats
         )
         self._sets: dict[ChannelSet, list[int]] = {}
+        self._fits: dict[tuple[str, int], Arrays] = {}
         self._calibration = replace(calibration, runs=runs, channels=self.channels)
         self.candidate = next(candidates(calibration, options))
         self.examples = self._results(self._calibration)
@@ -75,7 +76,13 @@ class Study:
         return self._sets[channels]
 
     def fitted(self, options: FearOptions, without: int = -1) -> FearClassifier:
-        """On all but the fold `without`."""
+        """On all but the fold `without`. The margin plays no part in a fit, so its sweep repeats none."""
+        if (key := (options.model_copy(update={"margin": 0}).model_dump_json(), without)) not in self._fits:
+            self._fits[key] = self._fit(options, without)
+        margin = {"margin": np.array(options.margin)} if "margin" in self._fits[key] else {}
+        return FearClassifier(self.candidate.classifier.arrays | self._fits[key] | margin)
+
+    def _fit(self, options: FearOptions, without: int) -> Arrays:
         examples = self.examples
         afraid = examples.cued == 1
         whole = np.where(afraid, examples.since_s, examples.calm_s) >= WINDOW_S - 1e-6
@@ -88,7 +95,7 @@ class Study:
             examples.folds[:, 1],
         )
         learnt = whole & (examples.cued >= 0) & (examples.folds != without).all(axis=1)
-        return FearClassifier(self.candidate.classifier.arrays | fit_fear(seconds.only(learnt), options))
+        return fit_fear(seconds.only(learnt), options)
 
     def cross_validated(self, options: FearOptions) -> Iterator[Judged]:
         runs = self._calibration.runs

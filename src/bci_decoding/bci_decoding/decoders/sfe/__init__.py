@@ -52,6 +52,8 @@ class SfeOptions(Settings):
 class SfeClassifier(WindowClassifier):
     """A window's features are the gate's energies, then its samples. `switch` is 0 until one is chosen."""
 
+    kinds_of_rest = True
+
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays)
         self._gated, self._samples = len(arrays["gate_rows"]), int(arrays["samples"])
@@ -83,6 +85,7 @@ class SfeClassifier(WindowClassifier):
         from bci_decoding.decoders.sfe.net import fit_sfe_net
 
         energies, windows = self._split(features)
+        kinds, labels = labels, labels.clip(0)
         whitener = _whitener(windows[:: len(windows) // 2000 + 1])
         inputs = whitener @ windows
         learnt = {
@@ -90,7 +93,7 @@ class SfeClassifier(WindowClassifier):
             "whitener": whitener,
             "network": export_network(fit_sfe_net(inputs, labels, int(self.arrays["steps"])), [inputs]),
         }
-        switch = fit_switch(windows, labels, self.switch or best_switch(windows, labels))
+        switch = fit_switch(windows, kinds, self.switch or best_switch(windows, labels))
         return SfeClassifier(self.arrays | learnt | switch)
 
     def scores(self, features: Floats) -> Scores:

@@ -12,11 +12,14 @@ _EXAMPLES = 600
 
 
 def fit_switch(windows: Floats, labels: Integers, switch: int) -> Arrays:
-    """`windows` is (windows, channels, samples). The other labels share the second class equally."""
+    """`windows` is (windows, channels, samples).
+
+    The other labels, and the kinds of rest, share the second class equally.
+    """
     from sklearn.svm import SVC
 
     others = np.flatnonzero(labels != switch)
-    others = others[balanced_rows(labels[others], max(_EXAMPLES // int(labels.max()), 1))]
+    others = others[balanced_rows(labels[others], max(_EXAMPLES // max(len(np.unique(labels)) - 1, 1), 1))]
     rows = np.concatenate([others, np.flatnonzero(labels == switch)])
     rows = rows[balanced_rows(labels[rows] == switch, _EXAMPLES)]
     windows, on = windows[rows].astype(np.float64), labels[rows] == switch
