@@ -30,9 +30,10 @@ UR = {
     "config": str(checkout() / "examples" / "ur_with_robotiq.yaml"),
     "arm_bridge.arm.description": arm_of("ur")["description"],
 }
+WRIST_AT_ITS_LIMIT = {"seed": 2005}
 
 
-@pytest.mark.parametrize("arm", [{}, UR], ids=["aubo", "ur"])
+@pytest.mark.parametrize("arm", [WRIST_AT_ITS_LIMIT, UR], ids=["aubo", "ur"])
 def test_the_operator_sorts_the_blocks(tmp_path, arm):
     gestures = {"switch": "duck_mouth", "plus": "smile", "minus": "open_mouth", "next": "raise_brow"}
     changes = FAST | arm | {"scheme": "modes"}

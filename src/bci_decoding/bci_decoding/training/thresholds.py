@@ -77,9 +77,12 @@ def tune(validation: Validation, decoder: Decoder, settings: TrainingSettings) -
     # False commands need not fall at every rung, so the search runs down from the top.
     enough_s = rungs[-1]
     for rung_s in reversed(rungs):
-        if (tried(rung_s).summary.false_per_min or 0) > settings.false_per_min:
+        own_rung = tried(rung_s)
+        if (own_rung.summary.false_per_min or 0) <= settings.false_per_min:
+            enough_s = rung_s
+        # A high rung can delay a meant command into the next rest, which says nothing of the rungs below.
+        elif _unprovoked(own_rung).total() > settings.false_per_min * own_rung.summary.rest_minutes:
             break
-        enough_s = rung_s
     # Whoever asks for a stricter budget than usual has chosen misses over false commands.
     sparing = strictness and settings.false_per_min >= USUAL_TRAINING.false_per_min
     if sparing:
@@ -123,16 +126,20 @@ def against_other_days(tuning: Tuning, other_day: Validation) -> Tuning:
     return tuning
 
 
+def _unprovoked(tuning: Tuning) -> Counter[str]:
+    """The false commands. A gesture that outlasts its cue is lateness, and no likeness of rest."""
+    return Counter(
+        label
+        for before, outcome in pairwise(tuning.outcomes[:1] + tuning.outcomes)
+        for label in outcome.begun
+        if outcome.label == REST and label != before.label
+    )
+
+
 def _slowed(tuning: Tuning, false_per_min: float) -> Tuning:
     """Asks more evidence for the gestures that rest gave, while it gave more than chance can explain."""
     while True:
-        # A gesture that outlasts its cue is the person's lateness, and no likeness of rest.
-        false = Counter(
-            label
-            for before, outcome in pairwise(tuning.outcomes[:1] + tuning.outcomes)
-            for label in outcome.begun
-            if outcome.label == REST and label != before.label
-        )
+        false = _unprovoked(tuning)
         slower = tuning.validity.slower
         worst = next((label for label, _ in false.most_common() if slower.get(label) != LADDER[-1]), None)
         if not worst or gammaincinv(false.total(), _CHANCE) <= false_per_min * tuning.summary.rest_minutes:

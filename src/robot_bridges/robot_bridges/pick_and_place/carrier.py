@@ -50,15 +50,15 @@ class Carrier:
         self.held_at: Destination | None = None
         """The place at which the object is being kept, and which it leaves the way it came."""
 
-    def plan(self, name: str, to: Destination | None, joints: Vector) -> Plan:
-        """Without a destination, only as far as the grasp."""
+    def plan(self, name: str, to: Destination | None, joints: Vector, reverse: bool = False) -> Plan:
+        """Without a destination, only as far as the grasp. With `reverse`, the fingers change places."""
         settings, objects = self._bridge.planner.settings, self._table.objects
         if -self._bridge.chain.forward(joints)[1][2, 2] < _UPRIGHT:
             raise Refusal("the tool does not point down")
         tool, yaw = self._bridge.planner.pose(joints)
         # Measured from the first heading, one turn after another cannot wind the wrist up.
         self._heading = yaw if self._heading is None else self._heading
-        grip = self.held or grip_of(self._table[name], self._heading, settings)
+        grip = self.held or grip_of(self._table[name], self._heading + math.pi * reverse, settings)
         legs = [] if self.held else fetch(tool, grip, objects, settings)
         if self.held_at:
             legs = [Leg(Action.MOVE, tool + self.held_at.approach)]

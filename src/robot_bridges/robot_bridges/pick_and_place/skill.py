@@ -172,10 +172,23 @@ class PickAndPlace:
             if self._place and to is None:
                 raise Refusal("it is no longer free")
             self._plan = self._carrier.plan(self._object, to, joints)
-            self._checks, self._rest = self._carrier.check(self._plan, joints), self._tool
+            self._checks, self._rest = self._either_way(self._plan, joints), self._tool
         if next(self._checks, True):
             self._shown_at = now.steady
             self._stage, self._plan = (Stage.PREVIEW, self._plan) if self._place else (Stage.CHOOSING, None)
+
+    def _either_way(self, plan: Plan, joints: Vector) -> Iterator[None]:
+        """A wrist that would run out of range on the way may have room after half a turn."""
+        try:
+            yield from self._carrier.check(plan, joints)
+        except Refusal as refusal:
+            if self._carrier.held:
+                raise
+            self._plan = self._carrier.plan(self._object, plan.to, joints, reverse=True)
+            try:
+                yield from self._carrier.check(self._plan, joints)
+            except Refusal:
+                raise refusal from None
 
     def _move(self, now: Moment) -> None:
         assert self._plan

@@ -7,13 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.special import expit
 
-from bci_vision.beads.ripples import rippled_beads
 from bci_vision.beads.skeleton import depth_along
 from bci_vision.beads.tracing import Bead, from_top_left
 from bci_vision.curves import resampled
@@ -22,21 +20,15 @@ from bci_vision.pictures import Mask, Picture, rescaled, shrunk
 _WORKING_PX = 160
 _LEVELS = (-1, 0, 1, 2)
 """Log odds. A blob that is fat, or has a weak stretch, is cut again at the next."""
-_RIPPLES_WEIGHT, _NO_RIPPLES = 2.5, 0.3
 _LEAST_PX, _SURE_PX, _SURE_WIDTHS = 8, 20, 2.5
-_SHARPNESS = 1.4
+_SHARPNESS = 1.9
 """Chances along a crest are high by its choice. This power of them puts the doubtful ones under a half."""
 
 
 def beads_along_crests(odds: NDArray[Any], picture: Picture) -> list[Bead]:
-    """`odds` are the network's log odds, at any size. Ripples add to them, as they need no training."""
+    """`odds` are the network's log odds, at any size."""
     odds = shrunk(odds, _WORKING_PX)
-    rippled = np.zeros(odds.shape, np.float32)
     scale = max(picture.shape[:2]) / max(odds.shape)
-    for bead in sorted(rippled_beads(picture), key=lambda bead: bead.confidence):
-        line = np.rint(rescaled(bead.points, picture.shape, odds.shape)).astype(np.int32)
-        cv2.polylines(rippled, [line], False, bead.confidence, max(3, round(bead.width / scale)))
-    odds = odds + _RIPPLES_WEIGHT * (cv2.GaussianBlur(rippled, (0, 0), 2) - _NO_RIPPLES)
     limits = np.subtract(picture.shape[1::-1], 1)
     return [
         replace(
