@@ -103,12 +103,12 @@ def fit_lens(views: Iterable[tuple[str, Picture]]) -> Lens:
     pixels = [corners.astype(np.float32) for corners, _ in seen]
     squares = [np.pad(places, ((0, 0), (0, 1))).astype(np.float32) for _, places in seen]
     # A third radial term would run wild wherever no corner was seen.
-    error, matrix, coefficients, _, _ = cv2.calibrateCamera(
+    error_px, matrix, coefficients, _, _ = cv2.calibrateCamera(
         squares, pixels, size, np.eye(3), np.zeros(5), flags=cv2.CALIB_FIX_K3
     )
-    if not error <= _MOST_LENS_ERROR * max(size):
+    if not error_px <= _MOST_LENS_ERROR * max(size):
         raise BciError(
-            f"the views miss any lens by {error:.1f} pixels; keep the page flat and still, and the focus and "
+            f"the views miss any lens by {error_px:.1f} pixels; keep the page flat and still, and the focus and "
             "zoom fixed. A fisheye needs --camera-info"
         )
     if (cover := _cover(np.vstack(pixels), size)) < _LEAST_VIEWS_COVER:

@@ -43,7 +43,12 @@ def test_evaluate_gives_the_papers_scores_as_the_live_decoder_earns_them():
     assert found["comparison"]["svr FM"]["front4"] == found["fowlkes_mallows"]
     sweep = found["threshold_sweep"]
     assert sweep["0.2"]["front4 FM"] == found["fowlkes_mallows"]
-    assert sweep["0"]["front4 found"] > sweep["0.5"]["front4 found"] and len(sweep) == 21
+
+
+def test_the_sweep_trades_false_alarms_for_the_threshold():
+    evaluation = evaluate([frights(0, 3, 20)], "fear", [frights(1, 2)], options={"estimator": "ridge"})
+    alarms = [row["front2 FA"] for row in evaluation.as_json()["threshold_sweep"].values()]
+    assert len(alarms) == 21 and alarms[0] > alarms[8] >= alarms[-1] == 0
 
 
 def test_a_model_of_version_1_still_works():

@@ -35,7 +35,7 @@ class ResNet(nn.Module):
         self._weights = {}
         for name, tensor in weights.items():
             for old, new in _RESNET_NAMES:
-                name = re.sub(old, new, name)  # type: ignore[call-overload]
+                name = re.sub(old, new, name)
             self._weights[name] = tensor
 
     def forward(self, pictures: Tensor) -> list[Tensor]:

@@ -48,12 +48,14 @@ def read_boxes(path: Path) -> Boxes:
     boxes = []
     with open_text(path) as file:
         for number, line in enumerate(file, 1):
-            if (text := line.partition("#")[0].strip()) and (box := _box(text)) is None:
+            if not (text := line.partition("#")[0].strip()):
+                continue
+            if (box := _box(text)) is None:
                 raise BciError(
                     f'{path}, line {number}: "{printable(text)}" is no box; write the class, the middle\'s x '
                     "and y, the width and the height, as shares of the picture: 0 0.5 0.5 0.1 0.8"
                 )
-            boxes += [box] if text else []
+            boxes.append(box)
     return np.reshape(boxes, (-1, 2, 2)).clip(0, 1)
 
 

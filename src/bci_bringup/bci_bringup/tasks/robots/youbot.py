@@ -42,9 +42,9 @@ def plan(task: Task, folder: Path) -> Robot:
             task, "robot_sim", "youbot_simulator", YoubotSimulatorSettings, seed=task.arguments.seed, **shared
         )
     gestures = (CONFIRM, BEAD) if settings.work == "weld" else (CONFIRM,)
-    finder, names = _finder(task, settings), _CAMERAS[settings.work]
+    finder = _finder(task, settings)
     if simulator is None:
-        cameras = (node for name in names for node in real_camera(task, finder, name))
+        cameras = (node for name in _CAMERAS[settings.work] for node in real_camera(task, finder, name))
         return Robot(bridge, None, gestures, "youbot", vision=(finder, *cameras))
     from robot_sim.youbot.cameras import VIEWS
 

@@ -36,7 +36,7 @@ def compare(
             logs = steps.movement_logs(movements, held_out.coherences, sides, screen.arms)
             label = np.where(sides == arm[:, None], logs, -np.inf).argmax(axis=1)
             hits[kind].append(np.array([held_out.sides, arm, held_out.labels, label]))
-    table, first, second = {}, {}, {}
+    table, first, second = (dict[str, dict[str, float]]() for _ in range(3))
     for name, parts in hits.items():
         if parts:
             side, arm, label, movement = np.hstack(parts)
