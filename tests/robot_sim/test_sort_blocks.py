@@ -29,6 +29,7 @@ FAST = {
 UR = {
     "config": str(checkout() / "examples" / "ur_with_robotiq.yaml"),
     "arm_bridge.arm.description": arm_of("ur")["description"],
+    "arm_bridge.pick_and_place.hover_mm": 100,
 }
 WRIST_AT_ITS_LIMIT = {"seed": 2005}
 

@@ -34,6 +34,7 @@ FINGERS = ("left_finger", "right_finger")
 PAD = np.array([0.008, 0.02, 0.024])
 
 _POSTURES_TRIED = 40
+_STRIDE_M, _MOST_STRIDES, _FARTHER_M = 0.04, 30, 0.1
 
 
 def add_box(body: Any, name: str, size: Any, rgba: Any, **options: Any) -> None:
@@ -171,7 +172,7 @@ def bare_table(settings: ArmSimulatorSettings) -> ArmWorld:
 
 
 def start_joints(chain: Chain, tool_at: Vector, intrusion: Callable[[Vector], str] = lambda _: "") -> Vector:
-    """Of the ways to point the tool down there with no `intrusion`, the one that leaves the most room."""
+    """Of the ways to point the tool down there with no `intrusion`, the one with the most room and reach."""
     random = np.random.default_rng(0)
     middle = (chain.lower + chain.upper) / 2
     lower, upper = np.maximum(chain.lower, middle - np.pi), np.minimum(chain.upper, middle + np.pi)
@@ -187,7 +188,23 @@ def start_joints(chain: Chain, tool_at: Vector, intrusion: Callable[[Vector], st
     if not usable:
         raise BciError(f"the simulated arm cannot point its tool down at {tool_at.round(3).tolist()} m")
     usable.sort(key=lambda joints: float(np.sum(((2 * joints - lower - upper) / (upper - lower)) ** 4)))
-    return next((joints for joints in usable if not intrusion(joints)), usable[0])
+    best = next((joints for joints in usable if not intrusion(joints)), usable[0])
+    # An offset wrist, as a UR's, reaches much farther when it is folded the other way.
+    enough = _reach(chain, best) + _FARTHER_M
+    return next(
+        (joints for joints in usable if _reach(chain, joints) > enough and not intrusion(joints)), best
+    )
+
+
+def _reach(chain: Chain, joints: Vector) -> float:
+    """How far the tool can go straight out from the base."""
+    position, rotation = chain.forward(joints)
+    stride = np.append(position[:2], 0) * _STRIDE_M / max(float(np.linalg.norm(position[:2])), 1e-9)
+    for strides in range(_MOST_STRIDES):
+        if (further := chain.inverse(position + (strides + 1) * stride, rotation, joints)) is None:
+            break
+        joints = further
+    return strides * _STRIDE_M
 
 
 def _build(arm: Arm, joints: tuple[str, ...]) -> Any:
