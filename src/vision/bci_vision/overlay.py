@@ -17,6 +17,8 @@ _Colour = tuple[int, int, int]
 _COLOURS = ((86, 180, 233), (230, 159, 0), (0, 158, 115), (204, 121, 167), (0, 114, 178), (213, 94, 0))
 _MARKED, _BLACK, _WHITE = (240, 228, 66), (0, 0, 0), (255, 255, 255)
 _FRACTION_BITS = 4
+_LARGE = 1.7
+"""For names that the person chooses by, on a page that shows the picture at half its size."""
 
 
 def draw_beads(picture: Picture, beads: Sequence[Bead], marked: Collection[int] = ()) -> Picture:
@@ -73,8 +75,8 @@ def draw_dialogue(picture: Picture, table: TableCalibration, dialogue: Dialogue,
         if one.name in (dialogue.object, dialogue.place, highlighted):
             _line(canvas, ring, _MARKED, True, 3 * pen)
         # A place is named below and an object above, so that both can be read when one is on the other.
-        y = ring[:, 1].max() + 12 * pen if one.is_place else ring[:, 1].min() - 4 * pen
-        _label(canvas, one.name, np.array([ring[:, 0].max(), y]))
+        y = ring[:, 1].max() + 16 * pen if one.is_place else ring[:, 1].min() - 4 * pen
+        _label(canvas, one.name, np.array([ring[:, 0].max(), y]), _LARGE)
     return canvas
 
 
@@ -87,9 +89,9 @@ def _line(canvas: Picture, points: Points, colour: _Colour, closed: bool, width:
     cv2.polylines(canvas, [fixed], closed, colour, width, cv2.LINE_AA, _FRACTION_BITS)
 
 
-def _label(canvas: Picture, text: str, at: Points) -> None:
+def _label(canvas: Picture, text: str, at: Points, size: float = 1.0) -> None:
     pen = _pen(canvas)
-    font = (cv2.FONT_HERSHEY_SIMPLEX, 0.45 * pen)
+    font = (cv2.FONT_HERSHEY_SIMPLEX, 0.45 * pen * size)
     (width, height), _ = cv2.getTextSize(text, *font, pen)
     x = int(np.clip(at[0] - width, 0, canvas.shape[1] - width))
     y = int(np.clip(at[1] - 2 * pen, height, canvas.shape[0] - 1))

@@ -60,6 +60,9 @@ function show() {
   const { stimulus, consent, pictures } = state;
   $("display").hidden = !stimulus;
   $("driving").classList.toggle("flickers", Boolean(stimulus));
+  // Without flicker, the camera's picture is what names the things to choose from.
+  const home = stimulus ? $("robot-card") : $("choices");
+  if ($("cameras").parentElement !== home) home.insertBefore($("cameras"), stimulus ? $("last-command") : null);
   if (!stimulus) return flicker("drive", []);
   for (const name of images.keys()) if (!(name in pictures)) images.delete(name);
   Object.keys(pictures).forEach(image);

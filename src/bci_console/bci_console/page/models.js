@@ -13,7 +13,7 @@ const percent = (share) => `${Math.round(100 * share)} %`;
 const button = (text, onclick, attributes = {}) => html("button", { onclick, ...attributes }, text);
 
 /** "model-2026-03-01-142233.bci" is "2026-03-01 14:22:33". */
-export const dated = (name) => name.replace(/^[a-z]+-(\d{4}-\d\d-\d\d)-(\d\d)(\d\d)(\d\d)(-\d+)?(\.bci)?$/, "$1 $2:$3:$4$5");
+export const dated = (name) => name.replace(/^[a-z]+-(\d{4}-\d\d-\d\d)-(\d\d)(\d\d)(\d\d)(-\d+)?(\.bci|-frights)?$/, "$1 $2:$3:$4$5");
 
 export function warmUp() {
   const start = () => {

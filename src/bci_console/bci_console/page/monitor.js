@@ -7,9 +7,9 @@ const LEAST_FRIGHTS = 3;
 
 const recordings = () => state.library.recordings.filter(({ decoder }) => decoder === "fear");
 
-watch(["library", "monitor"], ({ monitor }) => {
+watch(["library", "monitor", "sitting", "training"], ({ monitor, sitting, training }) => {
   const frights = recordings().reduce((sum, { trials }) => sum + (trials.fear ?? 0), 0);
-  $("monitor-card").hidden = !monitor && !recordings().length;
+  $("monitor-card").hidden = Boolean((sitting && !sitting.done) || (training && !training.error)) || (!monitor && !recordings().length);
   $("train-monitor").disabled = frights < LEAST_FRIGHTS;
   setText($("train-monitor"), `Train on ${frights} fright${frights === 1 ? "" : "s"}`);
   const verdict = monitor && (monitor.error ? `⚠ ${sentence(monitor.error)}` : `${monitor.good ? "✓" : "⚠"} ${monitor.text} Switch it on under Drive.`);

@@ -60,5 +60,9 @@ def _table(levels: NDArray[Any]) -> Mask:
         lighter = (mean_within(levels, patch, 3) - levels)[beyond] > _LIGHTER
         if areas[number] > levels.size / 4 or lighter.sum() > 0.3 * lighter.size:
             table += patch
+    # What a thin ring encloses is more of the same surface.
+    differences = np.where(table > 0, 0, np.abs(levels - mean_within(levels, table, 20)))
+    usual = np.bincount(labels.ravel(), differences.ravel()) / np.maximum(areas, 1)
+    table[((usual < _LIGHTER) & (areas > _LEAST_PLATE_PX))[labels] & (labels > 0)] = 1
     alike = np.abs(levels - mean_within(levels, table, 5)) < _LIGHTER
     return np.asarray((table > 0) | (alike & (cv2.dilate(table, disk(3)) > 0)))

@@ -28,7 +28,7 @@ _LEAST_WIDTHS_ALONE = 5
 _DETAIL_PX = (1, 3)
 """Finer detail is the plate's grain, and coarser is its lighting."""
 _FAINT = 0.003
-_EVEN_SCORE = 0.22
+_EVEN_SCORE = 0.18
 """The score that gives a confidence of a half."""
 _FURTHER = 0.6
 """Each further bead on a plate counts this much less, since spatter beside the first ripples too."""
