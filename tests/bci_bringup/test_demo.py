@@ -3,7 +3,9 @@
 import json
 
 import pytest
+from benchmarks._arms import arm_of
 
+from bci_bringup.checkout import checkout
 from support.command import bci, patient, refusal
 
 
@@ -50,6 +52,19 @@ def test_recorded_rest_moves_nothing(data):
     result, _ = demo("move_block", *face_eeg(data), "--rest", 10)
     assert (result["signals"], result["commands"]) == ("recorded", 0)
     assert result["moved_mm"] < 0.2
+
+
+def test_a_ur_sorts_the_blocks_with_a_gripper_behind_an_action(synthetic_model):
+    result, terminal = demo(
+        "sort_blocks",
+        f"model:={synthetic_model}",
+        f"config:={checkout() / 'examples' / 'ur_with_robotiq.yaml'}",
+        f"arm_bridge.arm.description:={arm_of('ur')['description']}",
+        "arm_bridge.limits.speed:=0.25",
+        "arm_bridge.limits.lag_mm:=50",
+        "arm_bridge.pick_and_place.hover_mm:=40",
+    )
+    assert result["placed"] == 4 and terminal.count("Any gesture halts") == 4
 
 
 def test_hand_drink(synthetic_model):

@@ -57,7 +57,8 @@ function showTargets({ targets, backdrop, ours }) {
 }
 
 function show() {
-  const { stimulus, consent, pictures } = state;
+  const { consent, pictures } = state;
+  const stimulus = state.closed ? null : state.stimulus;
   $("display").hidden = !stimulus;
   $("driving").classList.toggle("flickers", Boolean(stimulus));
   // Without flicker, the camera's picture is what names the things to choose from.

@@ -2,10 +2,10 @@
 
 import { html, sentence, words } from "./dom.js";
 
-const UNITS = { s: "s", mm: "mm", ml: "ml", deg: "°" };
+const UNITS = { s: "s", mm: "mm", ml: "ml", deg: "°", mm_s: "mm/s" };
 
 function figure([key, value]) {
-  const [, name, unit] = key.match(/^(.*?)(?:_(s|mm|ml|deg))?$/);
+  const [, name, unit] = key.match(/^(.*?)(?:_(mm_s|s|mm|ml|deg))?$/);
   const text = value === null ? "–" : `${+value.toFixed(Math.abs(value) < 10 ? 3 : 1)} ${UNITS[unit] ?? ""}`;
   return html("div", {}, html("dt", {}, words(name)), html("dd", {}, text));
 }

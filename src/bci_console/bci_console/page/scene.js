@@ -131,7 +131,8 @@ function paint() {
   canvas.hidden = !solids.length && !lines.length;
   if (canvas.hidden) return void (view.bounds = null);
   if (box) lines.push(...edges(box));
-  const small = [...solids, ...keepOut()].filter(({ size }) => Math.max(...size) < 1);
+  // The youBot has no workspace, and its seam would be lost beside the person's shape.
+  const small = [...solids, ...(box ? keepOut() : [])].filter(({ size }) => Math.max(...size) < 1);
   const corners = (small.length ? small : solids).flatMap(({ pose, size }) => faces(pose, size, false).flat());
   const { centre, size } = widen([...corners, ...lines.flatMap(({ pose, line }) => line.map((p) => apply(pose, p)))]);
   const { pen, width, height } = sheet(canvas);
