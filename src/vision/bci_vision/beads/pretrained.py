@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 
 import torch
-from huggingface_hub import hf_hub_download
+from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
 from safetensors import SafetensorError
 from safetensors.torch import load_file
 
@@ -51,6 +51,8 @@ def _files_of(name: str) -> list[Path]:
     for library in ("httpx", "httpx2", "huggingface_hub"):
         logging.getLogger(library).setLevel(logging.ERROR)
     try:
+        # A download would try for half a minute before it gave up on a missing network.
+        get_hf_file_metadata(hf_hub_url(name, _FILES[0]))
         return [Path(hf_hub_download(name, file)) for file in _FILES]
     except Exception as error:  # The client's errors, and those of its HTTP library, share no other class.
         raise BciError(
