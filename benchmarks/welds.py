@@ -15,7 +15,7 @@ from bci_vision.settings import BOX_BACKBONE, PRETRAINED_STEPS, SegmenterTrainin
 from benchmarks._recorded import data_folder
 
 SETS = ("set1", "set2")
-VIDEOS = {"1": "used in design", "2": "not used in design"}
+VIDEOS = ("1", "2")
 UNTRAINED = "untrained"
 
 
@@ -55,8 +55,8 @@ def _scored(name: str, video: str, segmenter: Segmenter | None) -> dict[str, Any
 
 def show(result: dict[str, Any]) -> None:
     line = (
-        "{trained_on} ({training_s} s) on {set}, video {video} ({use}): recall {recall:.2f} "
+        "{trained_on} ({training_s} s) on {set}, video {video}: recall {recall:.2f} "
         "of {boxes} boxes, precision {precision:.2f}; {photo_s:.2f} s a photo"
     )
     for row in result["rows"]:
-        print(line.format(use=VIDEOS[row["video"]], **row))
+        print(line.format(**row))
