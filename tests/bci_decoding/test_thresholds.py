@@ -7,7 +7,7 @@ from bci_decoding.training.thresholds import tune
 
 
 def tuned(false_at):
-    """The threshold for gestures of 2 s. `false_at` gives what a rest after a smile begins, by the threshold."""
+    """The threshold for gestures of 2 s. `false_at` gives the commands in the rest after a smile."""
 
     def outcomes(validity):
         given = "smile" if validity.threshold_s < 2 else None

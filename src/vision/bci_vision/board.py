@@ -108,8 +108,8 @@ def fit_lens(views: Iterable[tuple[str, Picture]]) -> Lens:
     )
     if not error_px <= _MOST_LENS_ERROR * max(size):
         raise BciError(
-            f"the views miss any lens by {error_px:.1f} pixels; keep the page flat and still, and the focus and "
-            "zoom fixed. A fisheye needs --camera-info"
+            f"the views miss any lens by {error_px:.1f} pixels; keep the page flat and still, and the "
+            "focus and zoom fixed. A fisheye needs --camera-info"
         )
     if (cover := _cover(np.vstack(pixels), size)) < _LEAST_VIEWS_COVER:
         log.warning(
