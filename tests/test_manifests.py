@@ -104,4 +104,6 @@ def test_pip_installs_every_library_that_is_imported():
     declared = {re.match(r"[\w-]+", need)[0] for need in project["dependency-groups"]["libraries"]}
     modules = set().union(*map(imported, PYTHON_PACKAGES)) & set(LIBRARIES)
     assert {LIBRARIES[module][1] for module in modules - OPTIONAL} <= declared
-    assert set(project["project"]["optional-dependencies"]) >= OPTIONAL
+    extras = project["project"]["optional-dependencies"]
+    on_demand = {re.match(r"[\w-]+", need)[0] for need in extras["brainflow"] + extras["torch"]}
+    assert {LIBRARIES[module][1] for module in OPTIONAL} <= on_demand

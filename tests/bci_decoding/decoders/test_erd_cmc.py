@@ -170,9 +170,9 @@ def arms_only(recording):
 
 @pytest.mark.parametrize("decoder", ["motor", "erd-cmc"])
 def test_eeg_alone_tells_left_right_and_rest(decoder):
-    training, test = (arms_only(calibrate(SyntheticArms(seed), 2, 4, 3)) for seed in (7, 8))
+    training, test = (arms_only(calibrate(SyntheticArms(seed), n, 4, 3)) for seed, n in ((7, 4), (8, 2)))
     found = evaluate([training], decoder, [test]).as_json()
-    assert found["trial"] >= 0.85 and found["wrong"] == 0
+    assert found["trial"] >= 0.85 and found["right"] >= 0.5 and found["wrong"] == 0
 
 
 def test_a_model_of_version_1_still_works():
