@@ -5,6 +5,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, ClassVar, Generic, TypeVar
 
 import rclpy
@@ -13,6 +14,7 @@ from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import get_rmw_implementation_identifier
 from std_srvs.srv import Trigger
 
 from bci_core.errors import BciError, escaped, explanation, is_out_of_memory
@@ -23,6 +25,7 @@ from bci_core.nodes.parameters import accept_changes, declare
 from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
 from bci_core.settings import Settings
+from bci_core.transport import without_shared_memory
 
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
@@ -32,6 +35,8 @@ _LINGER_S = 0.5
 
 class BaseNode(Node, Generic[S]):
     executor_type: ClassVar[Any] = SingleThreadedExecutor
+    shared_memory: ClassVar[bool] = True
+    """Images need it. A node that must never be held up does without: see `bci_core.transport`."""
 
     def __init__(self, name: str, settings_type: type[S]) -> None:
         try:
@@ -110,6 +115,7 @@ class LowLatencyNode(BaseNode[S]):
     """Half the processor time and less delay, but no guard conditions and no message info in callbacks."""
 
     executor_type = QuickExecutor
+    shared_memory = False
 
 
 def _refuse_tuning(settings: Settings, now: Moment) -> None:
@@ -131,9 +137,11 @@ def run(make_node: Callable[[], BaseNode[Any]]) -> None:
     # rclpy's own handlers would shut the context down before `close` could publish a stop.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: interrupts.append(received))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    shared = getattr(make_node, "shared_memory", True)
     try:
-        node = make_node()
+        with nullcontext() if shared else without_shared_memory(get_rmw_implementation_identifier()):
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+            node = make_node()
         # A full collection that walks every imported library would pause the node for tens of milliseconds.
         gc.freeze()
         try:

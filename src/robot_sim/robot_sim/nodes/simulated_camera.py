@@ -11,6 +11,8 @@ from robot_sim.scene import Scene
 
 
 class SimulatedCameraNode(LowLatencyNode[SimulatedCameraSettings]):
+    shared_memory = True
+
     def __init__(self) -> None:
         super().__init__("simulated_camera", SimulatedCameraSettings)
         self._camera = SimulatedCamera(self.settings)

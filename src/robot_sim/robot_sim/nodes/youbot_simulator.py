@@ -26,6 +26,8 @@ _DRIVER_QOS = QoSProfile(depth=1000)
 
 
 class YoubotSimulatorNode(LowLatencyNode[YoubotSimulatorSettings]):
+    shared_memory = True  # for its cameras
+
     def __init__(self) -> None:
         super().__init__("youbot_simulator", YoubotSimulatorSettings)
         driver = self.settings.driver
