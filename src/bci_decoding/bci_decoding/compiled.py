@@ -30,7 +30,7 @@ def writes(dimensions: int, dtype: DTypeLike = np.float64) -> Any:
 
 
 def kernel(*arguments: Any, exact: bool = False) -> Callable[[Function], Function]:
-    """`arguments` are `reads`, `writes` or `int`. An `exact` kernel rounds just as it is written."""
+    """`arguments` are `reads`, `writes`, `int` or a Numba type. An `exact` kernel rounds as it is written."""
     signature = tuple(types.int64 if argument is int else argument for argument in arguments)
     return _cached([signature], **_OPTIONS, fastmath=not exact and _REGROUPED)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,14 +39,14 @@ class ScoredWindows:
     outlier_score: Floats
 
     def decide(self, validity: ValiditySettings) -> Decisions:
-        accepted = np.zeros(len(self.times), bool)
-        check = validity_check(validity, self.hop_s)
-        columns = (self.restarts, self.labels, self.confidences, self.outlier_score)
-        for row, (restart, *window) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            if restart:
-                check = validity_check(validity, self.hop_s)
-            accepted[row] = check.update(*window) >= 1
-        return Decisions(self.times, self.labels, accepted, self.restarts)
+        labels, confidences, outlier_score = (
+            column.tolist() for column in (self.labels, self.confidences, self.outlier_score)
+        )
+        nearness: list[float] = []
+        for start, stop in pairwise([0, *np.flatnonzero(self.restarts).tolist(), len(self.times)]):
+            update = validity_check(validity, self.hop_s).update
+            nearness += map(update, labels[start:stop], confidences[start:stop], outlier_score[start:stop])
+        return Decisions(self.times, self.labels, np.array(nearness) >= 1, self.restarts)
 
 
 @dataclass(frozen=True)
@@ -88,11 +89,13 @@ def outcomes_of(decisions: Decisions, trials: Sequence[Event], skip_s: float) ->
     begins[1:] &= ~accepted[:-1] | (labels[1:] != labels[:-1]) | decisions.restarts[1:]
     began_at = np.maximum.accumulate(np.where(begins, times, -np.inf))
     outcomes = []
-    for trial in trials:
-        edges = (trial.onset + max(skip_s - 1e-6, 1e-6), trial.onset + trial.duration + 1e-6)
-        rows = slice(*np.searchsorted(times, edges))
+    edges = [
+        (trial.onset + max(skip_s - 1e-6, 1e-6), trial.onset + trial.duration + 1e-6) for trial in trials
+    ]
+    for trial, span in zip(trials, np.searchsorted(times, edges).tolist(), strict=True):
+        rows = slice(*span)
         seen = labels[rows].tolist()
-        hits = np.flatnonzero(accepted[rows])
+        hits = accepted[rows].nonzero()[0]
         outcomes.append(
             Outcome(
                 trial.label,

@@ -61,7 +61,10 @@ class SsvepClassifier(WindowClassifier):
     def spectra(self, windows: Floats) -> tuple[Complexes, Complexes]:
         """(windows, targets, harmonics, sources, bins), and the alpha band as (windows, sources, bins)."""
         sources = self.arrays["unmixing"] @ windows[:, 0, :, :: int(self.arrays["step"])]
-        spectra, cycles = (sources @ self._waves).view(np.complex128), self.arrays["cycles"]
+        # One product for all windows, since one for each would lay out the waves anew every time.
+        products = sources.reshape(-1, sources.shape[-1]) @ self._waves
+        spectra = products.view(np.complex128).reshape(*sources.shape[:2], self._waves.shape[1] // 2)
+        cycles = self.arrays["cycles"]
         around = spectra[..., : cycles.size].reshape(*spectra.shape[:2], *cycles.shape)
         return np.moveaxis(around, 1, 3), spectra[..., cycles.size :]
 
