@@ -22,6 +22,8 @@ from support.backbones import write_dino, write_resnet
 from support.beads import SIZE, error_px, line, welded_plates
 
 SAMPLE = Path(__file__).parent / "samples" / "segmenter-2.bci"
+# Random weights hardly see ripples alone. A network on them would guess the plate's middle, half sure.
+SHINE = 100
 
 
 def vision(*arguments):
@@ -32,7 +34,7 @@ def vision(*arguments):
 def write_photos(folder, names):
     folder.mkdir()
     for number, name in enumerate(names):
-        picture, lines = welded_plates(number, 90 * (number % 2))
+        picture, lines = welded_plates(number, 90 * (number % 2), shine=SHINE)
         write_picture(picture, folder / f"{name}.png")
         rows = [[0, *one.mean(axis=0) / SIZE, *(np.ptp(one, axis=0) + 24) / SIZE] for one in lines]
         np.savetxt(folder / f"{name}.txt", rows, "%.4g")
@@ -43,11 +45,11 @@ def write_photos(folder, names):
 def test_training_from_boxes_holds_out_a_video_and_finds_new_beads(tmp_path, write_backbone):
     pytest.importorskip("torch")
     photos = write_photos(tmp_path / "photos", ["a-1", "a-2", "a-3", "a-4", "b-1", "b-2"])
-    options = ["--backbone", write_backbone(tmp_path / "backbone"), "--steps", 120, "--size-px", 192]
+    options = ["--backbone", write_backbone(tmp_path / "backbone"), "--steps", 200, "--size-px", 192]
     result = vision("train", photos, "--out", tmp_path / "beads.bci", *options)
     assert (result["photos"], result["held_out"], result["boxes"]) == (6, ["b-1.png", "b-2.png"], 4)
     assert vision("score", photos, "--model", tmp_path / "beads.bci")["recall"] == 1
-    picture, lines = welded_plates(99)
+    picture, lines = welded_plates(99, shine=SHINE)
     segmenter = load_segmenter(tmp_path / "beads.bci")
     assert error_px(find_beads(picture, segmenter), lines) < 8
     assert not segmenter(picture)[:, :40].any() and segmenter(picture).any()

@@ -97,15 +97,15 @@ def error_px(beads, lines):
     return max(min(apart(bead.points, resampled(points, 0.5)) for bead in beads) for points in lines)
 
 
-def welded_plates(seed=0, angle=0, rippled=(True, True)):
-    """Two long, grainy plates on a light table, and their beads' lines: ripples of no mean contrast."""
+def welded_plates(seed=0, angle=0, rippled=(True, True), shine=0):
+    """Two long, grainy plates on a light table, and their beads' lines: ripples of mean contrast `shine`."""
     random, grey = np.random.default_rng(seed), np.full((SIZE, SIZE), 200.0)
     lines = []
     for left, has_bead in zip((70, 230), rippled, strict=True):
         grey[70:330, left : left + 100] = (80 + 3 * _noise(random, 0.8))[70:330, left : left + 100]
         x = left + int(random.integers(35, 65))
         if has_bead:
-            grey[72:328, x - 9 : x + 10] += 25 * _noise(random, 2)[72:328, x - 9 : x + 10]
+            grey[72:328, x - 9 : x + 10] += shine + 25 * _noise(random, 2)[72:328, x - 9 : x + 10]
             lines.append(line((x, 72), (x, 327)))
     warp = cv2.getRotationMatrix2D((SIZE / 2, SIZE / 2), -angle, 1)
     grey = cv2.warpAffine(grey, warp, (SIZE, SIZE), borderValue=200) + random.normal(0, 1, grey.shape)
