@@ -9,13 +9,10 @@ from bci_bringup.checkout import checkout
 from support.command import bci, patient, refusal
 
 
-def demo(*arguments, again=True):
+def demo(*arguments):
     run = bci("demo", *arguments, *patient(arguments[0]), "--headless", "--json", timeout=400)
     assert run.stdout, run.stderr
     result = json.loads(run.stdout)
-    # The firmware's watchdog is the one that no parameter slows, and a busy test machine can trip it.
-    if again and "the link lagged" in result["failure"]:
-        return demo(*arguments, again=False)
     assert result["success"] and run.returncode == 0, f"{result}\n{run.stderr}"
     return result, run.stderr
 
