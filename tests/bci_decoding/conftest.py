@@ -4,12 +4,20 @@ import pytest
 
 from bci_decoding.model import save_model
 from bci_decoding.training.trainer import train
+from support.fits import shared_fits
 from support.signals import gestures
 
 
+@pytest.fixture(scope="module", autouse=True)
+def fits(tmp_path_factory):
+    with shared_fits(tmp_path_factory):
+        yield
+
+
 @pytest.fixture(scope="session")
-def model():
-    return train([gestures()], "face")
+def model(tmp_path_factory):
+    with shared_fits(tmp_path_factory):
+        return train([gestures()], "face")
 
 
 @pytest.fixture(scope="session")

@@ -19,7 +19,9 @@ from sklearn.preprocessing import FunctionTransformer
 import bci_decoding as bci
 from bci_acquisition.files import read_recording
 from bci_core.messages import REST
+from bci_decoding.decoders.gesture_net.classifier import GestureNetwork
 from bci_decoding.inputs import recording_of
+from support.fits import LEARNT
 from support.signals import flicker, gestures
 
 LATER = gestures(1, rounds=2)
@@ -100,7 +102,8 @@ def test_keywords_are_the_commands_flags():
     assert len(model.recentre(raw).update([raw], rename="up=yes").report.adaptations) == 3
 
 
-def test_a_saved_model_scores_as_it_does_after_training(model, model_file):
+def test_a_saved_model_scores_as_it_does_after_training(model, model_file, monkeypatch):
+    monkeypatch.setattr(GestureNetwork, "_learnt", LEARNT)  # Every fit is made anew.
     trained = bci.evaluate(gestures(), "face", test=LATER)
     assert bci.evaluate(model=str(model_file), test=[LATER]).as_json() == trained.as_json()
     assert str(bci.evaluate(LATER, model)) == str(trained) and "false/min" in str(trained)

@@ -15,9 +15,16 @@ from bci_decoding.evaluation.held_out import evaluate
 from bci_decoding.evaluation.scoring import summarise
 from bci_decoding.online.stream import scored_windows
 from robot_sim.splice import splice
+from support.fits import shared_fits
 
 with patch.object(sys, "path", [str(checkout()), *sys.path]):
     accuracy = import_module("benchmarks.accuracy")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def fits(tmp_path_factory):
+    with shared_fits(tmp_path_factory):
+        yield
 
 
 @pytest.fixture(scope="module")
