@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from bci_bringup.bootstrap import system
-from bci_bringup.bootstrap.__main__ import extras_for
+from bci_bringup.bootstrap.__main__ import extras_for, main
 from bci_bringup.bootstrap.steps import SetupError, SetupStage
-from bci_bringup.bootstrap.workspace import index_trouble, installed_ros
+from bci_bringup.bootstrap.workspace import Workspace, index_trouble, installed_ros
 from bci_bringup.checkout import checkout
 from bci_bringup.tasks.task import task_names
 
@@ -47,6 +47,18 @@ def test_a_sourced_ros_is_used_if_it_is_jazzy(tmp_path):
 def test_a_later_start_skips_the_set_up_and_keeps_the_working_folder(tmp_path):
     result = subprocess.run([checkout() / "bci", "exec", "pwd"], capture_output=True, text=True, cwd=tmp_path)
     assert (result.stdout.strip(), result.stderr) == (str(tmp_path), "")
+
+
+def test_a_program_can_go_ahead_of_the_build(monkeypatch):
+    def stop(program, words, environment):
+        raise SystemExit((words, environment["BCI_CHECKOUT"]))
+
+    monkeypatch.setattr(Workspace, "_build_step", lambda _: pytest.fail("the build was asked for"))
+    monkeypatch.setattr(os, "execvpe", stop)
+    main(["--no-build", "--install"])
+    with pytest.raises(SystemExit) as started:
+        main(["--no-build", "exec", "ruff", "check"])
+    assert started.value.code == (["ruff", "check"], str(checkout()))
 
 
 def test_colcon_installed_every_launch_file_and_node():

@@ -23,14 +23,19 @@ def extras_for(arguments: list[str]) -> tuple[str, ...]:
 
 
 def main(arguments: list[str]) -> None:
+    """A first `--no-build` lets `--install`, or `exec` of a program that needs no ROS, go ahead of colcon."""
+    build = arguments[:2] not in (["--no-build", "--install"], ["--no-build", "exec"])
+    arguments = arguments if build else arguments[1:]
     only_install = arguments[:1] == ["--install"]
     extras = arguments[1:] if only_install else extras_for(arguments)
     try:
         workspace = Workspace(Path(__file__).resolve().parents[4])
         # A stop must not wait for an update.
         if not (arguments[:1] == ["stop"] and workspace.usable):
-            workspace.prepare(extras)
+            workspace.prepare(extras, build)
         environment = workspace.environment()
+        if not (build or only_install) and arguments[1:]:
+            os.execvpe(arguments[1], arguments[1:], environment)
     except (SetupError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -29,11 +29,11 @@ class Workspace:
     def site_packages(self) -> Path:
         return next(self.venv.glob("lib/python3*/site-packages"))
 
-    def prepare(self, extras: Sequence[str]) -> None:
+    def prepare(self, extras: Sequence[str], build: bool = True) -> None:
         """Bring the environment up to date. When it is, nothing is written and no lock is waited for."""
         if (
             self.usable
-            and self._build_step().done
+            and (not build or self._build_step().done)
             and all(step.done for step, _ in self._installs(extras).values())
         ):
             return
@@ -41,7 +41,8 @@ class Workspace:
             self._ensure_venv()
             for name, (step, requirements) in self._installs(extras).items():
                 step.ensure(f"installing the pinned {name}", partial(self._install, requirements))
-            self._ensure_build()
+            if build:
+                self._ensure_build()
 
     @property
     def usable(self) -> bool:
