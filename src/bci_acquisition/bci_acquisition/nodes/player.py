@@ -19,6 +19,7 @@ from bci_core.errors import BciError
 from bci_core.messages import ControlState, Event, Signal, SignalInfo
 from bci_core.nodes import topics
 from bci_core.nodes.base import BaseNode, run
+from bci_core.nodes.discovery import SERVICE, discovered
 
 Waits = Iterator[Callable[[], bool]]
 """A part of the replay, which yields each condition that must hold before it goes on."""
@@ -27,7 +28,8 @@ POLL_S = 0.005
 LEAD_S = TICK_S + 0.005
 """How far the signal may get ahead of the state machine: well within the age at which an intent is stale."""
 MATCHING_S = 1.0
-"""Time for nodes that the player has found to find each other, which it cannot observe."""
+"""Time for the nodes that cannot be asked to find the others."""
+ASKING_S = 0.5
 DELIVERY_S = 0.3
 PATIENCE_S = 5.0
 
@@ -97,10 +99,28 @@ class Player(BaseNode[PlayerSettings]):
             for topic in (topics.INTENT, topics.CONTROL_STATE)
         )
         yield from _until(time.monotonic() + MATCHING_S)
+        yield from self._await_discovery()
         if others := self._publishing(topics.SIGNAL) - {self.get_fully_qualified_name()}:
             raise BciError(
                 f"{min(others)} is publishing a signal here; stop it, or replay in another namespace"
             )
+
+    def _await_discovery(self) -> Waits:
+        """On a busy computer, nodes that the player has found can take seconds more to find each other."""
+        deadline, own = time.monotonic() + 2 * PATIENCE_S, self.get_namespace().rstrip("/")
+        for name in dict(self.get_service_names_and_types()):
+            node, _, service = name.rpartition("/")
+            if service != SERVICE or node.rpartition("/")[0] != own:
+                continue
+            client = self.create_client(Trigger, name)
+            while time.monotonic() < deadline:
+                call = client.call_async(Trigger.Request())
+                yield from _until(time.monotonic() + ASKING_S, call.done)
+                if call.done() and call.result().message == discovered(self):
+                    break
+                yield from _until(time.monotonic() + 0.05)
+            else:
+                self.log.warning(f"{node} may not have found the other nodes, and miss the replay's start")
 
     def _missing(self) -> str:
         listeners = _names(self.get_subscriptions_info_by_topic(self.resolve_topic_name(topics.SIGNAL.name)))

@@ -15,6 +15,7 @@ from bci_acquisition.bags.writer import BagWriter
 from bci_core.errors import BciError
 from bci_core.nodes import topics
 from bci_core.nodes.base import BaseNode, run
+from bci_core.nodes.discovery import offer_discovered
 
 FLUSH_S = 0.4
 DISCOVERY_S = 0.2
@@ -38,6 +39,7 @@ class Recorder(BaseNode[RecorderSettings]):
             {**self.settings.notes, "namespace": self.get_namespace()},
             [Path(path).expanduser() for path in self.settings.attachments],
         )
+        offer_discovered(self)
         self.every(DISCOVERY_S, self._discover)
         self.every(FLUSH_S, self._bag.flush)
         self._warn_at: float | None = time.monotonic() + PATIENCE_S

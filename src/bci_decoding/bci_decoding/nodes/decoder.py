@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from bci_core.errors import escaped
 from bci_core.messages import Event, Intent, Signal, SignalInfo
 from bci_core.nodes.base import LowLatencyNode, run
+from bci_core.nodes.discovery import offer_discovered
 from bci_core.nodes.topics import EVENT, INTENT, SIGNAL, SIGNAL_INFO, STRENGTH
 from bci_core.stimulus import VOID
 from bci_decoding.model import load_model
@@ -30,6 +31,8 @@ class DecoderNode(LowLatencyNode[DecoderSettings]):
         self._early_events: deque[Event] = deque(maxlen=100)
         self._left_out_for = 0
         self._meter: StrengthMeter | None = None
+        if self.get_parameter("use_sim_time").value:
+            offer_discovered(self)
         self._send = self.sender(INTENT)
         if self.settings.strength:
             self._send_strength = self.sender(STRENGTH)

@@ -7,6 +7,7 @@ from bci_core.messages import RELEASE, Command, Event, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
+from bci_core.nodes.discovery import offer_discovered
 from bci_core.nodes.selection_topics import OFFER
 from bci_intent_fsm.hosts import OTHER_HOST, Echo, disagreement
 from bci_intent_fsm.machine import StateMachine
@@ -27,6 +28,8 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         replay = self.get_parameter("use_sim_time").value
         self._machine = kind(self.settings, replay)
         self._own_time = None if replay else ClockWatchdog(self.settings.timeout_s)
+        if replay:
+            offer_discovered(self)
         if isinstance(self._machine, SelectingMachine):
             FlickerLink(self, self._machine)
         elif self.settings.offers:
