@@ -6,13 +6,12 @@ from xml.etree import ElementTree
 
 import pytest
 import yaml
-from rclpy.qos import QoSProfile
 from visualization_msgs.msg import MarkerArray
 
 from bci_bringup.tasks.plan import make_plan
 from bci_bringup.tasks.rviz import viewers
 from bci_bringup.tasks.task import CONFIG, load_task
-from bci_core.nodes.topics import Topic
+from bci_core.nodes.topics import LATCHED, Topic
 from robot_bridges.nodes.joint_topics import joint_states
 from support.command import BCI, patient, refusal
 
@@ -41,9 +40,8 @@ def test_every_topic_and_frame_exists(task, graph, tmp_path, request):
     }
     viewers(make_plan(load_task(task, given), tmp_path).nodes, tmp_path)
     manager = yaml.safe_load((tmp_path / "layout.rviz").read_text())["Visualization Manager"]
-    named = {
-        d["Topic"]["Value"]: TYPES[d["Class"].split("/")[1]] for d in manager["Displays"] if "Topic" in d
-    }
+    shown = [d for d in manager["Displays"] if "Topic" in d]
+    named = {d["Topic"]["Value"]: TYPES[d["Class"].split("/")[1]] for d in shown}
     plotted = re.findall(r"/(plot/\w+)/data", (CONFIG / "rqt" / "bci.perspective").read_text())
     named |= dict.fromkeys(plotted, "std_msgs/msg/Float32") | {
         "diagnostics": "diagnostic_msgs/msg/DiagnosticArray"
@@ -51,8 +49,11 @@ def test_every_topic_and_frame_exists(task, graph, tmp_path, request):
     frames, joints = described(tmp_path)
     assert len(plotted) >= 3 and manager["Global Options"]["Fixed Frame"] in frames
 
+    latched = {d["Topic"]["Value"] for d in shown if d["Topic"].get("Durability Policy") == "Transient Local"}
     markers = [
-        graph.collect(Topic(name, MarkerArray, QoSProfile(depth=5), None, lambda message: message.markers))
+        graph.collect(
+            Topic(name, MarkerArray, LATCHED if name in latched else 5, None, lambda message: message.markers)
+        )
         for name, kind in named.items()
         if kind == TYPES["MarkerArray"]
     ]
