@@ -14,6 +14,8 @@ from bci_core.nodes import base, topics
 from bci_core.settings import Settings
 
 class Node(getattr(base, sys.argv[1])):
+    announce_s = 0.2
+
     def __init__(self):
         super().__init__("example", Settings)
         send = self.sender(topics.INTERLOCK)
@@ -40,12 +42,13 @@ def test_a_watched_node_has_no_shared_memory_and_no_node_listens_for_multicast(g
     assert multicast not in ports and ports & set(range(multicast + 10, multicast + 250))
 
 
-def test_peers_are_sought_too(monkeypatch):
+def test_the_profile_has_the_peers_and_the_period(monkeypatch):
     monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.2;127.0.0.3")
     before = dict(os.environ)
-    with without_shared_memory("rmw_fastrtps_cpp"):
+    with without_shared_memory("rmw_fastrtps_cpp", 1.25):
         profile = Path(os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"])
         assert all(f"<address>127.0.0.{host}</address>" in profile.read_text() for host in (1, 2, 3))
+        assert "<sec>1</sec><nanosec>250000000</nanosec>" in profile.read_text()
     assert dict(os.environ) == before and not profile.exists()
 
 

@@ -12,6 +12,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
+ANNOUNCE_S = 3.0
+"""Fast DDS's own period. A process that joins often misses the greeting, and waits for the next of these."""
+
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 _PROFILE_FILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 _USERS_OWN = (*_PROFILE_FILES, "FASTDDS_BUILTIN_TRANSPORTS", "ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY")
@@ -30,6 +33,9 @@ _UNICAST_ONLY = """\
     <useBuiltinTransports>false</useBuiltinTransports>
     <userTransports><transport_id>udp</transport_id></userTransports>
     <builtin>
+      <discovery_config>
+        <leaseAnnouncement><sec>{sec}</sec><nanosec>{nanosec}</nanosec></leaseAnnouncement>
+      </discovery_config>
       <metatrafficUnicastLocatorList><locator><udpv4/></locator></metatrafficUnicastLocatorList>
       <initialPeersList>{peers}</initialPeersList>
     </builtin>
@@ -39,7 +45,7 @@ _UNICAST_ONLY = """\
 
 
 @contextmanager
-def without_shared_memory(middleware: str) -> Iterator[None]:
+def without_shared_memory(middleware: str, announce_s: float = ANNOUNCE_S) -> Iterator[None]:
     """Start rclpy and make the first node within this. A user's own configuration of DDS is left alone."""
     configured = any(map(os.environ.get, _USERS_OWN)) or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists()
     with ExitStack() as stack:
@@ -50,7 +56,10 @@ def without_shared_memory(middleware: str) -> Iterator[None]:
                 # With a full disk or an unknown peer, ROS sets the transports up as usual.
                 with suppress(OSError, ValueError):
                     profile = stack.enter_context(NamedTemporaryFile(prefix="bci-", suffix=".xml"))
-                    Path(profile.name).write_text(_UNICAST_ONLY.format(peers=_peers()))
+                    sec, nanosec = divmod(round(announce_s * 1e9), 10**9)
+                    Path(profile.name).write_text(
+                        _UNICAST_ONLY.format(peers=_peers(), sec=sec, nanosec=nanosec)
+                    )
                     files = dict.fromkeys(_PROFILE_FILES, profile.name)
                     stack.enter_context(_environment(files | {_RANGE: "SYSTEM_DEFAULT"}))
         yield

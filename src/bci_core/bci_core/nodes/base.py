@@ -5,7 +5,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, ClassVar, Generic, TypeVar
 
 import rclpy
@@ -25,7 +25,7 @@ from bci_core.nodes.parameters import accept_changes, declare
 from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
 from bci_core.settings import Settings
-from bci_core.transport import without_shared_memory
+from bci_core.transport import ANNOUNCE_S, without_shared_memory
 
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
@@ -37,6 +37,8 @@ class BaseNode(Node, Generic[S]):
     executor_type: ClassVar[Any] = SingleThreadedExecutor
     shared_memory: ClassVar[bool] = True
     """Images need it. A node that must never be held up does without: see `bci_core.transport`."""
+    announce_s: ClassVar[float] = ANNOUNCE_S
+    """How often a node without shared memory makes itself known."""
 
     def __init__(self, name: str, settings_type: type[S]) -> None:
         try:
@@ -129,6 +131,12 @@ def _linger(node: Node) -> None:
         publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
 
 
+def _transport(kind: Any) -> AbstractContextManager[None]:
+    if getattr(kind, "shared_memory", True):
+        return nullcontext()
+    return without_shared_memory(get_rmw_implementation_identifier(), kind.announce_s)
+
+
 def run(make_node: Callable[[], BaseNode[Any]]) -> None:
     """The whole `main` of a node."""
     keep_dds_local()
@@ -137,9 +145,8 @@ def run(make_node: Callable[[], BaseNode[Any]]) -> None:
     # rclpy's own handlers would shut the context down before `close` could publish a stop.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: interrupts.append(received))
-    shared = getattr(make_node, "shared_memory", True)
     try:
-        with nullcontext() if shared else without_shared_memory(get_rmw_implementation_identifier()):
+        with _transport(make_node):
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
             node = make_node()
         # A full collection that walks every imported library would pause the node for tens of milliseconds.

@@ -22,6 +22,8 @@ PATIENCE_S = 3.0
 
 
 class StateMachineNode(LowLatencyNode[StateMachineSettings]):
+    announce_s = 0.2  # `bci stop` has to find it first
+
     def __init__(self) -> None:
         super().__init__("state_machine", StateMachineSettings)
         kind = SelectingMachine if self.settings.flicker else StateMachine
