@@ -59,10 +59,10 @@ def _driver(graph: Graph) -> tuple[str, Topic[Any]] | None:
 
 
 def _of_nodes(graph: Graph) -> Iterator[Fault]:
-    """All but the simulator, which is the robot, and the instrument."""
+    """All but the simulator, which is the robot and the instrument, and the referee, which only watches."""
     reasons = {"acquisition": SILENT, "decoder": SILENT, "state_machine": "the state machine"}
     for how, inject in (("SIGKILL", _killed), ("SIGSTOP", _suspended)):
-        for name in (name for name in graph.nodes if not name.endswith("_simulator")):
+        for name in (name for name in graph.nodes if not name.endswith(("_simulator", "referee"))):
             silent = f"{name.removesuffix('_bridge').replace('_', ' ')} fell silent"
             fault = Fault(f"{how} {name}", partial(inject, graph, name), reasons.get(name, silent))
             if name.endswith("_finder"):
