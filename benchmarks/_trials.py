@@ -42,7 +42,8 @@ class Trials:
 
     def __init__(self, graph: Graph, robot: Robot) -> None:
         self._graph, self._robot, self._trace = graph, robot, Trace(graph.folder)
-        self._timeout_s = graph.nodes["state_machine"].settings.timeout_s
+        watchdogs = graph.nodes["state_machine"].settings
+        self._timeout_s, self._stop_after_s = watchdogs.timeout_s, watchdogs.stop_after_s
         self._travel_mm = self._moving_since = 0.0
         self._command, self._unprovoked = "", 0
         self._random = np.random.default_rng(0)
@@ -70,6 +71,8 @@ class Trials:
         speed = _speeds(self._trace.since(began - 0.05), _poses).mean()
         with fault.inject():
             graph.wait(max(fault.lasts_s, self._timeout_s + _WATCH_S))
+            latches_at = began + self._stop_after_s + _WATCH_S
+            graph.came_true(lambda: graph.status.state == State.STOPPED, latches_at - time.monotonic())
             lifted = time.monotonic()
         # The last state that was heard can be from before the fault.
         heard = graph.status

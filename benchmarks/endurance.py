@@ -2,7 +2,7 @@
 
 import logging
 import time
-from itertools import cycle
+from itertools import cycle, groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from bci_acquisition.bags.reader import Bag
 from bci_core.errors import BciError
-from bci_core.messages import REST, Command, Intent, Signal, State
+from bci_core.messages import REST, Command, ControlState, Intent, Signal, State
 from bci_decoding.decoders.gestures import HOP_S
 from benchmarks._graph import Graph, face_model
 from benchmarks._usage import usage
@@ -32,19 +32,29 @@ def run(seconds: float = 1200, changes: dict[str, Any] | None = None) -> dict[st
             first, last, stops, sizes = _work(graph, seconds)
             rate, names = graph.amplifier.person.info.rate, [*graph.processes]
         growth = np.max(sizes[round(_WARM_UP * len(sizes)) :], axis=0) - sizes[round(_WARM_UP * len(sizes))]
-        return {
+        reasons = groupby(one.reason for one in Bag(bag).messages(ControlState))
+        halts = [reason for reason, _ in reasons if reason.startswith("halted")]
+        result = {
             "signals": "synthetic",
             "seconds": round(last - first, 1),
             **_count(Bag(bag), first, last, rate),
             "stops": stops,
+            "halts": halts,
             "rss_growth_mb": dict(zip(names, (growth / 1e6).round(2).tolist(), strict=True)),
         }
+    return result | {"passed": passes(result)}
+
+
+def passes(result: dict[str, Any]) -> bool:
+    """No fault is injected, so every stop is unprovoked."""
+    return not (result["stops"] or result["lost_samples"] or result["lost_windows"])
 
 
 def show(result: dict[str, Any]) -> None:
     print("{seconds:g} s of synthetic signals, {commands} commands".format(**result))
     print("  lost: {lost_samples} of {samples} samples, {lost_windows} of {windows} windows".format(**result))
     print(f"  stops: {'; '.join(result['stops']) or 'none'}")
+    print(f"  motions dropped after a long pause: {len(result['halts'])}")
     for name, megabytes in result["rss_growth_mb"].items():
         print(f"  {name:<16}grew by {megabytes:.1f} MB")
 

@@ -212,7 +212,7 @@ def test_buttons_give_every_command_whatever_the_gestures():
 
 
 STEPS = st.tuples(st.sampled_from([REST, "brow", "other", *COMMANDS]), st.sampled_from([0.1, 0.5, 2.5]))
-UPSETS = st.sampled_from(["stop", "rearm", "silence"])
+UPSETS = st.sampled_from(["stop", "rearm", "silence", "lapse"])
 
 
 @pytest.mark.parametrize("scheme", GESTURE_SCHEMES)
@@ -230,7 +230,10 @@ def test_in_every_scheme_only_a_gesture_while_on_gives_a_command_and_the_one_tha
             session.machine.rearm(session.now)
             assert session.status.state == (State.OFF if before == State.STOPPED else before)
         elif item == "silence":
-            assert not session.play(None, 0.4) and session.status.state == State.STOPPED
+            assert not session.play(None, 2.1) and session.status.state == State.STOPPED
+        elif item == "lapse":
+            assert not session.play(None, 0.5) + session.play(REST, 0.1)
+            assert session.status.state == before
         else:
             assert not session.play(REST, 0.6)
             label, shown = labels.get(item[0], item[0]), session.choices

@@ -31,4 +31,6 @@ def test_a_cut_link_is_not_blamed_on_the_decoder():
     session.play(None, 0.1)
     session.machine.on_interlock(Interlock(OTHER_HOST), session.now)
     session.play(None, 0.4)
+    assert "since the person's host fell silent" in session.status.reason
+    session.play(None, 1.7)
     assert session.status.reason == "the person's host fell silent"

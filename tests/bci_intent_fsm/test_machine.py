@@ -98,7 +98,7 @@ def test_stop_latches_until_rearmed_and_then_needs_the_switch():
     ("trouble", "reason"),
     [
         ({"label": None}, "fell silent"),
-        ({"label": "smile", "age": 2.0}, "stale"),
+        ({"label": "smile", "age": 3.0}, "stale"),
         ({"label": "smile", "age": -2.0}, "clocks disagree"),
         ({"label": "smile", "age": float("nan")}, "clocks disagree"),
         ({"label": REST, "interlock": False}, "arm fell silent"),
@@ -106,7 +106,7 @@ def test_stop_latches_until_rearmed_and_then_needs_the_switch():
 )
 def test_trouble_upstream_stops_and_blocks_rearming(trouble, reason):
     session = Session().switched_on()
-    assert session.play(seconds=0.4, **trouble) == []
+    assert session.play(seconds=2.1, **trouble) == []
     assert session.status.state == State.STOPPED
     assert reason in session.status.reason
     with pytest.raises(BciError, match="cannot re-arm"):
@@ -182,7 +182,7 @@ def test_nothing_but_a_rearm_leaves_stopped_and_commands_come_only_while_on(scri
         elif item in ("silence", "stale", "fault"):
             session.fault = "broken" if item == "fault" else ""
             assert not session.play(
-                None if item == "silence" else "smile", 0.4, age=5 if item == "stale" else 0
+                None if item == "silence" else "smile", 2.1, age=5 if item == "stale" else 0
             )
             session.fault = ""
             assert session.status.state == State.STOPPED

@@ -30,7 +30,9 @@ def test_a_late_input_pauses_first_and_stops_only_if_it_lasts(label, interlock):
     assert (session.status.state, session.status.paused) == (State.ON, True)
     session.play(REST, 0.05)
     assert (session.status.state, session.status.paused) == (State.ON, False)
-    session.play(label, 0.35, interlock=interlock)
+    session.play(label, 1.95, interlock=interlock)
+    assert (session.status.state, session.status.paused) == (State.ON, True)
+    session.play(label, 0.1, interlock=interlock)
     assert (session.status.state, session.status.paused) == (State.STOPPED, False)
 
 

@@ -45,6 +45,7 @@ def test_latency_times_the_product_and_the_relay():
 def test_endurance_counts_every_sample_and_window():
     result = endurance.run(4, unhurried("move_block"))
     assert (result["lost_samples"], result["lost_windows"], result["stops"]) == (0, 0, [])
+    assert result["passed"] and not endurance.passes(result | {"stops": ["arm fell silent"]})
     assert result["samples"] > 3000 and result["commands"] > 0
 
 

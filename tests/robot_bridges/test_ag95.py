@@ -12,11 +12,11 @@ from robot_sim.devices.serial_port import SerialPort
 
 
 class Bench:
-    def __init__(self, path, object_width=0.0, **device):
+    def __init__(self, path, object_width=0.0, stop_after_s=2.0, **device):
         self.path, self.object_width = path, object_width
         self.device = SimulatedAg95(**device)
         self.modbus, self.port = ModbusDevice(self.device), SerialPort(path)
-        self.driver = Ag95(GripperSettings(port=str(path)))
+        self.driver = Ag95(GripperSettings(port=str(path)), stop_after_s)
         self.opening, self.wire, self.pace = self.device.opening, b"", 0.004
         self.until(lambda: not self.driver.status.fault)
 
@@ -84,6 +84,25 @@ def test_halt_keeps_a_grasp_and_a_lost_object_is_reported(bench):
     assert (bench.writes(), bench.device.read(Register.TARGET)) == ([], 0)
     bench.object_width = 0.0
     bench.until(lambda: bench.driver.status.dropped)
+
+
+def test_a_slow_answer_is_late_and_no_fault_and_is_not_taken_for_the_next_one(bench):
+    bench = bench(opening=0.04, stop_after_s=60)
+    bench.polls(2)
+    seen = set()
+    time.sleep(0.6)  # the gripper answers nothing, while five questions time out
+    assert bench.driver.status.late and not bench.driver.status.fault
+    bench.driver.move(1.0)
+    bench.until(lambda: seen.add(bench.driver.status) or not bench.driver.status.moving)
+    assert {(one.fault, one.initialised, one.dropped) for one in seen} == {("", True, False)}
+    assert bench.opening == pytest.approx(0.095)
+
+
+def test_a_gripper_that_stays_silent_is_a_fault(bench):
+    bench = bench(opening=0.04, stop_after_s=0.5)
+    port, bench.port = bench.port, None
+    bench.until(lambda: "does not answer" in bench.driver.status.fault)
+    bench.port = port
 
 
 def test_a_vanished_port_is_a_fault_until_it_returns(bench):

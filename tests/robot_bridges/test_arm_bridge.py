@@ -223,6 +223,7 @@ def test_the_arm_comes_to_rest_and_stays(attribute, value, seconds, fault):
     rig.run(0.4)
     setattr(rig, attribute, value)
     assert 0 < rig.seconds_to_rest() <= seconds
+    rig.run(0.6)
     assert any(word in rig.bridge.fault(rig.now) for word in fault.split("|"))
     if fault:
         rig.state, rig.alive, rig.reporting = State.ON, True, True
@@ -298,13 +299,14 @@ def test_an_uninitialised_gripper_is_left_alone():
 
 
 @pytest.mark.parametrize(
-    ("kind", "flaw"), [("frozen", "are frozen"), ("nan", "are not numbers"), ("other robot", "fell silent")]
+    ("kind", "steps", "flaw"),
+    [("frozen", 40, "are frozen"), ("nan", 40, "are not numbers"), ("other robot", 210, "fell silent")],
 )
-def test_joint_states_that_say_nothing_count_as_silence(kind, flaw):
+def test_joint_states_that_say_nothing_count_as_silence(kind, steps, flaw):
     rig = Rig()
     rig.reporting = False
     frozen = rig.driver_time
-    for _ in range(40):
+    for _ in range(steps):
         rig.run(STEP)
         names = ("wheel",) if kind == "other robot" else rig.chain.names
         positions = dict.fromkeys(names, np.nan if kind == "nan" else 0.0)

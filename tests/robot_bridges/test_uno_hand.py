@@ -62,7 +62,6 @@ FAULTS = {
     "requests lost": (lambda rig: setattr(rig, "uplink", lambda _: b""), "does not answer"),
     "replies lost": (lambda rig: setattr(rig, "downlink", lambda _: b""), "does not answer"),
     "only noise": (lambda rig: setattr(rig, "uplink", lambda data: data[::-1]), "does not answer"),
-    "lag": (lambda rig: setattr(rig, "uplink", delayed(300)), "the link lagged"),
     "port gone": (lambda rig: rig.unplug(), "is gone"),
     "board reset": (lambda rig: rig.board.reset(), "the board restarted"),
     "state machine silent": (lambda rig: setattr(rig, "state", None), "the state machine fell silent"),
@@ -79,12 +78,25 @@ def test_motion_ends_within_250_ms_of_a_fault_and_the_grasp_stays(rig, fault):
     assert rig.run(300)
     inject(rig)
     rig.run(250)
-    assert not rig.run(600) and reason in rig.bridge.fault
+    assert not rig.run(2000) and reason in rig.bridge.fault
     rig.uplink = rig.downlink = lambda data: data
     rig.alive, rig.state = True, rig.state or State.ON
     rig.run(100)
     rig.command("close")
     assert not rig.run(500) and Action.OPEN not in rig.motors
+
+
+@pytest.mark.parametrize(("what", "value"), [("uplink", None), ("state", None), ("alive", False)])
+def test_a_long_pause_drops_the_step_and_a_new_one_needs_no_rearm(rig, what, value):
+    rig.command("far")
+    assert rig.run(300)
+    before = getattr(rig, what)
+    setattr(rig, what, delayed(300) if what == "uplink" else value)
+    rig.run(250)
+    assert not rig.run(600)
+    setattr(rig, what, before)
+    assert not rig.run(600)
+    assert_step(rig, "close", Action.CLOSE, 131)
 
 
 def test_a_move_that_sat_out_a_stall_of_the_link_never_starts(rig):

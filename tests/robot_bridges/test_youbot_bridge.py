@@ -58,11 +58,28 @@ def test_any_stop_ends_motion_and_the_torch_for_good(cause, within_s, fault):
     rig = Rig().welding()
     vars(rig).update(cause)
     rig.run(within_s)
-    assert not rig.torch[-1] and rig.bridge.fault(rig.now).startswith(fault)
+    assert not rig.torch[-1]
     del rig.sent[:], rig.torch[:]
+    rig.run(1.7 if "silent" in cause else 0)
+    assert rig.bridge.fault(rig.now).startswith(fault)
     rig.silent, rig.blocked, rig.state = "", False, State.ON
     rig.run(1)
     assert (rig.sent, any(rig.torch)) == ([], False)
+
+
+@pytest.mark.parametrize("silent", ["state", "joints"])
+def test_a_long_pause_drops_the_weld_and_a_new_choice_needs_no_rearm(silent):
+    rig = Rig().welding()
+    rig.silent = silent
+    rig.run(0.34)
+    del rig.sent[:], rig.torch[:]
+    rig.run(0.6)
+    rig.silent = ""
+    rig.run(1)
+    assert (rig.sent, any(rig.torch), rig.bridge.fault(rig.now)) == ([], False, "")
+    rig.command("line")
+    rig.run(0.4)
+    assert rig.sent
 
 
 def test_it_resumes_from_the_measured_joints_and_rises_first():

@@ -30,11 +30,14 @@ class Session:
             if interlock:
                 self.machine.on_interlock(Interlock("arm", self.fault, self.slowdown), self.now)
             if label:
-                passed = label != REST if accepted is None else accepted
-                intent = Intent(self.now.ros - age, label, accepted=passed, reason=reason)
+                intent = self.intent(label, accepted, age, reason)
                 self.commands += filter(None, [self.machine.on_intent(intent, self.now)])
             self.machine.check(self.now)
         return [command.name for command in self.commands[before:]]
+
+    def intent(self, label, accepted=None, age=0.01, reason=""):
+        passed = label != REST if accepted is None else accepted
+        return Intent(self.now.ros - age, label, accepted=passed, reason=reason)
 
     def gesture(self, label, seconds=0.5):
         return self.play(label, seconds) + self.play(REST, 0.5)

@@ -5,6 +5,9 @@ from collections import deque
 PAUSE_S = 0.12
 """With the time to notice and to brake, motion then ends within 250 ms."""
 
+STOP_AFTER_S = 2.0
+"""A busy computer holds a node up for less. The robot stands meanwhile, so no stopping time depends on it."""
+
 _MARGIN_S = 0.03
 _HABIT, _MEMORY_S = 4, 2.0
 

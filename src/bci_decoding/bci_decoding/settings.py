@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from bci_core.heartbeat import STOP_AFTER_S
 from bci_core.settings import Settings
 
 
@@ -39,7 +40,8 @@ class FearMonitorSettings(Settings):
         default=3.0, ge=2.5, le=600, description="Time from the last alarm until a re-arm works."
     )
     blind_s: float = Field(default=2.5, ge=1.1, le=10, description="Stop after this long without a result.")
-    timeout_s: float = Field(default=0.3, gt=0, le=5, description="Stop if the newest signal is this old.")
+    timeout_s: float = Field(default=0.3, gt=0, le=5, description="Pause if the newest signal is this old.")
+    stop_after_s: float = Field(default=STOP_AFTER_S, gt=0, le=5, description="Stop if it is this old.")
 
 
 class TrainingSettings(Settings):

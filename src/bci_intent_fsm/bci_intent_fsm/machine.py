@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bci_core.choices import HALT, SWITCH_OFF, Choices
 from bci_core.errors import BciError
-from bci_core.messages import ORPHANED, Command, ControlState, Event, Intent, Interlock, State
+from bci_core.messages import ORPHANED, RELEASE, Command, ControlState, Event, Intent, Interlock, State
 from bci_core.moment import Moment
 from bci_core.waking import WakeCounter
 from bci_intent_fsm.gestures import GestureTracker, Press
@@ -19,11 +19,13 @@ from bci_intent_fsm.watchdogs import SILENT, IntentWatchdog, InterlockWatchdog
 # A gesture that begins this soon after the wake pattern is one more of its repetitions.
 _AFTER_WAKING_S = 0.5
 _IDLE_WARNING_S = 10.0
+_OUTLASTS_S = 0.05
 
 
 class StateMachine:
     """Until its inputs have all been healthy for `settle_s` it waits in OFF; from then on any problem stops.
 
+    A lapse only drops what was under way: control stays ON, and goes on with a new gesture.
     In a `replay` the signal is watched on ROS time, which may pause or race, and a jump back starts afresh.
     """
 
@@ -31,7 +33,11 @@ class StateMachine:
         self._settings = settings
         self._replay = replay
         self._interlocks = InterlockWatchdog(
-            settings.interlocks, settings.timeout_s, settings.robot_slows, settings.pause_s
+            settings.interlocks,
+            settings.timeout_s,
+            settings.robot_slows,
+            settings.pause_s,
+            settings.stop_after_s,
         )
         self._has_commands = bool(settings.scheme_commands)
         self._sequence = 0
@@ -45,7 +51,12 @@ class StateMachine:
         self._start()
 
     def _start(self) -> None:
-        self._intents = IntentWatchdog(self._settings.timeout_s, self._settings.pause_s)
+        settings = self._settings
+        self._intents = IntentWatchdog(settings.timeout_s, settings.pause_s, settings.stop_after_s)
+        self._lapsed_until = float("-inf")
+        self._lapsed = False
+        self._dropped = ""
+        """Why the motion was dropped, until the person goes on."""
         self._gestures = GestureTracker(self._settings)
         self._wake = WakeCounter(self._settings.wake)
         self._stamp = self._active = self._deaf_until = float("-inf")
@@ -63,7 +74,7 @@ class StateMachine:
         self._intents.hear(intent.stamp, now.ros - intent.stamp, self._signal_clock(now))
         self._intents.inspect(intent)
         self.check(now)
-        if self._problem or (previous is not None and intent.stamp <= previous):
+        if self._problem or self._intents.stale or (previous is not None and intent.stamp <= previous):
             return None
         press = self._gestures.update(intent)
         if self._healthy_since is None:
@@ -182,7 +193,12 @@ class StateMachine:
         press = self._buttons.update(button.label, button.onset)
         return self._command(press, button.onset) if press else None
 
-    def _command(self, order: Press, stamp: float) -> Command:
+    def _command(self, order: Press, stamp: float) -> Command | None:
+        if order.command != RELEASE:
+            if self._lapsed:
+                self._interrupt()
+                return None
+            self._dropped = ""
         # A held command moves the robot until it expires, so it lives no longer than its signal is fresh.
         held = order.command in self._settings.held
         lifetime_s = self._settings.timeout_s if held else self._settings.command_lifetime_s
@@ -204,9 +220,7 @@ class StateMachine:
             self._start()
         self._ros_time = now.ros
         interlock = self._interlocks.problem(now.steady)
-        self._problem = interlock or self._intents.problem(self._signal_clock(now))
-        if self._problem == SILENT and self._interlocks.quiet(OTHER_HOST, now.steady):
-            self._problem = f"{OTHER_HOST} fell silent"
+        self._problem = interlock or self._blamed(self._intents.problem(self._signal_clock(now)), now)
         if self._problem:
             self._healthy_since = None
             self._gestures = GestureTracker(self._settings)
@@ -214,6 +228,41 @@ class StateMachine:
             if self._settled and self.state != State.STOPPED:
                 self.stop(self._problem)
                 self._stopped_by_signal = not interlock
+        self._watch_for_lapse(now)
+
+    def _blamed(self, trouble: str, now: Moment) -> str:
+        """A cut link is no fault of the decoder's."""
+        cut = trouble == SILENT and self._interlocks.quiet(OTHER_HOST, now.steady)
+        return f"{OTHER_HOST} fell silent" if cut else trouble
+
+    def _watch_for_lapse(self, now: Moment) -> None:
+        """The pause outlasts its cause by `timeout_s`, so that every bridge drops its motion too."""
+        clock = self._signal_clock(now)
+        lapse = self._interlocks.lapse(now.steady) or self._blamed(self._intents.lapse(clock), now)
+        if lapse and self._settled:
+            self._lapsed_until = clock + self._settings.timeout_s + _OUTLASTS_S
+        if lapse and not self._lapsed:
+            self._healthy_since = None
+            self._gestures = GestureTracker(self._settings)
+            self._wake.reset()
+            self._interrupt()
+            self._dropped = lapse
+        self._lapsed = clock < self._lapsed_until
+        if lapse and self.state == State.ON and self._runs_by_itself:
+            self.switch_off()
+            self._reason = f"switched off, since {lapse}"
+        if self.state != State.ON:
+            self._dropped = ""
+
+    @property
+    def _runs_by_itself(self) -> bool:
+        """Whether switching on is the only gesture that moves the robot."""
+        settings = self._settings
+        return not (self._has_commands or settings.flicker or settings.offers or self._buttons)
+
+    def _interrupt(self) -> None:
+        for source in filter(None, (self._scheme, self._buttons)):
+            source.interrupt()
 
     def trip(self, reason: str) -> None:
         """Stop for a problem that has passed already, unless the task is still starting."""
@@ -241,7 +290,11 @@ class StateMachine:
 
     def status(self, now: Moment) -> ControlState:
         waiting = self.state == State.OFF and not self._settled
-        reason = (self._problem or "waiting for the signal to settle") if waiting else self._reason
+        trouble = self._problem or self._interlocks.lapse(now.steady)
+        reason = (trouble or "waiting for the signal to settle") if waiting else self._reason
+        if self._dropped and self.state == State.ON:
+            again = "press again" if self._buttons else "go on with a new gesture"
+            reason = f"halted, since {self._dropped}; {again}"
         if self._slowdown and self.state != State.STOPPED:
             reason += f"; {self._slowed_by} slowed the robot to {1 - self._slowdown:.0%} until a re-arm"
         ready, by_hand = self._settled and not self._problem, self.state == State.ON and bool(self._buttons)
@@ -275,7 +328,8 @@ class StateMachine:
 
     def paused(self, now: Moment) -> bool:
         return self.state == State.ON and (
-            self._intents.late(self._signal_clock(now))
+            self._lapsed
+            or self._intents.late(self._signal_clock(now))
             or self._interlocks.late(now.steady)
             or bool(self._buttons and self._buttons.late(now.ros))
         )

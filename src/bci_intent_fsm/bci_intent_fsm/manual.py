@@ -21,6 +21,9 @@ class Buttons:
         moving = self._down in self._settings.held and stamp - self._heard <= 2 * self._settings.timeout_s
         return moving and self._heartbeat.overdue(stamp)
 
+    def interrupt(self) -> None:
+        self._blocked = True
+
     def update(self, command: str, stamp: float) -> Press | None:
         """`command` is the button that is down, or ""."""
         command = command if command in self._settings.manual_commands else ""

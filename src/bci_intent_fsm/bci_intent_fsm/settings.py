@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from bci_core.heartbeat import PAUSE_S
+from bci_core.heartbeat import PAUSE_S, STOP_AFTER_S
 from bci_core.messages import REST
 from bci_core.settings import Settings
 from bci_core.steps import MOST_HALVINGS
@@ -91,7 +91,13 @@ class StateMachineSettings(Settings):
         0.3,
         gt=0,
         le=5,
-        description="Stop if the decoder or an interlock is silent this long, or an intent this old.",
+        description="How old an intent may be. After a pause this long, the motion is dropped.",
+    )
+    stop_after_s: float = Field(
+        STOP_AFTER_S,
+        gt=0,
+        le=5,
+        description="Stop if the decoder or an interlock is silent or stale this long, and for `timeout_s`.",
     )
     pause_s: float = Field(
         PAUSE_S, gt=0, le=5, description="Pause if the decoder or an interlock is silent this long."

@@ -1,6 +1,7 @@
 """What must keep arriving for the robot to move.
 
-A watchdog names its `problem`, which stops the robot, or gives "". Before that it is `late`, which pauses.
+An input is first `late`, which pauses the robot. After `timeout_s` it is a `lapse`, which drops the motion.
+After `stop_after_s` it is a `problem`, which stops the task, as an input that is wrong does at once.
 """
 
 import math
@@ -15,10 +16,14 @@ _LONGEST_WINDOW_S = 10.0
 
 
 class IntentWatchdog:
-    def __init__(self, timeout_s: float, pause_s: float = PAUSE_S) -> None:
-        self._timeout_s = timeout_s
+    def __init__(self, timeout_s: float, pause_s: float = PAUSE_S, stop_after_s: float = 0.0) -> None:
+        self._timeout_s, self._stop_after_s = timeout_s, max(timeout_s, stop_after_s)
         self._heartbeat = HeartbeatMonitor(pause_s)
         self._flaw = ""
+        self.stale = ""
+        """Why the newest intent is too old to act on, or ""."""
+        self._stale_since = -math.inf
+        self._skipped = False
         self._dead = False
         self._dead_since: float | None = None
         self._filling_since: float | None = None
@@ -26,18 +31,21 @@ class IntentWatchdog:
 
     def hear(self, stamp: float, age_s: float, now: float) -> None:
         step_s = 0.0 if self.newest_stamp is None else stamp - self.newest_stamp
-        if age_s > self._timeout_s:
-            self._flaw = f"the signal is stale ({age_s:.1f} s old)"
+        stale = f"the signal is stale ({age_s:.1f} s old)" if age_s > self._timeout_s else ""
+        if stale and not self.stale:
+            self._stale_since = now
+        if stale and max(age_s, now - self._stale_since + self._timeout_s) > self._stop_after_s:
+            self._flaw = stale
         elif not age_s >= -self._timeout_s:
             self._flaw = f"the signal is stamped {-age_s:.1f} s ahead; the clocks disagree"
-        elif abs(step_s) > self._timeout_s:
+        elif not -self._timeout_s <= step_s <= self._stop_after_s:
             self._flaw = f"the signal's time jumped by {step_s:+.1f} s"
         elif step_s <= 0 and self.newest_stamp is not None:
             return  # an echo is no sign of life
-        else:
+        elif not stale:
             self._flaw = ""
         self._heartbeat.beat(now)
-        self.newest_stamp = stamp
+        self.newest_stamp, self.stale, self._skipped = stamp, stale, step_s > self._timeout_s
 
     def inspect(self, intent: Intent) -> None:
         """The content of the intent that was just heard. A dead signal is as bad as none."""
@@ -65,21 +73,31 @@ class IntentWatchdog:
     def late(self, now: float) -> bool:
         return self._dead or self._heartbeat.overdue(now)
 
+    def lapse(self, now: float) -> str:
+        return SILENT if self._skipped or self._heartbeat.age(now) > self._timeout_s else self.stale
+
     def problem(self, now: float) -> str:
         if self._heartbeat.heard is None:
             return "waiting for the signal"
-        return SILENT if self._heartbeat.age(now) > self._timeout_s else self._flaw
+        return SILENT if self._heartbeat.age(now) > self._stop_after_s else self._flaw
 
 
 class InterlockWatchdog:
     """An interlock that is not required counts from the moment that it is first heard."""
 
     def __init__(
-        self, required: Sequence[str], timeout_s: float, robot_slows: bool = False, pause_s: float = PAUSE_S
+        self,
+        required: Sequence[str],
+        timeout_s: float,
+        robot_slows: bool = False,
+        pause_s: float = PAUSE_S,
+        stop_after_s: float = 0.0,
     ) -> None:
         self._required = required
         self._robot_slows = robot_slows
         self._timeout_s, self._pause_s = timeout_s, pause_s
+        self._stop_after_s = max(timeout_s, stop_after_s)
+        self._late_since: dict[str, float] = {}
         self._pulses: dict[str, HeartbeatMonitor] = {}
         self._newest: dict[str, Interlock] = {}
         self.slowdowns: dict[str, float] = {}
@@ -94,6 +112,7 @@ class InterlockWatchdog:
         fault = interlock.fault or ("" if possible else "it asks for a slowdown that this robot cannot give")
         self._newest[name] = Interlock(name, fault, late=interlock.late)
         self.slowdowns[name] = interlock.slowdown if possible else 0.0
+        self._late_since[name] = min(self._late_since.get(name, now), now) if interlock.late else math.inf
 
     def late(self, now: float) -> bool:
         return any(self._newest[name].late or pulse.overdue(now) for name, pulse in self._pulses.items())
@@ -102,9 +121,17 @@ class InterlockWatchdog:
         """Whether it is well on the way to falling silent."""
         return name in self._pulses and self._pulses[name].age(now) > self._timeout_s / 2
 
-    def problem(self, now: float) -> str:
+    def lapse(self, now: float) -> str:
         for name, pulse in self._pulses.items():
             if pulse.age(now) > self._timeout_s:
+                return f"{name} fell silent"
+            if now - self._late_since[name] > self._timeout_s:
+                return f"{name} was kept waiting"
+        return ""
+
+    def problem(self, now: float) -> str:
+        for name, pulse in self._pulses.items():
+            if pulse.age(now) > self._stop_after_s:
                 return f"{name} fell silent"
             if fault := self._newest[name].fault:
                 return f"{name}: {fault}"
@@ -114,15 +141,15 @@ class InterlockWatchdog:
 class ClockWatchdog:
     """Watches the state machine's own time, so that others are not blamed for what happens to it."""
 
-    def __init__(self, timeout_s: float) -> None:
-        self._timeout_s = timeout_s
+    def __init__(self, timeout_s: float, stop_after_s: float = 0.0) -> None:
+        self._timeout_s, self._stop_after_s = timeout_s, max(timeout_s, stop_after_s)
         self._last: Moment | None = None
 
     def problem(self, now: Moment) -> str:
         """Since the last call, which is due many times within the timeout."""
         last, self._last = self._last or now, now
         elapsed_s = now.steady - last.steady
-        if elapsed_s > self._timeout_s:
+        if elapsed_s > self._stop_after_s:
             return f"the state machine was held up for {elapsed_s:.1f} s; is this computer overloaded?"
         jump_s = now.ros - last.ros - elapsed_s
         if abs(jump_s) > self._timeout_s:

@@ -2,6 +2,7 @@
 
 from std_msgs.msg import Empty
 
+from bci_core.heartbeat import STOP_AFTER_S
 from bci_core.messages import Command, Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.base import BaseNode, run
@@ -12,7 +13,7 @@ from robot_bridges.permit import Permit
 class BellBridge(BaseNode[BellSettings]):
     def __init__(self) -> None:
         super().__init__("bell_bridge", BellSettings)
-        self._permit = Permit(self.settings.timeout_s)
+        self._permit = Permit(self.settings.timeout_s, stop_after_s=STOP_AFTER_S)
         self._bell = self.create_publisher(Empty, self.settings.topic, 10)
         self._report = self.sender(topics.INTERLOCK)
         self.listen(topics.CONTROL_STATE, lambda status: self._permit.on_state(status, self.moment()))

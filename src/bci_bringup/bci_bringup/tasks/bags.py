@@ -24,7 +24,15 @@ from bci_intent_fsm.settings import StateMachineSettings
 
 log = logging.getLogger("bci.tasks")
 
-_SAFETY_LIMITS = ("timeout_s", "pause_s", "command_lifetime_s", "idle_s", "longest_hold_s", "nudge_s")
+_SAFETY_LIMITS = (
+    "timeout_s",
+    "pause_s",
+    "stop_after_s",
+    "command_lifetime_s",
+    "idle_s",
+    "longest_hold_s",
+    "nudge_s",
+)
 
 
 def replays_bag(task: Task) -> bool:

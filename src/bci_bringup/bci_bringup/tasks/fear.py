@@ -63,6 +63,7 @@ def fear_nodes(task: Task, model: Model, machine: StateMachineSettings, robot: R
         model=task.arguments.fear,
         gestures=tuple(machine.gestures.values()) if find_decoder(model.decoder).facial else (),
         timeout_s=machine.timeout_s,
+        stop_after_s=machine.stop_after_s,
     )
     if node.settings.action == "slow" and not robot.slows:
         log.warning("this robot cannot slow down, so fear will stop it")

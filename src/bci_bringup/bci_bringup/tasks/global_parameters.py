@@ -16,7 +16,7 @@ from bci_core.text import open_text
 log = logging.getLogger("bci.tasks")
 
 SIM_TIME = "use_sim_time"
-_WATCHDOGS = ("timeout_s", "pause_s", "command_lifetime_s")
+_WATCHDOGS = ("timeout_s", "pause_s", "stop_after_s", "command_lifetime_s")
 _SECTION = "ros__parameters"
 
 

@@ -31,6 +31,7 @@ S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
 
 _LINGER_S = 0.5
+_ONE_INSTANT_S = 0.005
 
 
 class BaseNode(Node, Generic[S]):
@@ -67,7 +68,11 @@ class BaseNode(Node, Generic[S]):
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
     def moment(self) -> Moment:
-        return Moment(self.now(), time.monotonic())
+        """A process that is held up between reading the two clocks would take that for a jump of one."""
+        while True:
+            before, ros, steady = time.monotonic(), self.now(), time.monotonic()
+            if steady - before < _ONE_INSTANT_S:
+                return Moment(ros, steady)
 
     def warn(self, text: str) -> None:
         self.log.warning(escaped(text))

@@ -71,14 +71,16 @@ class FearMonitor:
         settings = self._settings
         if self._newest == -math.inf:
             return None
-        if now - self._newest > settings.timeout_s + self._model.preprocessor.hop / self._model.rate:
+        age_s = now - self._newest - self._model.preprocessor.hop / self._model.rate
+        late = age_s > settings.timeout_s
+        if late and age_s > settings.stop_after_s:
             return Interlock(FEAR, "its monitor has no fresh signal")
         if self._newest - self._judged > settings.blind_s:
             return Interlock(FEAR, f"its monitor cannot judge: {self._doubt}")
         if self._newest - self._afraid > settings.calm_s:
-            return Interlock(FEAR)
+            return Interlock(FEAR, late=late)
         if settings.action == "slow":
-            return Interlock(FEAR, slowdown=1 - settings.slow_to)
+            return Interlock(FEAR, slowdown=1 - settings.slow_to, late=late)
         return Interlock(FEAR, AFRAID)
 
     def _settle(self) -> None:

@@ -29,7 +29,8 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         kind = SelectingMachine if self.settings.flicker else StateMachine
         replay = self.get_parameter("use_sim_time").value
         self._machine = kind(self.settings, replay)
-        self._own_time = None if replay else ClockWatchdog(self.settings.timeout_s)
+        limits = self.settings.timeout_s, self.settings.stop_after_s
+        self._own_time = None if replay else ClockWatchdog(*limits)
         if replay:
             offer_discovered(self)
         if isinstance(self._machine, SelectingMachine):

@@ -44,6 +44,7 @@ class GuardedScheme:
         }
         self._paid_until = self._nudge_until = float("-inf")
         self._moving = ""
+        self._interrupted = False
         self.selection = self.answer = self.prompt = self.backdrop = ""
         self.needs_switch = False
         with self._contained():
@@ -56,6 +57,8 @@ class GuardedScheme:
         gesture = window.looked_at if self._settings.flicker else window.press
         if gesture or (window.holding and stamp <= self._paid_until):
             self._paid_until = stamp + ANSWER_S
+        if gesture and not (window.press and window.press.repeat):
+            self._interrupted = False
         with self._contained():
             before, order = self.selection, self._scheme.decide(window)
             self._look()
@@ -66,13 +69,20 @@ class GuardedScheme:
             if not (order is None or (isinstance(order, Press) and isinstance(order.command, str))):
                 raise BciError(f"it gave {order!r:.60}, which is no Press")
             if order and order.command not in (RELEASE, SWITCH):
-                self._check(order, window)
+                if self._interrupted:
+                    order = None
+                else:
+                    self._check(order, window)
         was_moving, self._moving = self._moving, ""
         if order is None:
             return Press(RELEASE, repeat=False) if was_moving else None
         if order.command in self._settings.held:
             self._moving = order.command
         return Press(order.command, bool(order.repeat))
+
+    def interrupt(self) -> None:
+        """Whatever the gestures so far would still give is left out. The selection stays."""
+        self._interrupted = True
 
     def choices(self) -> Choices:
         with self._contained():

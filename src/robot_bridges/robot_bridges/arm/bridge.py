@@ -43,9 +43,14 @@ class ArmBridge:
         self.load = settings.load
         """What the gripper carries whenever it may be holding something."""
         self.feedback = Feedback(
-            chain.names, settings.timeout_s, settings.pause_s, chain.rated_speeds, chain.endless
+            chain.names,
+            settings.timeout_s,
+            settings.pause_s,
+            chain.rated_speeds,
+            chain.endless,
+            settings.stop_after_s,
         )
-        self.permit = Permit(settings.timeout_s, settings.pause_s)
+        self.permit = Permit(settings.timeout_s, settings.pause_s, settings.stop_after_s)
         self._streamer = Streamer(chain, self.feedback, self.permit, send)
         self._rival = ""
         self._waiting: Command | None = None
@@ -54,6 +59,7 @@ class ArmBridge:
         """The move of which the person has been told that it can go no further."""
 
         self._active = self._paused = False
+        self._paused_at = 0.0
         self._opening: float | None = None
         self._dropped = False
         self._routine = settings.routine and Routine(settings.routine, settings.limits)
@@ -139,7 +145,7 @@ class ArmBridge:
             self._waiting = None
         if self._waiting and not self._busy(now):
             self._begin(self._waiting, now)
-        if self._routine and self.permit.granted and not self._busy(now):
+        if self._routine and self.permit.granted and not (self.permit.interrupted or self._busy(now)):
             self._go_on(self._routine, now)
         if self.permit.granted and (start := self._streamer.next_start(now)) is not None:
             self._plans.prepare(start, self.permit.pace, self._streamer.scale, self._carried)
@@ -206,14 +212,17 @@ class ArmBridge:
         self.permit.check(now)
         if problem := self._device_problem(now) or self._grasp_problem():
             self.permit.revoke(problem)
+        lapsed = self.feedback.lapsed(now.steady)
+        if lapsed or (self._paused and now.steady - self._paused_at > self._settings.timeout_s):
+            self.permit.suspend(now)
         if self._active and not self.permit.granted:
             self.halt(now)
-        if self._rival or self.feedback.problem(now.steady):
+        if lapsed or self._rival or self.feedback.problem(now.steady):
             self._streamer.forget(now)
         self._active = self.permit.granted
         paused = self._active and (self.permit.paused(now) or self.late(now))
         if paused != self._paused:
-            self._paused = paused
+            self._paused, self._paused_at = paused, now.steady
             self._pause(now) if paused else self._resume()
 
     def _pause(self, now: Moment) -> None:

@@ -18,6 +18,7 @@ CURRENT_S = 0.06
 _ASSUMED_SPEED = math.pi
 # Radians by which the controller may measure a standing arm otherwise, and for how long.
 _AGREED, _CONTRADICTION_S = 0.01, 0.3
+_SILENT = "fell silent"
 
 
 class Feedback:
@@ -28,10 +29,11 @@ class Feedback:
         pause_s: float = PAUSE_S,
         speeds: Vector | None = None,
         endless: Container[str] = (),
+        stop_after_s: float = 0.0,
     ) -> None:
         """`speeds` are the joints' rated ones."""
         self._names = names
-        self._timeout_s = timeout_s
+        self._timeout_s, self._stop_after_s = timeout_s, max(timeout_s, stop_after_s)
         self._endless = np.array([name in endless for name in names])
         self.pulse = HeartbeatMonitor(pause_s)
         self._clock = DriverClock(timeout_s)
@@ -80,7 +82,7 @@ class Feedback:
             return
         joints = [state.positions[name] for name in self._names]
         speeds = [state.velocities.get(name, 0.0) for name in self._names]
-        self._flaw = "fell silent"
+        self._flaw = _SILENT
         if not all(abs(joint) < 1e6 for joint in joints):
             self._flaw = "are not numbers"
         elif (state.stamp and state.stamp == self._clock.stamp) or self._stuck(joints, speeds, now):
@@ -126,6 +128,10 @@ class Feedback:
     def age(self, now: float) -> float:
         return self.pulse.age(now)
 
+    def lapsed(self, now: float) -> bool:
+        """Whether they have been missing for too long to go on with a motion."""
+        return self.age(now) > self._timeout_s
+
     def problem(self, now: float) -> str:
         if self.pulse.heard is None:
             if self._lacking:
@@ -135,7 +141,7 @@ class Feedback:
             if len(self.sources()) > 1:
                 return f"the joint states {doubt}{self._from()}; leave one source of the arm's joints"
             return f"the joint states {doubt}{self._from()}; if that lasts, restart the driver"
-        if self.age(now) > self._timeout_s:
+        if self.age(now) > (self._stop_after_s if self._flaw == _SILENT else self._timeout_s):
             return f"the joint states {self._flaw}"
         if self._contradicted and self._contradicted[1] - self._contradicted[0] > _CONTRADICTION_S:
             return f"the joint states{self._from()} are not those that the controller measures"

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from bci_core.heartbeat import PAUSE_S
+from bci_core.heartbeat import PAUSE_S, STOP_AFTER_S
 from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
 from robot_bridges.arm.shapes import KeepOut, Load, listed
 from robot_bridges.pick_and_place.settings import PickAndPlaceSettings
@@ -173,13 +173,13 @@ class GripperSettings(Settings):
     )
     stroke_s: float = Field(1.0, ge=0.1, le=10, description="A trajectory's time from open to closed.")
     joint_states_topic: TopicName | Literal[""] = Field("", description="If it is not the arm's.")
-    timeout_s: float = Field(0.5, gt=0, le=5, description="Stop if those joint states are silent this long.")
+    timeout_s: float = Field(0.5, gt=0, le=5, description="Halt if those joint states are silent this long.")
     port: str = Field("", description="The AG-95's serial port; empty when there is none.")
     baud: int = Field(115200, ge=1200, le=1_000_000, description="The port's rate.")
     address: int = Field(1, ge=1, le=247, description="The gripper's Modbus address.")
     force_percent: int = Field(30, ge=20, le=100, description="Grip force.")
     reply_s: float = Field(
-        0.12, gt=0, le=5, description="The wait for an answer; two missed answers are a fault."
+        0.12, gt=0, le=5, description="The wait for an answer; the arm pauses after 60 % of it."
     )
 
     @model_validator(mode="after")
@@ -251,6 +251,7 @@ class ArmBridgeSettings(Settings):
     pick_and_place: PickAndPlaceSettings = PickAndPlaceSettings()
     shares_with: SharesWith = ()
     timeout_s: float = Field(
-        0.3, gt=0, le=5, description="Stop if the state machine or the joint states are silent this long."
+        0.3, gt=0, le=5, description="Halt if the state machine or the joint states are silent this long."
     )
     pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
+    stop_after_s: float = Field(STOP_AFTER_S, gt=0, le=5, description="Stop after one of this length.")

@@ -4,12 +4,14 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from enum import IntEnum
 
 from pymodbus import ModbusException
 from pymodbus.client import ModbusSerialClient
+from pymodbus.exceptions import ModbusIOException
 
 from robot_bridges.arm.settings import GripperSettings
 from robot_bridges.gripper import GripperStatus
@@ -51,8 +53,9 @@ class Ag95:
     It writes nothing unasked: connecting and reconnecting leave the fingers as they are.
     """
 
-    def __init__(self, settings: GripperSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: GripperSettings, stop_after_s: float = 0.0) -> None:
+        """Until it has been silent for `stop_after_s`, a gripper that has answered before is only late."""
+        self._settings, self._stop_after_s = settings, stop_after_s
         self._client = ModbusSerialClient(
             settings.port, baudrate=settings.baud, timeout=settings.reply_s, retries=1
         )
@@ -62,6 +65,7 @@ class Ag95:
         self._wake = threading.Event()
         self._closing = False
         self._asked = math.inf
+        """When the question was put that is still unanswered."""
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
@@ -99,20 +103,30 @@ class Ag95:
                 request, self._request = self._request, None
             status = self._exchange(request)
             with self._lock:
+                if status is None:
+                    self._request = self._request or request
+                    continue
                 self._status = replace(status, moving=self._status.moving) if self._request else status
             self._asked = math.inf
             if not self._closing:
                 self._wake.wait(_POLL_S)
         self._client.close()
 
-    def _exchange(self, request: Callable[[], None] | None) -> GripperStatus:
+    def _exchange(self, request: Callable[[], None] | None) -> GripperStatus | None:
+        """None if it must be tried again."""
         try:
             if not self._client.connect():
                 return GripperStatus(fault=f"cannot open the gripper's port {self._settings.port}")
+            if self._asked < math.inf:
+                self._read(Register.READINESS)  # the answer may be to an earlier question
+                return None
             if request:
                 request()
             readiness, grip = self._read(Register.READINESS), self._read(Register.GRIP)
-        except (ModbusException, OSError):
+        except (ModbusException, OSError) as error:
+            waiting = time.monotonic() - self._asked < self._stop_after_s
+            if isinstance(error, ModbusIOException) and waiting and not (self._status.fault or self._closing):
+                return None
             self._client.close()
             return GripperStatus(fault=f"the gripper on {self._settings.port} does not answer")
         ready = readiness == Readiness.READY
@@ -130,13 +144,23 @@ class Ag95:
             self._write(Register.TARGET, self._read(Register.POSITION))
 
     def _read(self, register: Register) -> int:
-        self._asked = time.monotonic()
-        reply = self._client.read_holding_registers(register, device_id=self._settings.address)
+        with self._asking():
+            reply = self._client.read_holding_registers(register, device_id=self._settings.address)
         if reply.isError() or not reply.registers:
             raise ModbusException(f"reading {register.name}")
         return int(reply.registers[0])
 
     def _write(self, register: Register, value: int) -> None:
-        self._asked = time.monotonic()
-        if self._client.write_register(register, value, device_id=self._settings.address).isError():
+        with self._asking():
+            reply = self._client.write_register(register, value, device_id=self._settings.address)
+        if reply.isError():
             raise ModbusException(f"writing {register.name}")
+
+    @contextmanager
+    def _asking(self) -> Iterator[None]:
+        """An answer does not name its register, so those to a repeated question must all be let pass."""
+        self._asked = min(self._asked, time.monotonic())
+        yield
+        if time.monotonic() - self._asked > self._settings.reply_s:
+            time.sleep(_POLL_S)
+        self._asked = math.inf

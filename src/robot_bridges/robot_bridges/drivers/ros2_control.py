@@ -59,8 +59,11 @@ class Ros2ControlGripper:
     So where the fingers' joint is known, it says whether they move, hold something, or have lost it.
     """
 
-    def __init__(self, settings: GripperSettings, controller: GripperController) -> None:
+    def __init__(
+        self, settings: GripperSettings, controller: GripperController, stop_after_s: float = 0.0
+    ) -> None:
         self._settings, self._controller = settings, controller
+        self._stop_after_s = max(settings.timeout_s, stop_after_s)
         self._now = 0.0
         self._heard = self._moved_at = self._failed_at = -math.inf
         self._opening = self._stood_at = self._target = 1.0
@@ -72,8 +75,9 @@ class Ros2ControlGripper:
     @property
     def status(self) -> GripperStatus:
         moving = self._move is not None
+        late = bool(self._settings.joints) and self._now - self._heard > self._settings.timeout_s
         return GripperStatus(
-            self._fault(), True, moving, self._dropped, holding=None if moving else self._holding
+            self._fault(), True, moving, self._dropped, late, None if moving else self._holding
         )
 
     def move(self, opening: float) -> None:
@@ -175,6 +179,6 @@ class Ros2ControlGripper:
             return f"no {settings.interface} controller is on {settings.topic}; is its driver running?"
         if settings.joints and self._heard == -math.inf:
             return f"no joint states have the gripper's {settings.joints[0]}; see gripper.joint_states_topic"
-        if settings.joints and self._now - self._heard > settings.timeout_s:
+        if settings.joints and self._now - self._heard > self._stop_after_s:
             return "the gripper's joint states fell silent"
         return self._failure if self._now - self._failed_at < _FAULT_S else ""

@@ -27,8 +27,9 @@ _BOOT_S = 2.0
 _REOPEN_S = 1.0
 # The motors have stopped by themselves well before this.
 _SILENCE_S = 0.5
+LAGGED = f"the link lagged by over {LEASE_MS} ms, so the hand stopped by itself"
 _FAILURES: dict[int, str] = {
-    Phase.LAPSED: f"the link lagged by over {LEASE_MS} ms, so the hand stopped by itself",
+    Phase.LAPSED: LAGGED,
     Phase.REFUSED: "the firmware refused the move",
     Phase.RESET: "the board restarted during a move; check the motors' power supply",
 }
@@ -40,8 +41,8 @@ class UnoHand:
     Times are steady seconds. Connecting and reconnecting move nothing.
     """
 
-    def __init__(self, port: str, baud: int) -> None:
-        self._port, self._baud = port, baud
+    def __init__(self, port: str, baud: int, stop_after_s: float = 0.0) -> None:
+        self._port, self._baud, self._stop_after_s = port, baud, max(_SILENCE_S, stop_after_s)
         self._serial: serial.Serial | None = None
         self._tried = self._heard = self._began = float("-inf")
         self._reader = FrameReader(REPLIES)
@@ -74,6 +75,9 @@ class UnoHand:
 
     def silence_s(self, now: float) -> float:
         return now - self._heard
+
+    def lapsed(self, now: float) -> bool:
+        return self.silence_s(now) > _SILENCE_S
 
     def take_failure(self) -> str:
         """Why a move was cut short, once."""
@@ -112,7 +116,7 @@ class UnoHand:
         if self._heard < self._tried and now - self._tried < _BOOT_S:
             return
         awaited_since = self._heard if self._heard >= self._tried else self._tried + _BOOT_S
-        if now - awaited_since > _SILENCE_S:
+        if now - awaited_since > (_SILENCE_S if self.fault else self._stop_after_s):
             self.fault = f"the hand on {self._port} does not answer at {self._baud} baud"
         if self.fault:
             self._move = None

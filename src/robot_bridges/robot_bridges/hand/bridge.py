@@ -7,7 +7,7 @@ from bci_core.messages import Command, ControlState
 from bci_core.moment import Moment
 from bci_core.steps import whole
 from robot_bridges.axes import with_shortened
-from robot_bridges.drivers.uno_hand import UnoHand
+from robot_bridges.drivers.uno_hand import LAGGED, UnoHand
 from robot_bridges.hand.protocol import Move
 from robot_bridges.hand.settings import HandBridgeSettings, HandStep
 from robot_bridges.permit import Permit
@@ -22,7 +22,7 @@ class HandBridge:
     def __init__(self, settings: HandBridgeSettings, hand: UnoHand, warn: Callable[[str], None]) -> None:
         self._settings, self._hand, self._warn = settings, hand, warn
         self._steps = with_shortened(settings.steps)
-        self._permit = Permit(settings.timeout_s, settings.pause_s)
+        self._permit = Permit(settings.timeout_s, settings.pause_s, settings.stop_after_s)
         self._waiting: Command | None = None
         self._setting_up = False
         self._remainder: Move | None = None
@@ -39,7 +39,9 @@ class HandBridge:
 
     def late(self, now: Moment) -> bool:
         """For the interlock. Without its link the hand brakes by itself, but an arm must be told."""
-        return bool(self._settings.others) and self._hand.silence_s(now.steady) > self._settings.pause_s
+        if self._settings.others:
+            return self._hand.silence_s(now.steady) > self._settings.pause_s
+        return self._hand.lapsed(now.steady)
 
     def on_state(self, status: ControlState, now: Moment) -> None:
         self._permit.on_state(status, now)
@@ -84,8 +86,13 @@ class HandBridge:
 
     def _guard(self, now: Moment) -> None:
         self._permit.check(now)
-        if problem := self._hand.take_failure() or self._hand.fault:
+        failure = self._hand.take_failure()
+        if problem := self._hand.fault if failure == LAGGED else failure or self._hand.fault:
             self._permit.revoke(problem)
+        elif failure or self._hand.lapsed(now.steady):
+            if failure and self._permit.granted:
+                self._warn(f"the step was dropped: {failure}")
+            self._permit.suspend(now)
         self._setting_up = self._setting_up and self._permit.is_off(now)
         if not (self._permit.granted or self._setting_up):
             self._waiting = self._remainder = None

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bci_core.heartbeat import PAUSE_S
+from bci_core.heartbeat import PAUSE_S, STOP_AFTER_S
 from bci_core.settings import GUARD, TUNABLE, Settings
 from robot_bridges.hand.protocol import FULL_POWER, LONGEST_MS, Action, Move
 
@@ -61,8 +61,9 @@ class HandBridgeSettings(Settings):
     open_within_deg: Annotated[float | None, GUARD] = Field(
         None, ge=0, le=3600, description="Refuse to open with the wrist farther than this from its start."
     )
-    timeout_s: float = Field(0.2, gt=0, le=5, description="Stop if the state machine is silent this long.")
+    timeout_s: float = Field(0.2, gt=0, le=5, description="Halt if the state machine is silent this long.")
     pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
+    stop_after_s: float = Field(STOP_AFTER_S, gt=0, le=5, description="Stop after one of this length.")
 
     @model_validator(mode="after")
     def _steps_can_be_timed(self) -> Self:

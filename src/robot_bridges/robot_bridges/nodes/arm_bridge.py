@@ -37,9 +37,9 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         arm, fingers = self.settings.arm, self.settings.gripper
         self._gripper: Gripper | None = None
         if fingers.interface != "ag95":
-            self._gripper = link_gripper(self, fingers, arm.joint_states_topic)
+            self._gripper = link_gripper(self, fingers, arm.joint_states_topic, self.settings.stop_after_s)
         elif fingers.port:
-            self._gripper = Ag95(fingers)
+            self._gripper = Ag95(fingers, self.settings.stop_after_s)
         send = self.sender(joint_trajectory(arm.trajectory_topic))
         warn = refusal_reporter(self)
         self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, warn)

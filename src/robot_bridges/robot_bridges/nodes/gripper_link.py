@@ -30,13 +30,16 @@ def action_type(settings: GripperSettings) -> Any:
         raise BciError(f"the gripper needs control_msgs/{name}; install ros-jazzy-control-msgs") from None
 
 
-def link_gripper(node: BaseNode[Any], settings: GripperSettings, arm_states: str) -> Ros2ControlGripper:
+def link_gripper(
+    node: BaseNode[Any], settings: GripperSettings, arm_states: str, stop_after_s: float = 0.0
+) -> Ros2ControlGripper:
     """`arm_states` is the topic of the arm's joint states, which usually has the fingers' too."""
     gripper: Ros2ControlGripper = Ros2ControlGripper(
         settings,
         _Trajectories(node, settings)
         if settings.interface == "joint_trajectory"
         else _Goals(node, settings, lambda outcome: gripper.on_outcome(outcome)),
+        stop_after_s,
     )
     if settings.joints:
         topic = joint_states(settings.joint_states_topic or arm_states)

@@ -15,7 +15,7 @@ from robot_bridges.nodes.tuning import announced
 class HandBridgeNode(LowLatencyNode[HandBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("hand_bridge", HandBridgeSettings)
-        self._hand = UnoHand(self.settings.port, self.settings.baud)
+        self._hand = UnoHand(self.settings.port, self.settings.baud, self.settings.stop_after_s)
         self._bridge = bridge = HandBridge(self.settings, self._hand, refusal_reporter(self))
         self.tune = announced(self, bridge.tune)
         self.log.info("the wrist's present position is taken as level")

@@ -53,7 +53,8 @@ class YoubotBridgeNode(LowLatencyNode[YoubotBridgeSettings]):
 
     def _beat(self) -> None:
         self._link.look_for_rivals()
-        self._send_interlock(Interlock("youbot", self._bridge.fault(self.moment())))
+        now = self.moment()
+        self._send_interlock(Interlock("youbot", self._bridge.fault(now), late=self._bridge.late(now)))
         if self._bridge.offer != self._offer:
             self._offer = self._bridge.offer
             self._send_offer(self._offer)

@@ -19,7 +19,7 @@ class TeleopBridge:
     def __init__(self, settings: TeleopBridgeSettings, send: Callable[[Drive], None]) -> None:
         self._send = send
         self._take_over(settings)
-        self.permit = Permit(settings.timeout_s, settings.pause_s)
+        self.permit = Permit(settings.timeout_s, settings.pause_s, settings.stop_after_s)
         self._held: Command | None = None
         self._zeros_until = float("-inf")
         self._rival = ""

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bci_core.heartbeat import PAUSE_S
+from bci_core.heartbeat import PAUSE_S, STOP_AFTER_S
 from bci_core.settings import TUNABLE, Settings, TopicName
 from robot_bridges.sharing import SharesWith
 
@@ -90,8 +90,9 @@ class TeleopBridgeSettings(Settings):
     proportional: Proportional = Proportional()
     output: Output = Output()
     shares_with: SharesWith = ()
-    timeout_s: float = Field(0.3, gt=0, le=5, description="Stop if the state machine is silent this long.")
+    timeout_s: float = Field(0.3, gt=0, le=5, description="Halt if the state machine is silent this long.")
     pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
+    stop_after_s: float = Field(STOP_AFTER_S, gt=0, le=5, description="Stop after one of this length.")
 
     @model_validator(mode="after")
     def _arcs_follow_drives(self) -> Self:

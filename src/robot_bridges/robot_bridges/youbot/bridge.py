@@ -58,8 +58,10 @@ class YoubotBridge:
     def __init__(self, settings: YoubotBridgeSettings, outputs: Outputs) -> None:
         self._settings, self._outputs = settings, outputs
         self._worker = make_worker(settings, outputs.warn)
-        self.feedback = Feedback(JOINTS, settings.timeout_s, settings.pause_s)
-        self.permit = Permit(settings.timeout_s, settings.pause_s)
+        self.feedback = Feedback(
+            JOINTS, settings.timeout_s, settings.pause_s, stop_after_s=settings.stop_after_s
+        )
+        self.permit = Permit(settings.timeout_s, settings.pause_s, settings.stop_after_s)
         tool = self._worker.mover.position
         self._streamer = PositionStreamer(settings, tool, self.feedback, self.permit, self._send)
         self._ramp, self._scaling = Ramp(), SpeedScaling()
@@ -148,6 +150,10 @@ class YoubotBridge:
         """For the interlock."""
         return self.permit.fault or self._device_problem(now)
 
+    def late(self, now: Moment) -> bool:
+        """For the interlock, so that the person is told when a job is dropped."""
+        return self.feedback.pulse.overdue(now.steady)
+
     def halt(self) -> None:
         """A grasp stays as it is."""
         if self._job or self._asked_at is not None:
@@ -206,6 +212,9 @@ class YoubotBridge:
         self.permit.check(now)
         if problem := self._device_problem(now):
             self.permit.revoke(problem)
+            self._streamer.forget()
+        elif self.feedback.lapsed(now.steady):
+            self.permit.suspend(now)
             self._streamer.forget()
         if not self.permit.granted:
             self.halt()

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from bci_core.heartbeat import PAUSE_S
+from bci_core.heartbeat import PAUSE_S, STOP_AFTER_S
 from bci_core.settings import GUARD, TUNABLE, Settings, TopicName
 from bci_core.workpieces import WeldProcedure
 from robot_bridges.arm.shapes import KeepOut, Load
@@ -86,7 +86,8 @@ class YoubotBridgeSettings(Settings):
         0.3,
         gt=0,
         le=5,
-        description="Stop if the state machine or the joint states are silent or late this long.",
+        description="Halt if the state machine or the joint states are silent or late this long.",
     )
     pause_s: float = Field(PAUSE_S, gt=0, le=5, description="Pause after such a silence of this length.")
+    stop_after_s: float = Field(STOP_AFTER_S, gt=0, le=5, description="Stop after one of this length.")
     camera_timeout_s: float = Field(3.0, gt=0, le=30, description="Stop if the newest image is this old.")

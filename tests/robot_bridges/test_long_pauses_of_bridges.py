@@ -1,0 +1,58 @@
+"""A bridge drops its motion after a long pause, whoever was late, and then takes only a new gesture."""
+
+import numpy as np
+import pytest
+
+from bci_core.messages import ORPHANED, Command, ControlState, State
+from bci_core.moment import Moment
+from robot_bridges.permit import Permit
+from support.arm import Rig
+
+
+@pytest.mark.parametrize(
+    ("what", "value"), [("alive", False), ("state", None), ("reporting", False), ("paused", True)]
+)
+def test_the_arm_stands_until_a_new_gesture_and_needs_no_rearm(what, value):
+    rig = Rig(steps={"right": {"x_mm": 200}})
+    rig.command("right")
+    rig.run(0.4)
+    before = getattr(rig, what)
+    setattr(rig, what, value)
+    assert 0 < rig.seconds_to_rest() <= 0.23
+    setattr(rig, what, before)
+    assert rig.seconds_to_rest() == 0
+    rig.command("right", repeat=True)
+    assert rig.seconds_to_rest() == 0 and rig.bridge.fault(rig.now) == ""
+    np.testing.assert_allclose(rig.step("up"), (0, 0, 30), atol=0.01)
+
+
+def at(seconds):
+    return Moment(seconds, seconds)
+
+
+@pytest.fixture
+def permit():
+    permit = Permit(0.3, stop_after_s=2.0)
+    for state in (State.OFF, State.ON):
+        permit.on_state(ControlState(0, state), at(0))
+    return permit
+
+
+def test_a_command_that_waited_out_the_pause_is_refused_though_it_has_not_expired(permit):
+    for seconds in (0.4, 0.45, 0.55):
+        permit.on_state(ControlState(seconds, State.ON), at(seconds))
+    assert permit.granted
+    assert "a long pause came between" in permit.refusal(Command(0.1, "up", 0.7, 1), at(0.55))
+    assert permit.refusal(Command(0.55, "up", 1.1, 2), at(0.56)) == ""
+
+
+def test_a_fault_during_the_pause_still_latches(permit):
+    permit.check(at(0.4))
+    permit.revoke("broken")
+    permit.on_state(ControlState(1, State.ON), at(1))
+    assert (permit.granted, permit.fault) == (False, "broken")
+
+
+def test_a_state_machine_that_is_restarted_within_the_pause_must_begin_stopped(permit):
+    permit.on_state(ControlState(1, State.OFF, ready=False), at(1))
+    assert permit.fault == ORPHANED
