@@ -1,4 +1,4 @@
-"""Four nodes that do nothing but hand on: the same inlet, topics, message types and executor as ours.
+"""Four nodes that only hand on: the same inlet, topics, message types, executor and priority as ours.
 
 `python -m benchmarks._relay ROLE STREAM TRAJECTORY_TOPIC --ros-args ...`
 """
@@ -18,6 +18,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from bci_core.network import keep_lsl_local
 from bci_core.nodes import topics
 from bci_core.nodes.spinning import QuickExecutor
+from bci_core.priority import raise_priority
 from robot_bridges.nodes.joint_topics import joint_trajectory
 
 _RATE, _HOP = 1000, 50
@@ -61,6 +62,7 @@ def main(role: str, stream: str, trajectory_topic: str) -> None:
         threading.Thread(target=_acquire, args=(stream, publish), daemon=True).start()
     executor = QuickExecutor()
     executor.add_node(node)
+    raise_priority()
     while True:
         executor.spin_once(timeout_sec=0.05)
 

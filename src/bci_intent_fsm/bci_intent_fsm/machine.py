@@ -261,7 +261,7 @@ class StateMachine:
         return not (self._has_commands or settings.flicker or settings.offers or self._buttons)
 
     def _interrupt(self) -> None:
-        for source in filter(None, (self._scheme, self._buttons)):
+        if source := self._scheme or self._buttons:
             source.interrupt()
 
     def trip(self, reason: str) -> None:

@@ -2,6 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise
+from operator import sub
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +12,7 @@ import numpy as np
 from bci_core.moment import Moment
 from robot_bridges.arm.feedback import Feedback
 from robot_bridges.arm.stillness import STILL
-from robot_bridges.joints import Vector, nearest_on
+from robot_bridges.joints import Vector, farthest, nearest_on
 from robot_bridges.permit import Permit
 
 LAG_RAD = 0.15
@@ -21,6 +24,8 @@ _JOINED, _AT_REST = 0.002, 0.005
 _SPEED_MARGIN = 1.1
 # For so long the last command is taken to be where the controller is, and a motion may be wound up.
 _REMEMBERED_S, _WINDING_UP_S = 5.0, 2.0
+# No joint moves the tool farther than this a radian, so near enough joints need no kinematics.
+_LONGEST_ARM_M = 5.0
 
 
 class Bounds(NamedTuple):
@@ -29,6 +34,16 @@ class Bounds(NamedTuple):
     lag_m: float
     lag_s: float
     """The tool may be `lag_m` from where it was commanded to be up to `lag_s` ago."""
+
+
+class _Shape(NamedTuple):
+    """What follows from a path alone, and so can be worked out ahead."""
+
+    extent: Vector
+    """Each joint's lowest and highest position."""
+    in_range: bool
+    least_seconds: list[float]
+    travel: float
 
 
 class Gate:
@@ -56,25 +71,44 @@ class Gate:
         """Each joint's lowest and highest position in the permitted motion."""
         self._trail: deque[Vector] = deque(maxlen=500)
         self._permitted_at = float("-inf")
+        self._shapes = lru_cache(32)(self._measure)
+
+    def foresee(self, path: Vector, bounds: Bounds) -> _Shape | None:
+        """Makes a later `objection` to the same path quick. None for one that is not finite."""
+        speeds = np.asarray(bounds.joint_speeds, float).tobytes()
+        return self._shapes(np.asarray(path, float).tobytes(), speeds, bounds.tool_speed)
+
+    def _measure(self, points: bytes, joint_speeds: bytes, tool_speed: float) -> _Shape | None:
+        path = np.frombuffer(points).reshape(-1, len(self._lower))
+        if not np.isfinite(path).all():
+            return None
+        extent, bounds = _extent(path), Bounds(np.frombuffer(joint_speeds), tool_speed, 0, 0)
+        return _Shape(
+            extent,
+            _within(extent, np.array([self._lower, self._upper]), 0),
+            _least_seconds(path, self._tool(path), bounds).tolist(),
+            float(np.abs(path[-1] - path[0]).max()),
+        )
 
     def objection(self, times: Vector, path: Vector, bounds: Bounds, now: Moment) -> str:
         """Why `path` (points, joints) must not be sent, or "", in which case it counts as sent.
 
         `times` are on any one clock that runs as the controller's trajectories do.
         """
-        if not (len(times) > 1 and np.isfinite(path).all() and (np.diff(times) > 0).all()):
+        steps_s = [later - earlier for earlier, later in pairwise(times.tolist())]
+        if not (steps_s and all(one > 0 for one in steps_s) and (shape := self.foresee(path, bounds))):
             return "is malformed"
         permitted = self._permitted(now)
         joined = (
             times[0] < self._times[-1] + _REMEMBERED_S
-            and np.abs(path[0] - self._commanded(times[0])).max() <= _JOINED
+            and farthest(path[0], self._commanded(times[0])) <= _JOINED
         )
         if not (permitted or self._winds_up(times, path, now)):
             return "has no permit"
         if not (joined or (permitted and self._from_rest(times[0], path[0]))):
             return "begins neither where the last one leads nor where the arm stands"
         origin = self._origin if joined else path[0]
-        if objection := self._beyond_limits(times, path, origin, bounds):
+        if objection := self._beyond_limits(steps_s, shape, origin):
             return objection
         # To hold back a stop that only cuts the running trajectory short would lengthen the motion.
         shortens = not permitted and times[0] < self._times[-1] and _within(path, self._path, _JOINED)
@@ -84,9 +118,9 @@ class Gate:
             self._trail.clear()
         self._trail.append(path[0])
         if permitted:
-            self._cover(path, anew=not joined)
+            self._cover(shape.extent, anew=not joined)
             self._permitted_at = now.steady
-            if np.abs(path[-1] - path[0]).max() > STILL * (times[-1] - times[0]):
+            if shape.travel > STILL * (times[-1] - times[0]):
                 self._feedback.expect_motion(now.steady)
         self._times, self._path, self._origin = times, path, origin
         return ""
@@ -120,19 +154,24 @@ class Gate:
     def _from_rest(self, time: float, joints: Vector) -> bool:
         if (rest := self._feedback.rest) is None or time < self._times[-1]:
             return False
+        if farthest(joints, rest) <= _AT_REST:
+            return True
         outside = np.minimum(np.abs(np.clip(rest, self._lower, self._upper) - rest), LAG_RAD)
         return bool((np.abs(joints - rest) <= _AT_REST + outside).all())
 
-    def _beyond_limits(self, times: Vector, path: Vector, origin: Vector, bounds: Bounds) -> str:
-        lower, upper = self._range(origin)
-        if (path < lower - 1e-5).any() or (path > upper + 1e-5).any():
+    def _beyond_limits(self, steps_s: list[float], shape: _Shape, origin: Vector) -> str:
+        if not (shape.in_range or _within(shape.extent, np.array(self._range(origin)), 1e-5)):
             return "leaves a joint's range"
-        if (_least_seconds(path, self._tool(path), bounds) > _SPEED_MARGIN * np.diff(times)).any():
+        if any(
+            least > _SPEED_MARGIN * step for least, step in zip(shape.least_seconds, steps_s, strict=True)
+        ):
             return "is too fast"
         return ""
 
     def _near(self, path: Vector, bounds: Bounds, now: Moment) -> bool:
         trusted, seconds = self._feedback.joints, bounds.lag_s + self._feedback.age(now.steady)
+        if len(path) == 1 and _LONGEST_ARM_M * _way(path[0], trusted) <= min(bounds.lag_m, LAG_RAD):
+            return True
         tools = self._tool(np.vstack([trusted, path]))
         near = (self._feedback.apart(path, trusted) <= LAG_RAD + seconds * bounds.joint_speeds).all() and (
             np.linalg.norm(tools[1:] - tools[0], axis=1) <= bounds.lag_m + seconds * bounds.tool_speed
@@ -144,11 +183,23 @@ class Gate:
         return np.minimum(self._lower, origin), np.maximum(self._upper, origin)
 
     def _commanded(self, time: float) -> Vector:
+        if time >= self._times[-1]:
+            return np.asarray(self._path[-1])
         return np.array([np.interp(time, self._times, joint) for joint in self._path.T])
 
     def _cover(self, path: Vector, anew: bool) -> None:
-        known = path if anew else np.vstack([self._covered, path])
-        self._covered = np.array([known.min(axis=0), known.max(axis=0)])
+        known = path.tolist() if anew else self._covered.tolist() + path.tolist()
+        joints = list(zip(*known, strict=True))
+        self._covered = np.array([list(map(min, joints)), list(map(max, joints))])
+
+
+def _extent(path: Vector) -> Vector:
+    return np.array([path.min(axis=0), path.max(axis=0)])
+
+
+def _way(joints: Vector, others: Vector) -> float:
+    """Summed over the joints."""
+    return float(sum(map(abs, map(sub, joints.tolist(), others.tolist()))))
 
 
 def _within(joints: Vector, path: Vector, slack: float) -> bool:

@@ -1,6 +1,7 @@
 """What passes between a bridge and an arm's driver, as plain classes."""
 
 from dataclasses import dataclass
+from operator import sub
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +45,11 @@ def apart(joints: Vector, others: Vector, endless: NDArray[np.bool_] | bool = Fa
     """By joint. Some drivers report an `endless` one within ±π, so its whole turns do not count."""
     difference = joints - others
     return np.abs(np.where(endless, (difference + np.pi) % (2 * np.pi) - np.pi, difference))
+
+
+def farthest(joints: Vector, others: Vector) -> float:
+    """The largest difference of finite joints. In plain Python, which is quicker for so few."""
+    return float(max(map(abs, map(sub, joints.tolist(), others.tolist()))))
 
 
 def nearest_on(way: Vector, point: Vector) -> Vector:

@@ -129,13 +129,21 @@ class ArmWorld:
         if self._time is None or abs(now - self._time) > LONGEST_CATCH_UP_S:
             self.controller.skip(now - (now if self._time is None else self._time))
             self._time = now
-        self._model.actuator_forcerange[-2:] = (-self.gripper.force, self.gripper.force)
+        times = []
         while self._time + STEP_S <= now:
             self._time += STEP_S
-            self.command, velocity = self.controller.sample(self._time)
-            controls = joint_controls(*self._servo.follow(self.command, velocity, STEP_S))
-            self._data.ctrl[:-2] = self._chain.with_mimics(controls)
-            self._data.ctrl[-2:] = self.gripper.step(float(self._data.qpos[self._fingers].sum()), STEP_S) / 2
+            times.append(self._time)
+        if times:
+            self._step(*self.controller.sample_each(np.array(times)))
+
+    def _step(self, positions: Vector, velocities: Vector) -> None:
+        """Once for each row."""
+        self.command = positions[-1]
+        self._model.actuator_forcerange[-2:] = (-self.gripper.force, self.gripper.force)
+        ctrl, qpos, (left, right) = self._data.ctrl, self._data.qpos, self._fingers
+        for controls in joint_controls(*self._servo.follow_each(positions, velocities, STEP_S)):
+            ctrl[:-2] = self._chain.with_mimics(controls)
+            ctrl[-2] = ctrl[-1] = self.gripper.step(qpos.item(left) + qpos.item(right), STEP_S) / 2
             mujoco.mj_step(self._model, self._data)
 
     @property

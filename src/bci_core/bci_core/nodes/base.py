@@ -24,6 +24,7 @@ from bci_core.network import keep_dds_local
 from bci_core.nodes.parameters import accept_changes, declare
 from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
+from bci_core.priority import raise_priority
 from bci_core.settings import Settings
 from bci_core.transport import ANNOUNCE_S, without_shared_memory
 
@@ -38,6 +39,8 @@ class BaseNode(Node, Generic[S]):
     executor_type: ClassVar[Any] = SingleThreadedExecutor
     shared_memory: ClassVar[bool] = True
     """Images need it. A node that must never be held up does without: see `bci_core.transport`."""
+    urgent: ClassVar[bool] = False
+    """It asks to go ahead of other programs: see `bci_core.priority`."""
     announce_s: ClassVar[float] = ANNOUNCE_S
     """How often a node without shared memory makes itself known."""
 
@@ -65,6 +68,8 @@ class BaseNode(Node, Generic[S]):
 
     def now(self) -> float:
         """ROS time, for stamps. It can jump: watchdogs use `time.monotonic`."""
+        if not self.get_parameter("use_sim_time").value:
+            return time.time()  # the same, and many times quicker
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
     def moment(self) -> Moment:
@@ -123,6 +128,7 @@ class LowLatencyNode(BaseNode[S]):
 
     executor_type = QuickExecutor
     shared_memory = False
+    urgent = True
 
 
 def _refuse_tuning(settings: Settings, now: Moment) -> None:
@@ -156,6 +162,8 @@ def run(make_node: Callable[[], BaseNode[Any]]) -> None:
             node = make_node()
         # A full collection that walks every imported library would pause the node for tens of milliseconds.
         gc.freeze()
+        if node.urgent:
+            raise_priority()
         try:
             spin(node, type(node).executor_type(), lambda: bool(interrupts) or node.finished)
             if node.refusal:

@@ -19,6 +19,8 @@ from bci_intent_fsm.watchdogs import ClockWatchdog
 
 CHECK_S, HEARTBEAT_S = 0.02, 0.05
 PATIENCE_S = 3.0
+# Logging a command and showing what follows from it would compete with the bridge for a core.
+_HEAD_START_S = 0.002
 
 
 class StateMachineNode(LowLatencyNode[StateMachineSettings]):
@@ -94,6 +96,7 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
     def _give(self, command: Command | None, cause: str) -> None:
         if command:
             self._send_command(command)
+            time.sleep(_HEAD_START_S)
             if command.name != RELEASE and not (command.repeat and command.name in self.settings.held):
                 self.log.info(f"{cause} -> {command.name}{' (held)' if command.repeat else ''}")
 

@@ -20,6 +20,9 @@ from robot_bridges.gripper import Gripper
 from robot_bridges.joints import ControllerState, JointState, JointTrajectory, Vector
 from robot_bridges.permit import Permit
 
+# Covers the rest of a short step, and the time that the arm has to arrive.
+_EXCUSED_S = 1.0
+
 
 class ArmBridge:
     """One step at a time, from rest to rest. It sends nothing unless a command is being carried out.
@@ -60,6 +63,7 @@ class ArmBridge:
 
         self._active = self._paused = False
         self._paused_at = 0.0
+        self._ticked, self._held_up = float("inf"), float("-inf")
         self._opening: float | None = None
         self._dropped = False
         self._routine = settings.routine and Routine(settings.routine, settings.limits)
@@ -129,8 +133,7 @@ class ArmBridge:
 
     def tick(self, now: Moment) -> None:
         """Call several times within `motion.LEAD_S`."""
-        if problem := self._streamer.following_problem(now):
-            self.permit.revoke(problem)
+        self._check_following(now)
         self._guard(now)
         if self._held and not self.permit.upholds(self._held, now):
             self._let_go(now)
@@ -147,8 +150,27 @@ class ArmBridge:
             self._begin(self._waiting, now)
         if self._routine and self.permit.granted and not (self.permit.interrupted or self._busy(now)):
             self._go_on(self._routine, now)
-        if self.permit.granted and (start := self._streamer.next_start(now)) is not None:
-            self._plans.prepare(start, self.permit.pace, self._streamer.scale, self._carried)
+        if self.permit.granted:
+            self._plan_ahead(now)
+
+    def _plan_ahead(self, now: Moment) -> None:
+        if (start := self._streamer.next_start(now)) is None:
+            return
+        if motion := self._plans.prepare(start, self.permit.pace, self._streamer.scale, self._carried):
+            self._streamer.foresee(motion, self._settings.limits)
+
+    def _check_following(self, now: Moment) -> None:
+        """An arm whose trajectories were held up falls behind them through no fault of its own."""
+        if self._paused or now.steady - self._ticked > self._settings.pause_s:
+            self._held_up = now.steady
+        self._ticked = now.steady
+        if not (problem := self._streamer.following_problem(now)):
+            return
+        if now.steady - self._held_up > _EXCUSED_S:
+            self.permit.revoke(problem)
+        elif self.permit.granted:
+            self.permit.suspend(now)
+            self._warn(f"the move was dropped: after a pause, {problem}")
 
     def fault(self, now: Moment) -> str:
         """For the interlock."""

@@ -1,7 +1,5 @@
 """Each step's motion from where the arm will next stand, worked out before the person asks for it."""
 
-import numpy as np
-
 from robot_bridges.arm.kinematics import Chain
 from robot_bridges.arm.line import Refusal
 from robot_bridges.arm.motion import Motion
@@ -9,7 +7,7 @@ from robot_bridges.arm.planner import Planner
 from robot_bridges.arm.settings import ArmBridgeSettings
 from robot_bridges.arm.shapes import Load
 from robot_bridges.axes import with_shortened
-from robot_bridges.joints import Vector
+from robot_bridges.joints import Vector, farthest
 
 # Radians: a hundredth of a millimetre at the tool.
 _SAME = 2e-5
@@ -26,7 +24,9 @@ class Plans:
         self._load: Load | None = None
         self._ready: dict[str, Motion | None] = {}
 
-    def prepare(self, start: Vector, pace: float, scale: float = 1.0, load: Load | None = None) -> None:
+    def prepare(
+        self, start: Vector, pace: float, scale: float = 1.0, load: Load | None = None
+    ) -> Motion | None:
         """One step a call, so that it never holds the bridge up for long. The last one taken goes first."""
         self._move_to(start, load)
         if name := next((name for name in self._names if name not in self._ready), None):
@@ -35,6 +35,7 @@ class Plans:
                 motion.prepare(pace, scale)
             except Refusal:
                 self._ready[name] = None
+        return self._ready.get(name or "")
 
     def take(self, name: str, start: Vector, load: Load | None = None) -> Motion:
         """Raises Refusal if the step cannot be made."""
@@ -44,9 +45,7 @@ class Plans:
         return self._ready.pop(name, None) or self._plan(name, start)
 
     def _move_to(self, start: Vector, load: Load | None) -> None:
-        moved = self._start is None or (
-            start is not self._start and np.abs(start - self._start).max() > _SAME
-        )
+        moved = self._start is None or (start is not self._start and farthest(start, self._start) > _SAME)
         if moved or load is not self._load:
             self._start, self._load, self._ready = start, load, {}
 

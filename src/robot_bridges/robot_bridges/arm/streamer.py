@@ -11,7 +11,7 @@ from robot_bridges.arm.line import TURN_RADIUS
 from robot_bridges.arm.motion import Motion, Points
 from robot_bridges.arm.settings import Limits
 from robot_bridges.gate import LAG_RAD, Bounds, Gate
-from robot_bridges.joints import JointTrajectory, Vector, nearest_on
+from robot_bridges.joints import JointTrajectory, Vector, farthest, nearest_on
 from robot_bridges.permit import Permit
 from robot_bridges.speed_scaling import SpeedScaling
 
@@ -60,7 +60,7 @@ class Streamer:
         if self._under_way(now):
             return None
         goal = self._motion.end if self._motion else self._goal
-        at_goal = goal is not None and np.abs(goal - self._feedback.joints).max() < _AT_GOAL
+        at_goal = goal is not None and farthest(goal, self._feedback.joints) < _AT_GOAL
         if at_goal and (self._motion or self._feedback.rest is not None):
             return goal
         # After a short step, a lagging arm may not even have set off.
@@ -72,6 +72,10 @@ class Streamer:
             return None
         start = self.start(now)
         return self._motion.end if self._motion and start is None else start
+
+    def foresee(self, motion: Motion, limits: Limits) -> None:
+        """Of a prepared motion, so that `follow` has less to do."""
+        self._gate.foresee(motion.points[1], self._bounds(limits))
 
     def follow(self, motion: Motion, limits: Limits, now: Moment) -> None:
         self._motion, self._limits, self._under_way_at = motion, limits, now.steady
@@ -127,12 +131,12 @@ class Streamer:
         if (motion := self._motion) is None or self._feedback.age(now.steady) > CURRENT_S:
             return ""
         joints, set_point = self._feedback.joints, motion.set_point(self._time(now))
-        tool, wanted, farthest = self._places([joints, set_point, motion.farthest], motion.line.turns)
+        tool, wanted, end = self._places([joints, set_point, motion.farthest], motion.line.turns)
         limit_mm = self._limits.lag_mm
         if now.steady - self._under_way_at > _ARRIVAL_S:
             self._motion, self._goal, limit_mm = None, set_point, self._limits.miss_mm
             # The controller refuses a stop that has ended by the time it arrives, and runs on to its own.
-            wanted = nearest_on(np.array([wanted, farthest]), tool)
+            wanted = nearest_on(np.array([wanted, end]), tool)
         off_mm, off_rad = 1000 * np.linalg.norm(wanted - tool), self._feedback.apart(set_point, joints).max()
         if off_mm <= limit_mm and off_rad <= LAG_RAD + limit_mm / 100:
             return ""
@@ -152,7 +156,7 @@ class Streamer:
 
         One point and no stamp: the controller drops its command to the joints that it measures itself.
         """
-        if way := self._gate.way_back(self._time(now), self._bounds(), now):
+        if way := self._gate.way_back(self._time(now), self._bounds(self._limits), now):
             seconds, path = max(way[0], _YIELD_S), way[1]
             if self._passes(np.array([0.0, seconds]), path, now):
                 self._motion = None
@@ -171,12 +175,11 @@ class Streamer:
         return True
 
     def _passes(self, times: Vector, path: Vector, now: Moment) -> bool:
-        if objection := self._gate.objection(self._time(now) + times, path, self._bounds(), now):
+        if objection := self._gate.objection(self._time(now) + times, path, self._bounds(self._limits), now):
             self._permit.revoke(f"a trajectory was held back, since it {objection}")
         return not objection
 
-    def _bounds(self) -> Bounds:
-        limits = self._limits
+    def _bounds(self, limits: Limits) -> Bounds:
         speeds = self._chain.rated_speeds * limits.joint_speed_share
         return Bounds(speeds, limits.speed, limits.lag_mm / 1000, _REACTION_S)
 

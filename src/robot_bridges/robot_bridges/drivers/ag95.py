@@ -47,6 +47,14 @@ class Grip(IntEnum):
     DROPPED = 3
 
 
+class _Client(ModbusSerialClient):
+    def recv(self, size: int | None) -> bytes:
+        """Sleeps until something comes. The library would look every millisecond, on the system's clock."""
+        if self.socket is None or size is not None:
+            return super().recv(size)
+        return bytes(self.socket.read(1) + self.socket.read(self.socket.in_waiting))
+
+
 class Ag95:
     """A thread does the talking, so that a slow or missing port never holds up the arm.
 
@@ -56,9 +64,7 @@ class Ag95:
     def __init__(self, settings: GripperSettings, stop_after_s: float = 0.0) -> None:
         """Until it has been silent for `stop_after_s`, a gripper that has answered before is only late."""
         self._settings, self._stop_after_s = settings, stop_after_s
-        self._client = ModbusSerialClient(
-            settings.port, baudrate=settings.baud, timeout=settings.reply_s, retries=1
-        )
+        self._client = _Client(settings.port, baudrate=settings.baud, timeout=settings.reply_s, retries=1)
         self._status = GripperStatus(fault=f"no answer from the gripper on {settings.port} yet")
         self._request: Callable[[], None] | None = None
         self._lock = threading.Lock()

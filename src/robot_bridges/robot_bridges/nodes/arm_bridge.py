@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,6 +24,7 @@ from robot_bridges.nodes.joint_topics import joint_trajectory
 from robot_bridges.nodes.keep_out import announce_keep_out
 from robot_bridges.nodes.pick_and_place_link import PickAndPlaceLink
 from robot_bridges.nodes.refusals import refusal_reporter
+from robot_bridges.nodes.trajectory_bytes import serialize
 from robot_bridges.nodes.tuning import announced
 from robot_bridges.pick_and_place.skill import PickAndPlace
 
@@ -40,7 +42,7 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
             self._gripper = link_gripper(self, fingers, arm.joint_states_topic, self.settings.stop_after_s)
         elif fingers.port:
             self._gripper = Ag95(fingers, self.settings.stop_after_s)
-        send = self.sender(joint_trajectory(arm.trajectory_topic))
+        send = self.sender(replace(joint_trajectory(arm.trajectory_topic), encode=serialize))
         warn = refusal_reporter(self)
         self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, warn)
         skill = PickAndPlace(bridge, warn) if self.settings.pick_and_place.enabled else None

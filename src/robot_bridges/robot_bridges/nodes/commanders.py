@@ -1,7 +1,9 @@
 """Who else is on a robot's topics. A trajectory on the topic replaces another's without ending its goal."""
 
 import time
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
@@ -68,7 +70,13 @@ class Commanders:
                 return f"{' and '.join(known) or 'another program'} also publishes on {topic}"
         return ""
 
+    @cached_property
+    def _own(self) -> Counter[str]:
+        return Counter(publisher.topic_name for publisher in self._node.publishers)
+
     def _others(self, topic: str) -> list[str]:
+        if self._node.count_publishers(topic) <= self._own[topic]:
+            return []  # counting is much the quicker
         names = _names(self._node.get_publishers_info_by_topic(topic))
         return [name for name in names if not {name, name.rpartition("/")[2]} & self._allowed]
 

@@ -36,6 +36,11 @@ class Servo:
             self._commands.popleft()
         return self._commands[0]
 
+    def follow_each(self, positions: Vector, velocities: Vector, step_s: float) -> Vector:
+        """As `follow` for each row. (2, rows, joints)."""
+        rows = [self.follow(*row, step_s) for row in zip(positions, velocities, strict=True)]
+        return np.array(rows).swapaxes(0, 1)
+
     def read(self, position: Vector, velocity: Vector) -> tuple[Vector, Vector]:
         noise = self._random.normal(0, self._settings.noise_rad, (2, len(position)))
         return position + noise[0], velocity + noise[1] / _SMOOTHING_S

@@ -46,19 +46,27 @@ class TrajectoryController:
 
     def sample(self, now: float) -> tuple[Vector, Vector]:
         """Set positions and velocities: cubic between points that have velocities, otherwise linear."""
-        self._played, self._clock = self._played + (now - self._clock) * self.speed_scaling, now
-        after = int(np.searchsorted(self._times, self._played, side="right"))
-        if after in (0, len(self._times)):
-            return self._positions[-1 if after else 0], np.zeros(len(self._names))
-        span = self._times[after] - self._times[after - 1]
-        share = (self._played - self._times[after - 1]) / span
-        start, rise = self._positions[after - 1], self._positions[after] - self._positions[after - 1]
+        positions, velocities = self.sample_each(np.array([now]))
+        return positions[0], velocities[0]
+
+    def sample_each(self, times: Vector) -> tuple[Vector, Vector]:
+        """As `sample`, a row for each of these rising times."""
+        played = self._played + (times - self._clock) * self.speed_scaling
+        self._played, self._clock = float(played[-1]), float(times[-1])
+        if played[0] >= self._times[-1] or len(self._times) == 1:
+            return self._positions[-1:].repeat(len(times), 0), np.zeros((len(times), len(self._names)))
+        running = ((self._times[0] <= played) & (played < self._times[-1]))[:, None]
+        after = np.searchsorted(self._times[1:-1], played, side="right") + 1
+        span = (self._times[after] - self._times[after - 1])[:, None]
+        share = ((played - self._times[after - 1])[:, None] / span).clip(0, 1)
+        start = self._positions[after - 1]
+        rise, speed = self._positions[after] - start, running * self.speed_scaling / span
         if self._velocities is None:
-            return start + share * rise, rise / span * self.speed_scaling
-        first, last = self._velocities[after - 1 : after + 1] * span
+            return start + share * rise, rise * speed
+        first, last = self._velocities[after - 1] * span, self._velocities[after] * span
         square, cube = 3 * rise - 2 * first - last, first + last - 2 * rise
         position = start + share * (first + share * (square + share * cube))
-        return position, (first + share * (2 * square + 3 * share * cube)) / span * self.speed_scaling
+        return position, (first + share * (2 * square + 3 * share * cube)) * speed
 
     def _refusal(self, trajectory: JointTrajectory, now: float) -> str:
         shape = (len(trajectory.times), len(self._names))

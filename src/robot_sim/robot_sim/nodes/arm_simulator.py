@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+from bci_core.heartbeat import PAUSE_S
 from bci_core.messages import Interlock
 from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
@@ -30,6 +31,8 @@ class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
         self._gripper = fingers and GripperServer(self, self.settings.gripper, fingers, time.monotonic)
         self._send_joints = self.sender(joint_states(arm.joint_states_topic, reliable=True))
         self._send_controller = controller_reporter(self, arm.trajectory_topic, self.settings.servo)
+        self._shared = [*map(self.resolve_topic_name, (arm.joint_states_topic, arm.trajectory_topic))]
+        self._late = False
         self._send_scene = self.sender(SCENE)
         self._send_interlock = self.sender(topics.INTERLOCK)
         self.listen(joint_trajectory(arm.trajectory_topic), self._on_trajectory)
@@ -42,6 +45,8 @@ class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
         self._world.advance(now)
         if refusal := self._world.controller.receive(trajectory, now):
             self.log.warning(f"a trajectory was refused: {refusal}")
+        # Unlike a real controller, this one shares a computer, and the bridge should know when it lags.
+        self._late |= bool(trajectory.stamp and now - trajectory.stamp > PAUSE_S)
 
     def _tick(self) -> None:
         now = self.now()
@@ -56,15 +61,19 @@ class ArmSimulatorNode(LowLatencyNode[ArmSimulatorSettings]):
         self._send_scene(self._world.scene())
 
     def _beat(self) -> None:
-        self._send_interlock(Interlock("simulator", self._rival()))
+        self._send_interlock(Interlock("simulator", self._rival(), late=self._late))
+        self._late = False
 
     def _rival(self) -> str:
         """The bridge cannot tell us from a robot, so a real driver on these topics would move too."""
-        arm = self.settings.arm
-        states, trajectory = map(self.resolve_topic_name, (arm.joint_states_topic, arm.trajectory_topic))
+        states, trajectory = self._shared
         # A controller's topic begins with the name of its node.
-        listeners = {listener.node_name for listener in self.get_subscriptions_info_by_topic(trajectory)}
-        if self.count_publishers(states) > 1 or trajectory.split("/")[-2] in listeners:
+        listeners = (
+            self.get_subscriptions_info_by_topic(trajectory) if self.count_subscribers(trajectory) > 1 else []
+        )
+        if self.count_publishers(states) > 1 or trajectory.split("/")[-2] in {
+            one.node_name for one in listeners
+        }:
             return (
                 f"another robot publishes {states} or obeys {trajectory}; stop its driver, or set namespace:="
             )

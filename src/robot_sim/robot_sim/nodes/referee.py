@@ -17,6 +17,8 @@ from robot_sim.settings import RefereeSettings
 
 
 class RefereeNode(LowLatencyNode[RefereeSettings]):
+    urgent = False
+
     def __init__(self) -> None:
         super().__init__("referee", RefereeSettings)
         self._referee = referee = Referee(self.settings, time.monotonic())

@@ -1,6 +1,7 @@
 """The topics that exist only in simulation."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
@@ -16,6 +17,7 @@ _TYPES = {"box": Marker.CUBE, "cylinder": Marker.CYLINDER, "sphere": Marker.SPHE
 _SHAPES = {number: shape for shape, number in _TYPES.items()}
 
 
+@lru_cache(256)  # most things stand still
 def _marker(name: str, box: Box) -> Marker:
     return Marker(
         header=Header(frame_id=BASE_FRAME),

@@ -11,6 +11,7 @@ from robot_sim.scene import Scene
 
 
 class SimulatedCameraNode(LowLatencyNode[SimulatedCameraSettings]):
+    urgent = False
     shared_memory = True
 
     def __init__(self) -> None:
