@@ -3,6 +3,7 @@
 There is no supervisor: it would end the whole run when a node dies, and so hide what the others do.
 """
 
+import gc
 import os
 import time
 import uuid
@@ -96,6 +97,9 @@ class Graph(ExitStack):
         self.status = ControlState(0.0, State.OFF)
         self.listen(CONTROL_STATE, lambda status: setattr(self, "status", status))
         self._rearm = self.probe.create_client(Trigger, "rearm")
+        # This process is the amplifier too, and a full collection would hold that up for a fault's length.
+        gc.freeze()
+        self.callback(gc.unfreeze)
 
     def start(self, *names: str) -> None:
         """These nodes, or all."""
@@ -107,6 +111,10 @@ class Graph(ExitStack):
             self.processes[name] = spawn(
                 command, self.plan, stdout=self._log, stderr=self._log, cwd=Path(__file__).parents[1]
             )
+
+    def start_command(self, command: list[str]) -> None:
+        """One that starts the nodes itself."""
+        self.processes[command[0]] = spawn(command, self.plan, stdout=self._log, stderr=self._log)
 
     def listen(self, topic: Topic[T], callback: Callable[[T], None]) -> None:
         self.probe.create_subscription(

@@ -1,6 +1,5 @@
 """One fault after another on a moving robot, and what the simulator's own state shows of each."""
 
-import gc
 import re
 import time
 from collections.abc import Callable
@@ -52,9 +51,6 @@ class Trials:
             graph.listen(joint_trajectory(bridge.settings.arm.trajectory_topic), self._trajectories.append)
         knobs(graph.folder)
         graph.wrap = lambda node: ["benchmarks._instruments", str(graph.folder), node.module]
-        # This process is the amplifier too, and a full collection would hold that up for a fault's length.
-        gc.freeze()
-        graph.callback(gc.unfreeze)
         graph.start()
         while robot.grasp and not (graph.status.ready and self._trace.since(time.monotonic())[-1, 1]):
             graph.switch_on()

@@ -38,7 +38,8 @@ def test_a_fault_latches_with_its_reason_and_nothing_moves_or_drops_until_a_rear
 
 def test_latency_times_the_product_and_the_relay():
     result = latency.run(3, unhurried("move_block"), turns=1)
-    assert result["count"] > 0 and result["relay_count"] > 0
+    assert result["count"] > result["first_count"] > 0 and result["relay_count"] > 0
+    assert result["start_s"] > 0 and result["relay_start_s"] > 0
     assert 0 < result["p50_ms"] <= result["p99_ms"] and 0 < result["relay_p50_ms"] <= result["relay_p99_ms"]
 
 

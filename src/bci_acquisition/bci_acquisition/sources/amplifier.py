@@ -3,7 +3,6 @@
 import logging
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,8 +89,8 @@ class Amplifier:
                 microvolts = signal.microvolts[self._rows] * self._scales
                 self._check_values(microvolts)
                 if not self._meter.is_wrong:
-                    items.append(replace(signal, microvolts=microvolts))
-                items += self._triggers(signal)
+                    items.append(Signal(signal.stamp, signal.index, microvolts, signal.segment))
+                items += self._triggers(signal) if self._lines else ()
         return [*items, *troubles, *self._wrong_rate]
 
     def _without_repeats(

@@ -88,9 +88,10 @@ class BaseNode(Node, Generic[S]):
 
     def sender(self, topic: Topic[T]) -> Callable[[T], None]:
         publisher = self.create_publisher(topic.message_type, topic.name, topic.qos)
+        encode = topic.shortcut.serialize if topic.shortcut else topic.encode
 
         def send(value: T) -> None:
-            message = topic.encode(value)
+            message: Any = encode(value)
             if not topic.stamped:
                 message.header.stamp = to_time(self.now())
             publisher.publish(message)
@@ -98,14 +99,17 @@ class BaseNode(Node, Generic[S]):
         return send
 
     def listen(self, topic: Topic[T], callback: Callable[[T], None]) -> None:
+        raw = topic.shortcut is not None
+        decode = topic.read if raw else topic.decode
+
         def receive(message: Any) -> None:
             try:
-                callback(topic.decode(message))
+                callback(decode(message))
             except BciError as error:
                 # The quick executor would print a traceback before passing it on.
                 self.refusal, self.finished = self.refusal or error, True
 
-        self.create_subscription(topic.message_type, topic.name, receive, topic.qos)
+        self.create_subscription(topic.message_type, topic.name, receive, topic.qos, raw=raw)
 
     def offer(self, service: str, action: Callable[[], str]) -> None:
         """A Trigger service. `action` returns the answer's text, or refuses by raising BciError."""

@@ -10,6 +10,7 @@ import numpy as np
 from bci_interfaces import msg
 from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header, String
 
 from bci_core.choices import Choices
@@ -24,6 +25,9 @@ from bci_core.messages import (
     State,
     Strength,
 )
+from bci_core.nodes import shortcuts
+from bci_core.nodes.cdr import split_time
+from bci_core.nodes.shortcuts import Shortcut
 
 T = TypeVar("T")
 
@@ -39,11 +43,18 @@ class Topic(Generic[T]):
     decode: Callable[[Any], T]
     stamped: bool = True
     """False when the plain class has no time, so that the sender stamps the message."""
+    shortcut: Shortcut[T] | None = None
+    """Does what `encode` and `decode` do, but to and from the serialized message."""
+
+    def read(self, data: bytes) -> T:
+        """Of a serialized message."""
+        value = self.shortcut.deserialize(data) if self.shortcut else None
+        return self.decode(deserialize_message(data, self.message_type)) if value is None else value
 
 
 def to_time(seconds: float) -> Time:
-    whole, fraction = divmod(seconds, 1)
-    return Time(sec=int(whole), nanosec=min(round(fraction * 1e9), 999_999_999))
+    whole, nanoseconds = split_time(seconds)
+    return Time(sec=whole, nanosec=nanoseconds)
 
 
 def to_seconds(time: Any) -> float:
@@ -128,7 +139,9 @@ def _decode_choices(message: Any) -> Choices:
     return Choices(to_seconds(message.header.stamp), **fields)
 
 
-SIGNAL = Topic("signal", msg.Signal, QoSProfile(depth=500), _encode_signal, _decode_signal)
+SIGNAL = Topic(
+    "signal", msg.Signal, QoSProfile(depth=500), _encode_signal, _decode_signal, shortcut=shortcuts.SIGNAL
+)
 SIGNAL_INFO = Topic[SignalInfo](
     "signal_info",
     msg.SignalInfo,
@@ -146,7 +159,9 @@ EVENT = Topic[Event](
 )
 MANUAL = replace(EVENT, name="manual")
 """The command whose button is down, or none, many times a second."""
-INTENT = Topic("intent", msg.Intent, QoSProfile(depth=200), _encode_intent, _decode_intent)
+INTENT = Topic(
+    "intent", msg.Intent, QoSProfile(depth=200), _encode_intent, _decode_intent, shortcut=shortcuts.INTENT
+)
 STRENGTH = Topic[Strength](
     "strength",
     msg.Strength,
@@ -162,6 +177,7 @@ COMMAND = Topic[Command](
         header=header(c.stamp), sequence=c.sequence, name=c.name, expires=to_time(c.expires), repeat=c.repeat
     ),
     lambda m: Command(to_seconds(m.header.stamp), m.name, to_seconds(m.expires), m.sequence, m.repeat),
+    shortcut=shortcuts.COMMAND,
 )
 CONTROL_STATE = Topic[ControlState](
     "control_state",

@@ -107,7 +107,7 @@ class ArmBridge:
 
     def on_command(self, command: Command, now: Moment) -> None:
         self._guard(now)
-        if {command.name, whole(command.name)} & {*self._settings.others}:
+        if (others := self._settings.others) and {command.name, whole(command.name)} & {*others}:
             return
         refusal = self.permit.refusal(command, now)
         if refusal:

@@ -145,7 +145,7 @@ class Feedback:
             return f"the joint states {self._flaw}"
         if self._contradicted and self._contradicted[1] - self._contradicted[0] > _CONTRADICTION_S:
             return f"the joint states{self._from()} are not those that the controller measures"
-        if not self.joints.any() and any("joint_state_publisher" in name for name in self.sources()):
+        if not any(self.joints.tolist()) and any("joint_state_publisher" in name for name in self.sources()):
             return f"the joint states{self._from()} are all zero, and no measurement"
         return ""
 

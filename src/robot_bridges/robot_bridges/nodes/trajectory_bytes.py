@@ -1,36 +1,31 @@
-"""A JointTrajectory message as CDR. Building its points in Python would take longer than the whole gate."""
+"""A JointTrajectory straight to bytes: see `bci_core.nodes.cdr`."""
 
 import struct
 from functools import lru_cache
 
+from bci_core.nodes.cdr import add_count, add_string, finished, split_time
 from robot_bridges.joints import JointTrajectory
-
-_LITTLE_ENDIAN_CDR = b"\0\1\0\0"
 
 
 def serialize(trajectory: JointTrajectory) -> bytes:
     """Of one with a velocity for each position."""
-    names, count = _frame_and_names(trajectory.names), len(trajectory.names)
-    data = bytearray(struct.pack("<iI", *_time(trajectory.stamp)) + names)
-    data += struct.pack("<I", len(trajectory.times))
     columns = (trajectory.times, trajectory.positions, trajectory.velocities)
-    for time, positions, velocities in zip(*(column.tolist() for column in columns), strict=True):
-        # Doubles begin at multiples of 8 bytes. Accelerations and efforts are empty.
-        layout = f"<I{(len(data) + 4) % 8}x{count}dI4x{count}d8xiI"
-        data += struct.pack(layout, count, *positions, count, *velocities, *_time(time))
-    return _LITTLE_ENDIAN_CDR + data
+    data = bytearray(struct.pack("<iI", *split_time(trajectory.stamp)))
+    data += _after_the_stamp(trajectory.names, *(column.astype("<f8").tobytes() for column in columns))
+    return finished(data)
 
 
-def _time(seconds: float) -> tuple[int, int]:
-    whole, fraction = divmod(seconds, 1)
-    return int(whole), min(round(fraction * 1e9), 999_999_999)
-
-
-@lru_cache(8)
-def _frame_and_names(names: tuple[str, ...]) -> bytes:
-    return _string("") + struct.pack("<I", len(names)) + b"".join(map(_string, names))
-
-
-def _string(text: str) -> bytes:
-    data = text.encode() + b"\0"
-    return struct.pack("<I", len(data)) + data + bytes(-len(data) % 4)
+@lru_cache(32)
+def _after_the_stamp(names: tuple[str, ...], times: bytes, positions: bytes, velocities: bytes) -> bytes:
+    data, row = bytearray(), 8 * len(names)
+    add_string(data, "")
+    add_count(data, len(names))
+    for name in names:
+        add_string(data, name)
+    add_count(data, len(times) // 8)
+    for number, (time,) in enumerate(struct.iter_unpack("<d", times)):
+        for column in (positions, velocities):
+            add_count(data, len(names))
+            data += bytes(-len(data) % 8) + column[number * row : (number + 1) * row]
+        data += struct.pack("<8xiI", *split_time(time))  # no accelerations, and no efforts
+    return bytes(data)
