@@ -1,6 +1,6 @@
 """Runs a plan's nodes as processes that live and die together."""
 
-import os
+import logging
 import signal
 import subprocess
 import sys
@@ -9,24 +9,30 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from bci_bringup.tasks.node_spec import ENVIRONMENT, NodeSpec
+from bci_bringup.head_start import HeadStart
+from bci_bringup.tasks.node_spec import NodeSpec, node_environment, ros_command
 from bci_bringup.tasks.plan import GRACE_S, Plan
 from bci_core.errors import BciError
-from bci_core.processes import start_bound
+from bci_core.processes import Process, start_bound
 
 # Ctrl-Z is among them: it would suspend this process alone, and leave the robot live and unwatched.
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP)
 
-Process = subprocess.Popen[bytes]
+log = logging.getLogger("bci.tasks")
 
 
-def supervise(plan: Plan) -> bool:
+def supervise(plan: Plan, head_start: HeadStart | None = None) -> bool:
     """True when a node brought the run to its end, False when it was interrupted. A death is an error."""
     running: dict[str, Process] = {}
     with _interrupts() as interrupts:
         try:
+            log.info("Starting %s", ", ".join(node.name for node in plan.nodes))
             for node in plan.nodes:
-                running[node.name] = spawn(node_command(node, plan), plan)
+                command = node_command(node, plan)
+                early = head_start.take(command) if head_start and not plan.environment else None
+                running[node.name] = early or spawn(command, plan)
+            if head_start:
+                head_start.dismiss()
             for viewer in plan.viewers:
                 running[viewer.name] = spawn(viewer.command(plan.namespace), plan)
             while not interrupts:
@@ -55,15 +61,14 @@ def _interrupts() -> Iterator[list[int]]:
 
 
 def node_command(node: NodeSpec[Any], plan: Plan) -> list[str]:
-    parameters = node.write_parameters(plan.folder)
-    ros = ["--ros-args", "-r", f"__ns:={plan.namespace}", "--params-file", str(parameters)]
-    ros += ["-r", f"__node:={node.name}"] if node.executable else []
-    return [*node.program, *ros]
+    command = ros_command(node.module, plan.namespace, node.write_parameters(plan.folder))
+    return command + (["-r", f"__node:={node.name}"] if node.executable else [])
 
 
 def spawn(command: list[str], plan: Plan, **options: Any) -> Process:
-    environment = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}", **ENVIRONMENT, **os.environ}
-    return start_bound(command, env=environment | plan.environment, **{"stdout": sys.stderr, **options})
+    return start_bound(
+        command, env=node_environment() | plan.environment, **{"stdout": sys.stderr, **options}
+    )
 
 
 def stop(processes: Sequence[Process]) -> None:

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from bci_core.errors import BciError, escaped
 from bci_core.network import ros_namespace, with_peer
+from bci_core.stop_socket import ask_to_stop
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,6 +28,8 @@ def call(service: str, namespace: str, peer: str) -> None:
         within = ros_namespace(namespace)
     except ValueError as error:
         raise BciError(f"options: namespace: {error}") from None
+    if service == "stop" and (domain := os.environ.get("ROS_DOMAIN_ID") or "0").isdecimal():
+        ask_to_stop(int(domain), namespace and within)
     # A stop needs none of the suite's messages, so the ROS wheels will do as they are.
     if service != "stop" or os.environ.get("ROS_DISTRO") or not find_spec("rclpy"):
         from bci_bringup.ros_environment import require_ros

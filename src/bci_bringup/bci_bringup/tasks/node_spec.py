@@ -1,5 +1,6 @@
 """One node of a task, in the form that both `bci run` and `ros2 launch` start."""
 
+import os
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -61,13 +62,26 @@ class NodeSpec(Generic[S]):
     @property
     def program(self) -> list[str]:
         """What starts it, without ROS's arguments."""
-        return [sys.executable, "-P", "-m", self.module]
+        return _program(self.module)
 
     def write_parameters(self, folder: Path) -> Path:
         values = flatten(self.settings.model_dump(mode="json")) | {"use_sim_time": self.use_sim_time}
         path = folder / f"{self.name}.yaml"
         write_ros_parameters(path, values)
         return path
+
+
+def ros_command(module: str, namespace: str, parameters: Path) -> list[str]:
+    ros = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", str(parameters)]
+    return [*_program(module), *ros]
+
+
+def node_environment() -> dict[str, str]:
+    return {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}", **ENVIRONMENT, **os.environ}
+
+
+def _program(module: str) -> list[str]:
+    return [sys.executable, "-P", "-m", module]
 
 
 def _with_global_parameters(

@@ -25,6 +25,7 @@ from bci_core.nodes.parameters import accept_changes, declare
 from bci_core.nodes.spinning import QuickExecutor, spin
 from bci_core.nodes.topics import Topic, to_time
 from bci_core.priority import raise_priority
+from bci_core.processes import await_go_ahead
 from bci_core.settings import Settings
 from bci_core.transport import ANNOUNCE_S, without_shared_memory
 
@@ -154,6 +155,8 @@ def _transport(kind: Any) -> AbstractContextManager[None]:
 
 def run(make_node: Callable[[], BaseNode[Any]]) -> None:
     """The whole `main` of a node."""
+    if not await_go_ahead():
+        return
     keep_dds_local()
     keep_torch_out()
     interrupts: list[int] = []

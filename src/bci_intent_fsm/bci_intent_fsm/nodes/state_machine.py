@@ -9,6 +9,7 @@ from bci_core.nodes import topics
 from bci_core.nodes.base import LowLatencyNode, run
 from bci_core.nodes.discovery import offer_discovered
 from bci_core.nodes.selection_topics import OFFER
+from bci_core.stop_socket import StopSocket
 from bci_intent_fsm.hosts import OTHER_HOST, Echo, disagreement
 from bci_intent_fsm.machine import StateMachine
 from bci_intent_fsm.nodes.flicker_link import FlickerLink
@@ -20,7 +21,7 @@ from bci_intent_fsm.watchdogs import ClockWatchdog
 CHECK_S, HEARTBEAT_S = 0.02, 0.05
 PATIENCE_S = 3.0
 # Logging a command and showing what follows from it would compete with the bridge for a core.
-_HEAD_START_S = 0.002
+_HEAD_START_S = 0.005
 
 
 class StateMachineNode(LowLatencyNode[StateMachineSettings]):
@@ -54,6 +55,7 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         self.offer("manual/on", self._switch_on_by_hand)
         self.offer("manual/off", self._switch_off)
         self.offer("stop", self._stop)
+        self._stop_socket = StopSocket(self.context.get_domain_id(), self.get_namespace())
         self.offer("rearm", self._rearm)
         self.every(CHECK_S, self._check)
         self.every(HEARTBEAT_S, self._beat)
@@ -118,6 +120,8 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         self._on_interlock(Interlock(OTHER_HOST, fault))
 
     def _check(self) -> None:
+        if self._stop_socket.asked():
+            self._stop()
         now = self.moment()
         self._machine.check(now)
         self._publish_change(now)
@@ -163,6 +167,7 @@ class StateMachineNode(LowLatencyNode[StateMachineSettings]):
         return text
 
     def close(self) -> None:
+        self._stop_socket.close()
         self._machine.stop("shutting down")
         self._send_state(self._machine.status(self.moment()))
         time.sleep(HEARTBEAT_S)  # lets DDS deliver it

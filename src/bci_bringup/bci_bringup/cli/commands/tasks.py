@@ -1,13 +1,15 @@
 """`bci demo` and `bci run`."""
 
+import gc
 import json
 import logging
 import os
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,7 +22,13 @@ from bci_bringup.tasks.arguments import SIMULATED, split_assignments
 from bci_core.errors import BciError
 from bci_core.network import claim_domain
 
+if TYPE_CHECKING:
+    from bci_bringup.tasks.plan import Plan
+    from bci_bringup.tasks.task import Task
+
 INTERRUPTED = 130
+# New objects between garbage collections. At Python's 700, they take a sixth of the time of the imports.
+_SELDOM = 20_000
 
 Assignments = Annotated[
     list[str] | None,
@@ -50,8 +58,6 @@ def run(
     assignments: Assignments = None,
 ) -> None:
     """Run a task until Ctrl-C, as ros2 launch would."""
-    from bci_bringup.supervisor import supervise
-    from bci_bringup.tasks.plan import make_plan
     from bci_bringup.tasks.task import load_task
 
     require_ros()
@@ -60,7 +66,22 @@ def run(
         with suppress(BciError):
             claim_domain(range(1))  # so that a demo keeps out of it
     with TemporaryDirectory(prefix="bci-") as folder:
-        supervise(make_plan(loaded, Path(folder)))
+        _plan_and_supervise(loaded, Path(folder))
+
+
+def _plan_and_supervise(task: "Task", folder: Path) -> tuple["Plan", bool]:
+    """And whether a node brought the run to its end."""
+    from bci_bringup.head_start import HeadStart
+
+    if sys.stderr.isatty():
+        log.info("Preparing %s", task.name)
+    gc.set_threshold(_SELDOM)
+    with HeadStart(task.arguments.ros_namespace, folder) as head_start:
+        from bci_bringup.supervisor import supervise
+        from bci_bringup.tasks.plan import make_plan
+
+        plan = make_plan(task, folder)
+        return plan, supervise(plan, head_start)
 
 
 @app.command(cls=ListingParts)
@@ -104,8 +125,6 @@ def demo(
 
 
 def _attempt(name: str, given: dict[str, Any]) -> dict[str, Any]:
-    from bci_bringup.supervisor import supervise
-    from bci_bringup.tasks.plan import make_plan
     from bci_bringup.tasks.task import load_task
 
     began = time.monotonic()
@@ -121,8 +140,8 @@ def _attempt(name: str, given: dict[str, Any]) -> dict[str, Any]:
         if not os.environ.get("ROS_DOMAIN_ID") and (domain := claim_domain(range(50))):
             log.info("Another task is running, so this demo uses ROS_DOMAIN_ID=%d", domain)
             os.environ["ROS_DOMAIN_ID"] = str(domain)
-        plan = make_plan(task, Path(folder))
-        if not (supervise(plan) and result_file.exists()):
+        plan, ended = _plan_and_supervise(task, Path(folder))
+        if not (ended and result_file.exists()):
             raise typer.Exit(INTERRUPTED)
         return {
             "task": task.name,

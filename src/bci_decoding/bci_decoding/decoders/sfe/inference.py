@@ -14,6 +14,8 @@ from bci_decoding.preprocessing.windows import Floats, Singles
 
 _WIDTH = _POOL = 3
 _LAYERS = 7
+# For a product of matrices BLAS first copies the weights, which so few rows do not repay.
+_FEW = 6
 
 
 def whitened_network(
@@ -75,7 +77,13 @@ def _layer(steps: Singles, weights: Singles, shapes: NDArray[np.int64], layer: i
         later = flat[t * channels :]
         for k in range(size):
             patches[t, k] = later[k]
-    np.dot(patches, own[:size], result)
+    if len(patches) > _FEW:
+        np.dot(patches, own[:size], result)
+    elif patches.any():
+        for t in range(len(patches)):
+            np.dot(patches[t], own[:size], result[t])
+    else:
+        result[:] = 0  # as the GRU's first state is
     for t in range(len(result)):
         for k in range(outputs):
             value = result[t, k] + own[size, k]
@@ -84,8 +92,15 @@ def _layer(steps: Singles, weights: Singles, shapes: NDArray[np.int64], layer: i
 
 
 @subroutine
-def _sigmoid(value: float) -> Any:
-    return np.float32(1) / (np.float32(1) + np.exp(-np.float32(value)))
+def _squash(values: Singles) -> None:
+    """The logistic function in place, within 1e-7. Unlike `exp`, a power of its series runs in vectors."""
+    for k in range(len(values)):
+        x = np.float64(values[k])
+        x = (-20.0 if x < -20 else 20.0 if x > 20 else x) * (-1 / 64)
+        power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+        for _ in range(6):
+            power *= power
+        values[k] = 1 / (1 + power)
 
 
 @kernel(reads(3), reads(1, np.float32), reads(2, np.int64), writes(2))
@@ -109,12 +124,16 @@ def _forward(windows: Floats, weights: Singles, shapes: NDArray[np.int64], logit
         for t in range(len(given)):
             recalled = _layer(state, weights, shapes, recalling, -math.inf)
             # ONNX orders a GRU's gates as update, reset and proposal.
+            gates, drives = given[t, : 2 * units], given[t, 2 * units :]
+            for u in range(2 * units):
+                gates[u] += recalled[0, u]
+            _squash(gates)
             for u in range(units):
-                update = _sigmoid(given[t, u] + recalled[0, u])
-                reset = _sigmoid(given[t, units + u] + recalled[0, units + u])
-                drive = given[t, 2 * units + u] + reset * recalled[0, 2 * units + u]
-                proposal = 2 * _sigmoid(drive + drive) - 1
-                state[0, u] = proposal + update * (state[0, u] - proposal)
+                drives[u] = 2 * (drives[u] + gates[units + u] * recalled[0, 2 * units + u])
+            _squash(drives)
+            for u in range(units):
+                proposal = 2 * drives[u] - 1  # which makes it tanh
+                state[0, u] = proposal + gates[u] * (state[0, u] - proposal)
         hidden = _layer(_layer(state, weights, shapes, wide, 0.0), weights, shapes, narrow, 0.0)
         found = _layer(hidden, weights, shapes, last, -math.inf)
         for label in range(logits.shape[1]):
