@@ -1,3 +1,4 @@
+import fcntl
 import os
 import uuid
 from pathlib import Path
@@ -46,10 +47,25 @@ def pytest_ignore_collect(collection_path, config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Whole tasks run in real time, so never two at once. They take long, and go first."""
-    items.sort(key=lambda item: item.path.name not in WHOLE_TASKS)
+    items.sort(key=lambda item: (item.path.name not in WHOLE_TASKS, not item.get_closest_marker("alone")))
     for item in items:
         group = "tasks" if item.path.name in WHOLE_TASKS else f"{item.path.parent.name}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_protocol(item):
+    """A test that is marked `alone` runs while the other workers wait. Two of our files serve as locks."""
+    if not hasattr(item.config, "workerinput"):
+        return (yield)
+    with Path(__file__).open() as running:
+        with QUICK.open() as turn:
+            fcntl.flock(turn, fcntl.LOCK_EX)
+            fcntl.flock(running, fcntl.LOCK_EX if item.get_closest_marker("alone") else fcntl.LOCK_SH)
+        try:
+            return (yield)
+        finally:
+            fcntl.flock(running, fcntl.LOCK_UN)  # also for any process that the test has forked
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,9 @@ from bci_bringup.checkout import checkout
 from support.command import bci, patient, refusal
 
 
-def demo(*arguments):
-    run = bci("demo", *arguments, *patient(arguments[0]), "--headless", "--json", timeout=400)
+def demo(*arguments, shipped_watchdogs=False):
+    slower = () if shipped_watchdogs else patient(arguments[0])
+    run = bci("demo", *arguments, *slower, "--headless", "--json", timeout=400)
     assert run.stdout, run.stderr
     result = json.loads(run.stdout)
     assert result["success"] and run.returncode == 0, f"{result}\n{run.stderr}"
@@ -21,12 +22,13 @@ def face_eeg(data):
     return "--train", data / "face-eeg" / "train_raw.fif", "--replay", data / "face-eeg" / "test_raw.fif"
 
 
-def test_move_block_on_synthetic_signals():
-    result, terminal = demo("move_block")
+@pytest.mark.alone
+def test_move_block_on_synthetic_signals_with_the_shipped_watchdogs():
+    result, terminal = demo("move_block", shipped_watchdogs=True)
     assert (result["signals"], result["wrong_commands"]) == ("synthetic", 0)
     assert result["iou"] >= 0.75 and result["lift_mm"] > 20
-    shown = ["ON: switched on", "-> up", "-> right", "-> down", "-> open", "OFF: switched off"]
-    assert sorted(shown, key=terminal.rindex) == shown
+    shown = ["Starting ", "ON: switched on", "-> up", "-> right", "-> down", "-> open", "OFF: switched off"]
+    assert sorted(shown, key=terminal.index) == shown
 
 
 @pytest.mark.timeout(420)

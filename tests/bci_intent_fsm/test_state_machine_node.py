@@ -2,6 +2,7 @@ import time
 
 from bci_core.messages import REST, Intent, State
 from bci_core.nodes import topics
+from bci_core.stop_socket import ask_to_stop
 
 
 def test_switch_command_stop_rearm_and_silence(graph):
@@ -40,3 +41,12 @@ def test_a_second_task_on_the_same_topics_is_named(graph):
     graph.sender(topics.CONTROL_STATE)
     graph.until(lambda: states and states[-1].reason.startswith("another task: it runs on the same topics"))
     assert not states[-1].ready
+
+
+def test_a_stop_without_ros_latches_too(graph):
+    states = graph.collect(topics.CONTROL_STATE)
+    graph.start("bci_intent_fsm.nodes.state_machine", gestures={"switch": "brow"})
+    graph.until(lambda: states)
+    ask_to_stop(graph.context.get_domain_id(), graph.namespace)
+    graph.until(lambda: states[-1].state == State.STOPPED)
+    assert states[-1].reason == "stop was requested"

@@ -56,3 +56,22 @@ def test_a_fault_during_the_pause_still_latches(permit):
 def test_a_state_machine_that_is_restarted_within_the_pause_must_begin_stopped(permit):
     permit.on_state(ControlState(1, State.OFF, ready=False), at(1))
     assert permit.fault == ORPHANED
+
+
+@pytest.mark.parametrize(("held_up", "latches"), [(False, True), (True, False)])
+def test_an_arm_that_falls_behind_is_a_fault_unless_there_has_just_been_a_pause(held_up, latches):
+    rig = Rig(steps={"right": {"x_mm": 200}})
+    rig.command("right")
+    rig.run(0.3)
+    rig.paused = held_up
+    rig.run(0.1)
+    rig.paused, rig.obeying = False, False
+    rig.run(2)
+    assert ("does not follow" in rig.bridge.fault(rig.now)) == latches
+    assert any("the move was dropped" in text for text in rig.warnings) != latches
+    del rig.trajectories[:]
+    rig.run(1)
+    assert not rig.trajectories
+    rig.command("right")
+    rig.run(2)
+    assert "does not follow" in rig.bridge.fault(rig.now)

@@ -95,7 +95,7 @@ def _layer(steps: Singles, weights: Singles, shapes: NDArray[np.int64], layer: i
 def _squash(values: Singles) -> None:
     """The logistic function in place, within 1e-7. Unlike `exp`, a power of its series runs in vectors."""
     for k in range(len(values)):
-        x = np.float64(values[k])
+        x: Any = np.float64(values[k])
         x = (-20.0 if x < -20 else 20.0 if x > 20 else x) * (-1 / 64)
         power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
         for _ in range(6):
