@@ -17,3 +17,10 @@ def test_a_stop_reaches_the_tasks_of_its_domain_and_namespace_once(factor, names
         for _ in range(2):
             ask_to_stop(factor * domain, namespace)
         assert (socket.asked(), socket.asked()) == (stopped, False)
+
+
+def test_under_sros_2_there_is_no_way_past_the_keys(monkeypatch):
+    monkeypatch.setenv("ROS_SECURITY_ENABLE", "true")
+    with closing(StopSocket(domain := 10 * os.getpid() + 1001, "/")) as socket:
+        ask_to_stop(domain)
+        assert not socket.asked()

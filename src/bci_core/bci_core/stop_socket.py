@@ -13,6 +13,8 @@ from pathlib import Path
 class StopSocket:
     def __init__(self, domain: int, namespace: str) -> None:
         self._socket = _datagrams()
+        if os.environ.get("ROS_SECURITY_ENABLE", "").lower() == "true":
+            return  # only who has the keys may stop
         with suppress(OSError):  # the service still works
             self._socket.bind(f"\0{_prefix(domain, namespace)}{os.urandom(8).hex()}")
 
