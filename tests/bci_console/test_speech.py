@@ -72,6 +72,14 @@ def test_the_wake_pattern_the_highlight_and_a_question_are_spoken_briefly():
     assert said == ["1", "on", "on, up or down", "left", "left", "Really open? no", "left", "let go, left"]
 
 
+def test_a_dropped_motion_is_spoken_once():
+    said = []
+    narrator = Narrator({}, said.append)
+    for reason in ("switched on", *["halted, since arm fell silent"] * 3, "switched on"):
+        narrator.on_state(ControlState(0, State.ON, reason), 0)
+    assert said == ["halted"]
+
+
 def test_a_speaker_that_hangs_holds_nothing_up_and_text_stays_text(tmp_path, monkeypatch):
     speaker, heard = tmp_path / "espeak-ng", tmp_path / "heard"
     speaker.write_text(f'#!/bin/sh\nprintf "%s\\n" "$5 $6" >> {heard}\nexec {shutil.which("sleep")} 600\n')

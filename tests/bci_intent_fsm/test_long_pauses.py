@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bci_core.messages import REST, Event, Interlock, State
 from bci_core.moment import Moment
-from support.session import HOP, Session
+from support.session import HOP, Session, session_of
 
 
 def hold_up(session, seconds):
@@ -49,6 +49,23 @@ def test_an_interlock_that_stays_late_drops_the_motion_too():
         session.play(REST, HOP, interlock=False)
         session.machine.on_interlock(Interlock("arm", late=True), session.now)
     assert session.status.reason.startswith("halted, since arm was kept waiting")
+
+
+def test_a_gesture_in_a_lapse_is_not_counted_by_the_scheme():
+    session, _ = session_of("modes", ["up", "down", "left", "right"])
+    session.switched_on()
+    before = session.choices
+    session.play(REST, 0.8, interlock=False)
+    for gesture in before.gestures:
+        assert not session.play(gesture, 0.1, interlock=False) + session.play(REST, 0.35, interlock=False)
+    assert (session.choices.answers, session.choices.gives) == (before.answers, before.gives)
+
+
+def test_the_person_can_switch_off_in_a_lapse():
+    session = Session().switched_on()
+    session.play(REST, 0.8, interlock=False)
+    session.play("brow", 0.3, interlock=False)
+    assert session.status.state == State.OFF
 
 
 def test_a_button_that_stays_down_must_be_pressed_again():

@@ -74,6 +74,19 @@ def test_nothing_flickers_without_consent_and_withdrawing_it_latches():
     assert (desk.machine.state, list(desk.lit)) == (State.OFF, ["switch"])
 
 
+def test_a_look_that_lasts_through_a_long_pause_confirms_nothing():
+    desk = Desk("in_turn", BEADS).switch_on()
+    desk.look(14, "bead_2")
+    desk.step()
+    desk.step("c", reason="not sure yet")
+    desk.time += 0.6
+    desk.look(1.5, "confirm")
+    assert desk.commands == [] and desk.machine.stimulus.prompt.startswith("Halted")
+    desk.look(0.2)
+    desk.look(1, "confirm")
+    assert desk.commands == ["bead_2"]
+
+
 def test_switching_on_takes_two_looks_in_order_and_off_one():
     desk = Desk("blocks")
     for label in ["c"] * 30 + [REST] * 5 + ["d"] * 10 + [REST] * 110 + ["c"] * 30:

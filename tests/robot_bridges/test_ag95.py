@@ -105,6 +105,14 @@ def test_a_gripper_that_stays_silent_is_a_fault(bench):
     bench.port = port
 
 
+def test_a_gripper_that_answers_reads_but_no_write_is_a_fault(bench):
+    bench = bench(opening=0.04, stop_after_s=0.5)
+    feed = bench.modbus.feed
+    bench.modbus.feed = lambda data: b"" if data[1:2] == b"\6" else feed(data)
+    bench.driver.move(1.0)
+    bench.until(lambda: "does not answer" in bench.driver.status.fault)
+
+
 def test_a_vanished_port_is_a_fault_until_it_returns(bench):
     bench = bench(opening=0.04)
     bench.port.close()

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from bci_core.messages import ORPHANED, Command, ControlState, State
+from bci_core.messages import ORPHANED, REST, Command, ControlState, Interlock, State
 from bci_core.moment import Moment
 from robot_bridges.permit import Permit
 from support.arm import Rig
+from support.session import Session
 
 
 @pytest.mark.parametrize(
@@ -44,6 +45,24 @@ def test_a_command_that_waited_out_the_pause_is_refused_though_it_has_not_expire
     assert permit.granted
     assert "a long pause came between" in permit.refusal(Command(0.1, "up", 0.7, 1), at(0.55))
     assert permit.refusal(Command(0.55, "up", 1.1, 2), at(0.56)) == ""
+
+
+def test_the_state_machines_halt_counts_whatever_the_bridges_own_timeout(permit):
+    permit.on_state(ControlState(0.1, State.ON, "halted, since", paused=True), at(0.1))
+    assert (permit.granted, permit.untold) == (False, False)
+
+
+def test_a_bridge_that_drops_a_motion_by_itself_has_the_person_told():
+    session, permit = Session().switched_on(), Permit(0.3, stop_after_s=2.0)
+    for state in (State.OFF, State.ON):
+        permit.on_state(ControlState(session.now.ros, state), session.now)
+    permit.suspend(session.now)
+    for _ in range(30):
+        session.play(REST, 0.05, interlock=False)
+        session.machine.on_interlock(Interlock("arm", late=permit.untold), session.now)
+        permit.on_state(session.status, session.now)
+    assert session.status.reason.startswith("halted, since arm")
+    assert (session.status.paused, permit.granted) == (False, True)
 
 
 def test_a_fault_during_the_pause_still_latches(permit):

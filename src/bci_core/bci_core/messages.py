@@ -32,6 +32,9 @@ FILLING = "filling the window"
 ORPHANED = "the state machine fell silent"
 """A bridge's fault. It outlasts the state machine that caused it, so that the next one starts STOPPED."""
 
+HALTED = "halted"
+"""How the reason for ON begins from a long pause, which drops all motion, until the next command."""
+
 
 @dataclass(frozen=True)
 class SignalInfo:

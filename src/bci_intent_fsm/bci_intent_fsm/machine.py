@@ -5,7 +5,17 @@ from dataclasses import replace
 
 from bci_core.choices import HALT, SWITCH_OFF, Choices
 from bci_core.errors import BciError
-from bci_core.messages import ORPHANED, RELEASE, Command, ControlState, Event, Intent, Interlock, State
+from bci_core.messages import (
+    HALTED,
+    ORPHANED,
+    RELEASE,
+    Command,
+    ControlState,
+    Event,
+    Intent,
+    Interlock,
+    State,
+)
 from bci_core.moment import Moment
 from bci_core.waking import WakeCounter
 from bci_intent_fsm.gestures import GestureTracker, Press
@@ -59,7 +69,7 @@ class StateMachine:
         """Why the motion was dropped, until the person goes on."""
         self._gestures = GestureTracker(self._settings)
         self._wake = WakeCounter(self._settings.wake)
-        self._stamp = self._active = self._deaf_until = float("-inf")
+        self._stamp = self._active = self._deaf_until = self._unheard_until = float("-inf")
         self._scheme: GuardedScheme | None = None
         self._healthy_since: float | None = None
         self._settled = False
@@ -128,6 +138,9 @@ class StateMachine:
                 self.switch_off()
                 self._reason = f"switched off by {intent.label}"
             elif self._scheme:
+                # Nor does one that began in a lapse, or the scheme would count a step that was not made.
+                self._unheard_until = intent.stamp if self._lapsed else self._unheard_until
+                deaf |= self._gestures.began <= self._unheard_until
                 return self._consult(self._scheme, intent, None if deaf else press, deaf)
         return None
 
@@ -236,7 +249,7 @@ class StateMachine:
         return f"{OTHER_HOST} fell silent" if cut else trouble
 
     def _watch_for_lapse(self, now: Moment) -> None:
-        """The pause outlasts its cause by `timeout_s`, so that every bridge drops its motion too."""
+        """The pause outlasts its cause by `timeout_s`, so that no bridge can miss it."""
         clock = self._signal_clock(now)
         lapse = self._interlocks.lapse(now.steady) or self._blamed(self._intents.lapse(clock), now)
         if lapse and self._settled:
@@ -246,7 +259,7 @@ class StateMachine:
             self._gestures = GestureTracker(self._settings)
             self._wake.reset()
             self._interrupt()
-            self._dropped = lapse
+        self._dropped = self._dropped or lapse
         self._lapsed = clock < self._lapsed_until
         if lapse and self.state == State.ON and self._runs_by_itself:
             self.switch_off()
@@ -294,7 +307,7 @@ class StateMachine:
         reason = (trouble or "waiting for the signal to settle") if waiting else self._reason
         if self._dropped and self.state == State.ON:
             again = "press again" if self._buttons else "go on with a new gesture"
-            reason = f"halted, since {self._dropped}; {again}"
+            reason = f"{HALTED}, since {self._dropped}; {again}"
         if self._slowdown and self.state != State.STOPPED:
             reason += f"; {self._slowed_by} slowed the robot to {1 - self._slowdown:.0%} until a re-arm"
         ready, by_hand = self._settled and not self._problem, self.state == State.ON and bool(self._buttons)

@@ -2,7 +2,7 @@
 
 from bci_core.errors import BciError
 from bci_core.heartbeat import PAUSE_S, HeartbeatMonitor
-from bci_core.messages import ORPHANED, RELEASE, Command, ControlState, State
+from bci_core.messages import HALTED, ORPHANED, RELEASE, Command, ControlState, State
 from bci_core.moment import Moment
 
 _ENDLESS_S = 3600.0
@@ -23,6 +23,7 @@ class Permit:
         self._heartbeat = HeartbeatMonitor(pause_s)
         self._paused_since: float | None = None
         self._suspended: Moment | None = None
+        self._told = False
         self._sequence = 0
         self._commanded = self._newest_stamp = float("-inf")
         self.state: State | None = None
@@ -46,6 +47,10 @@ class Permit:
             self.granted = not self.fault and (self.granted or over)
         elif not (self.fault or self.granted):
             self.granted, self._newest_stamp = True, status.stamp - self._timeout_s
+        if status.reason.startswith(HALTED):
+            if status.paused:
+                self.suspend(now)
+            self._told = True
         self.state = status.state
         since = now.steady if self._paused_since is None else self._paused_since
         self._paused_since = since if status.paused else None
@@ -68,7 +73,12 @@ class Permit:
     def suspend(self, now: Moment) -> None:
         """For an input of the bridge's own that is long overdue, but is no fault yet."""
         if self.granted:
-            self.granted, self._suspended = False, now
+            self.granted, self._suspended, self._told = False, now, False
+
+    @property
+    def untold(self) -> bool:
+        """For the interlock's `late`: it is suspended, and the state machine has yet to tell the person."""
+        return self.interrupted and not self._told
 
     @property
     def interrupted(self) -> bool:

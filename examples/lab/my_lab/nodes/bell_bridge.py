@@ -26,7 +26,7 @@ class BellBridge(BaseNode[BellSettings]):
 
     def _beat(self) -> None:
         self._permit.check(self.moment())
-        self._report(Interlock("bell", self._permit.fault))
+        self._report(Interlock("bell", self._permit.fault, late=self._permit.untold))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from bci_core.choices import Choices
-from bci_core.messages import RELEASE, Command, ControlState, State
+from bci_core.messages import HALTED, RELEASE, Command, ControlState, State
 from bci_core.steps import whole
 
 # A selection that ends this soon after a command was used up by it, and did not lapse.
@@ -31,6 +31,9 @@ class Narrator:
         if status.state != before.state:
             self._cancelled = None
             self._tell(status.state.name.lower(), now, with_option=status.state == State.ON)
+        elif status.reason.startswith(HALTED) and not before.reason.startswith(HALTED):
+            self._cancelled = None
+            self._tell(HALTED, now, with_option=False)
         elif self._choices.options:
             self._cancelled = None
         elif status.selection and status.selection != before.selection:

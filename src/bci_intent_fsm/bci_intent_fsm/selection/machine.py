@@ -56,13 +56,16 @@ class SelectingMachine(StateMachine):
         if self.state == State.STOPPED or self._problem or not self._settled:
             return Stimulus()
         if self._scheme:
-            return Stimulus(self._scheme.prompt, self._scheme.backdrop, self._screen.targets)
+            halted = "Halted by a delay. " if self._dropped else ""
+            return Stimulus(halted + self._scheme.prompt, self._scheme.backdrop, self._screen.targets)
         prompt = "Confirm to switch on" if self._arming else "Look at the switch to begin"
         return Stimulus(prompt, targets=self._screen.targets)
 
     def _decide(self, intent: Intent, press: Press | None) -> Command | None:
         if self.state == State.STOPPED:
             return None
+        if self._lapsed:
+            self._interrupt()
         chosen = self._screen.update(intent)
         if self._scheme is None:
             self._arm(chosen)
@@ -79,6 +82,12 @@ class SelectingMachine(StateMachine):
         elif (shown := self._screen.showings.get(self._switch)) and shown.flicker.place == SWITCH:
             self._screen.hide(self._switch)
         return self._obey(order, intent.stamp)
+
+    def _interrupt(self) -> None:
+        super()._interrupt()
+        shown = self._screen.showings.get(self._switch)
+        switches_off = self._scheme and shown and shown.flicker.place == SWITCH
+        self._screen.forget_looks(but=self._switch if switches_off else "")
 
     def _arm(self, chosen: str) -> None:
         if chosen == self._switch:

@@ -66,6 +66,11 @@ class Screen:
         for label in list(self.showings):
             self.hide(label)
 
+    def forget_looks(self, but: str = "") -> None:
+        """A look that is under way chooses nothing, except the target of that label."""
+        for label, showing in self.showings.items():
+            showing.unlooked &= label == but
+
     def over(self, label: str) -> bool:
         """Whether the target has been shown for all its time."""
         showing = self.showings.get(label)

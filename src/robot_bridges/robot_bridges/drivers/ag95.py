@@ -72,6 +72,7 @@ class Ag95:
         self._closing = False
         self._asked = math.inf
         """When the question was put that is still unanswered."""
+        self._failing_since = math.inf
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
@@ -113,7 +114,7 @@ class Ag95:
                     self._request = self._request or request
                     continue
                 self._status = replace(status, moving=self._status.moving) if self._request else status
-            self._asked = math.inf
+            self._asked = self._failing_since = math.inf
             if not self._closing:
                 self._wake.wait(_POLL_S)
         self._client.close()
@@ -130,7 +131,8 @@ class Ag95:
                 request()
             readiness, grip = self._read(Register.READINESS), self._read(Register.GRIP)
         except (ModbusException, OSError) as error:
-            waiting = time.monotonic() - self._asked < self._stop_after_s
+            self._failing_since = min(self._failing_since, self._asked)
+            waiting = time.monotonic() - self._failing_since < self._stop_after_s
             if isinstance(error, ModbusIOException) and waiting and not (self._status.fault or self._closing):
                 return None
             self._client.close()

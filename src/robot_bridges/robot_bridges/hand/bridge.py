@@ -39,6 +39,8 @@ class HandBridge:
 
     def late(self, now: Moment) -> bool:
         """For the interlock. Without its link the hand brakes by itself, but an arm must be told."""
+        if self._permit.untold:
+            return True
         if self._settings.others:
             return self._hand.silence_s(now.steady) > self._settings.pause_s
         return self._hand.lapsed(now.steady)

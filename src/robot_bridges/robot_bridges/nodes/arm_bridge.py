@@ -99,7 +99,8 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
             self._send_event(event)
         if self._skill:
             self._skill.tick(now)
-        self._send_interlock(Interlock("arm", self._bridge.fault(now), late=self._bridge.late(now)))
+        late = self._bridge.late(now) or self._bridge.permit.untold
+        self._send_interlock(Interlock("arm", self._bridge.fault(now), late=late))
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

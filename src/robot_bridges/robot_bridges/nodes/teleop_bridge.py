@@ -32,7 +32,7 @@ class TeleopBridgeNode(LowLatencyNode[TeleopBridgeSettings]):
         problem, now = self._commanders.problem(), self.moment()
         self._bridge.on_rival(problem and f"{problem}; set output.topic to an input of a twist_mux", now)
         self._bridge.tick(now)
-        self._send_interlock(Interlock(INTERLOCK, self._bridge.fault))
+        self._send_interlock(Interlock(INTERLOCK, self._bridge.fault, late=self._bridge.permit.untold))
 
     def close(self) -> None:
         self._bridge.halt(self.moment())

@@ -152,7 +152,7 @@ class YoubotBridge:
 
     def late(self, now: Moment) -> bool:
         """For the interlock, so that the person is told when a job is dropped."""
-        return self.feedback.pulse.overdue(now.steady)
+        return self.feedback.pulse.overdue(now.steady) or self.permit.untold
 
     def halt(self) -> None:
         """A grasp stays as it is."""
