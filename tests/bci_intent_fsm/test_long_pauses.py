@@ -52,7 +52,7 @@ def test_an_interlock_that_stays_late_drops_the_motion_too():
 
 
 def test_a_gesture_in_a_lapse_is_not_counted_by_the_scheme():
-    session, _ = session_of("modes", ["up", "down", "left", "right"])
+    session, _ = session_of("modes", ["up", "down", "left", "right"], stop_after_s=5)
     session.switched_on()
     before = session.choices
     session.play(REST, 0.8, interlock=False)
