@@ -79,7 +79,9 @@ def test_a_python_package_names_what_it_imports(package):
     modules = imported(package)
     ros = {module for module in modules if module not in LIBRARIES}
     assert all(
-        re.fullmatch(r"bci_\w+|robot_\w+|brics_\w+|\w+_(msgs|srvs|interfaces)|rclpy|launch\w*", m)
+        re.fullmatch(
+            r"bci_\w+|robot_\w+|brics_\w+|\w+_(msgs|srvs|interfaces)|rclpy|rosidl_parser|launch\w*", m
+        )
         for m in ros
     )
     libraries = [LIBRARIES[module] for module in modules - ros - OPTIONAL]

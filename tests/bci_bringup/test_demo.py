@@ -28,7 +28,7 @@ def test_move_block_on_synthetic_signals_with_the_shipped_watchdogs():
     assert (result["signals"], result["wrong_commands"]) == ("synthetic", 0)
     assert result["iou"] >= 0.75 and result["lift_mm"] > 20
     shown = ["Starting ", "ON: switched on", "-> up", "-> right", "-> down", "-> open", "OFF: switched off"]
-    assert sorted(shown, key=terminal.index) == shown
+    assert sorted(shown, key=terminal.rindex) == shown
 
 
 @pytest.mark.timeout(420)

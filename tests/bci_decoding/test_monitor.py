@@ -88,4 +88,5 @@ def test_a_signal_that_ends_is_a_fault_and_a_lost_sample_is_not(model):
     for index in range(1001, 1500, 32):
         monitor.on_signal(Signal(index / 256, index, person.read(32)))
         assert monitor.interlock((index + 32) / 256) == Interlock(FEAR)
-    assert monitor.interlock(6.5).fault == "its monitor has no fresh signal"
+    assert monitor.interlock(6.5) == Interlock(FEAR, late=True)
+    assert monitor.interlock(8.2).fault == "its monitor has no fresh signal"

@@ -13,11 +13,12 @@ _USUAL = {"decoder": "bci_decoding", "acquisition": "bci_acquisition", "state_ma
 class HeadStart(ExitStack):
     """Each waits before it joins ROS. On leaving, those that the plan had no use for are killed."""
 
-    def __init__(self, namespace: str, folder: Path) -> None:
+    def __init__(self, namespace: str, folder: Path, recording: bool = False) -> None:
+        """A recorder must not be behind the others, or its bag would lack the start of the run."""
         super().__init__()
         self._waiting: dict[tuple[str, ...], tuple[Process, int]] = {}
         self.callback(self.dismiss)
-        for name, package in _USUAL.items():
+        for name, package in (_USUAL | ({"recorder": "bci_acquisition"} if recording else {})).items():
             command = ros_command(f"{package}.nodes.{name}", namespace, folder / f"{name}.yaml")
             theirs, ours = os.pipe()
             self.callback(os.close, ours)

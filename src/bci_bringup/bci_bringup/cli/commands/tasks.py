@@ -76,7 +76,7 @@ def _plan_and_supervise(task: "Task", folder: Path) -> tuple["Plan", bool]:
     if sys.stderr.isatty():
         log.info("Preparing %s", task.name)
     gc.set_threshold(_SELDOM)
-    with HeadStart(task.arguments.ros_namespace, folder) as head_start:
+    with HeadStart(task.arguments.ros_namespace, folder, bool(task.arguments.record)) as head_start:
         from bci_bringup.supervisor import supervise
         from bci_bringup.tasks.plan import make_plan
 
