@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-ANNOUNCE_S = 3.0
-"""Fast DDS's own period. A process that joins often misses the greeting, and waits for the next of these."""
+ANNOUNCE_S = 0.4
+"""A process that joins often misses the greeting, and waits for the next of these. Fast DDS's own is 3 s."""
 
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 _PROFILE_FILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
