@@ -22,6 +22,8 @@ from robot_bridges.permit import Permit
 
 # Covers the rest of a short step, and the time that the arm has to arrive.
 _EXCUSED_S = 1.0
+# Sooner than this after a step only its repeat can come, which planning the others would hold up.
+_RELAXING_S = 0.3
 
 
 class ArmBridge:
@@ -63,6 +65,7 @@ class ArmBridge:
 
         self._active = self._paused = False
         self._paused_at = 0.0
+        self._began = float("-inf")
         self._ticked, self._held_up = float("inf"), float("-inf")
         self._opening: float | None = None
         self._dropped = False
@@ -156,7 +159,10 @@ class ArmBridge:
     def _plan_ahead(self, now: Moment) -> None:
         if (start := self._streamer.next_start(now)) is None:
             return
-        if motion := self._plans.prepare(start, self.permit.pace, self._streamer.scale, self._carried):
+        others = now.steady - self._began >= _RELAXING_S
+        if motion := self._plans.prepare(
+            start, self.permit.pace, self._streamer.scale, self._carried, others
+        ):
             self._streamer.foresee(motion, self._settings.limits)
 
     def _check_following(self, now: Moment) -> None:
@@ -272,7 +278,7 @@ class ArmBridge:
         return bool(self._paused or gripping or self._streamer.start(now) is None)
 
     def _begin(self, command: Command, now: Moment) -> None:
-        self._waiting = None
+        self._waiting, self._began = None, now.steady
         step, start = self._plans.steps[command.name], self._start(now)
         try:
             if step.opening is None:

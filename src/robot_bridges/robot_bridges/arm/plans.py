@@ -25,11 +25,13 @@ class Plans:
         self._ready: dict[str, Motion | None] = {}
 
     def prepare(
-        self, start: Vector, pace: float, scale: float = 1.0, load: Load | None = None
+        self, start: Vector, pace: float, scale: float = 1.0, load: Load | None = None, others: bool = True
     ) -> Motion | None:
         """One step a call, so that it never holds the bridge up for long. The last one taken goes first."""
         self._move_to(start, load)
-        if name := next((name for name in self._names if name not in self._ready), None):
+        if name := next(
+            (name for name in self._names[: None if others else 1] if name not in self._ready), None
+        ):
             try:
                 self._ready[name] = motion = self._plan(name, start)
                 motion.prepare(pace, scale)
