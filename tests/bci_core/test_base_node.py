@@ -103,3 +103,27 @@ def test_bad_parameter_is_one_line(graph, parameter, problem):
     assert node.wait(30) == 2
     (line,) = node.log.read_text().splitlines()
     assert problem in line
+
+
+HELD_UP = """
+import time
+from bci_core.nodes.base import BaseNode, run
+from bci_core.settings import Settings
+
+class Node(BaseNode):
+    def __init__(self):
+        super().__init__("example", Settings)
+        self.moment()
+        time.sleep(0.05)
+        self.unless_held_up(print, 0.04)("stale")
+        self.unless_held_up(print, 600)("fresh")
+        self.finished = True
+
+run(Node)
+"""
+
+
+def test_what_was_worked_out_before_a_long_stall_is_not_sent(graph):
+    node = graph.spawn([sys.executable, "-c", HELD_UP, "--ros-args", "-r", f"__ns:={graph.namespace}"])
+    assert node.wait(100) == 0
+    assert "fresh" in node.log.read_text() and "stale" not in node.log.read_text()

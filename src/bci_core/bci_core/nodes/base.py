@@ -61,6 +61,7 @@ class BaseNode(Node, Generic[S]):
         """Set this to end the process."""
         self.refusal: BciError | None = None
         """What a listener has raised, which ends the process with that line."""
+        self._moment_at = float("inf")
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
 
     def _on_tuning(self, settings: S) -> None:
@@ -78,7 +79,12 @@ class BaseNode(Node, Generic[S]):
         while True:
             before, ros, steady = time.monotonic(), self.now(), time.monotonic()
             if steady - before < _ONE_INSTANT_S:
+                self._moment_at = steady
                 return Moment(ros, steady)
+
+    def unless_held_up(self, send: Callable[[T], None], seconds: float) -> Callable[[T], None]:
+        """Leaves out what was worked out for a `moment` so long ago, as when the process was suspended."""
+        return lambda value: send(value) if time.monotonic() - self._moment_at <= seconds else None
 
     def warn(self, text: str) -> None:
         self.log.warning(escaped(text))

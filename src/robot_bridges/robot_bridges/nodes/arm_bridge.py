@@ -43,6 +43,7 @@ class ArmBridgeNode(LowLatencyNode[ArmBridgeSettings]):
         elif fingers.port:
             self._gripper = Ag95(fingers, self.settings.stop_after_s)
         send = self.sender(replace(joint_trajectory(arm.trajectory_topic), encode=serialize))
+        send = self.unless_held_up(send, self.settings.timeout_s)
         warn = refusal_reporter(self)
         self._bridge = bridge = ArmBridge(self.settings, self._gripper, send, warn)
         skill = PickAndPlace(bridge, warn) if self.settings.pick_and_place.enabled else None

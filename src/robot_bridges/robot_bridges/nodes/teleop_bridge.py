@@ -17,7 +17,8 @@ TICK_S = 0.03
 class TeleopBridgeNode(LowLatencyNode[TeleopBridgeSettings]):
     def __init__(self) -> None:
         super().__init__("teleop_bridge", TeleopBridgeSettings)
-        self._bridge = bridge = TeleopBridge(self.settings, DriveOutput(self).send)
+        send = self.unless_held_up(DriveOutput(self).send, self.settings.timeout_s)
+        self._bridge = bridge = TeleopBridge(self.settings, send)
         guard = f"{self.get_namespace().rstrip('/')}/teleop_guard"
         self._commanders = Commanders(self, [self.settings.output.topic], (guard, *self.settings.shares_with))
         self.tune = bridge.tune

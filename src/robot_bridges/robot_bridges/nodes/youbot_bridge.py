@@ -27,6 +27,7 @@ class YoubotBridgeNode(LowLatencyNode[YoubotBridgeSettings]):
         arm, fingers = arm_input(driver), finger_input(driver, 0.8 * self.settings.pick.grip_s)
         whole = driver.interface == "trajectory"
         send_arm: Any = self.sender(joint_trajectory(arm.name)) if whole else self.sender(arm)
+        send_arm = self.unless_held_up(send_arm, self.settings.timeout_s)
         send_fingers = self.sender(fingers)
         outputs = Outputs(
             lambda joints: send_arm(dict(zip(JOINTS, joints.tolist(), strict=True))),
