@@ -30,6 +30,7 @@ class ChildProcess:
             for line in errors:
                 self._lines.append(text := line.decode(errors="replace").strip())
                 print(text, file=sys.stderr, flush=True)
+            self._process.wait()  # or one that is ended and forgotten would stay a zombie
             self._stdout.seek(0)
             self.output = self._stdout.read().decode(errors="replace")
 
