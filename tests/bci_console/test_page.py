@@ -1,5 +1,6 @@
 """The whole path in real Chromium, over real ROS 2 and LSL, with a synthetic person."""
 
+import re
 import signal
 from contextlib import closing
 
@@ -61,7 +62,7 @@ def calibrate(page, headset):
     press(page, "2 Calibrate")
     expect(page.get_by_label("Protocol")).to_contain_text("<b>Two</b> gestures")
     press(page, "Start")
-    expect(page.locator("#sitting-count")).to_contain_text("1 of 8")
+    expect(page.locator("#sitting-count")).to_contain_text(re.compile("[1-7] of 8"))
     shoot(page, "calibrate")
     expect(page.locator("#verdict")).to_contain_text("Good enough", timeout=120_000)
     shoot(page, "verdict")

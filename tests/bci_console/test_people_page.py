@@ -103,7 +103,7 @@ def test_a_model_is_chosen_and_never_displaced(rig, page):
     expect(page.locator("#cues [value=smile]")).not_to_be_checked()
     button(page, "Start").dblclick()
     expect(page.locator("#cue-word")).to_have_text("Waiting for the signal")
-    rig.person, rig.speed = person, 3
+    rig.hold_at, rig.person, rig.speed = 2, person, 10
     expect(page.locator("#sitting-count")).to_contain_text("2 of 5")
     with rig as controller:
         controller.on_quality({"channel C1": "good"})
@@ -114,7 +114,7 @@ def test_a_model_is_chosen_and_never_displaced(rig, page):
     rig.ask("profile", name="Bo")
     rig.ask("profile", name="Ada")
     expect(page.locator("#notice")).to_contain_text("Bo is calibrating")
-    rig.speed = 2
+    rig.hold_at = 4
     button(page, "Redo the last trial").dblclick()
     expect(page.locator("#sitting-count")).to_contain_text("4 of 5")
     shutil.copy(TESTS / "bci_decoding/models/fci-1.bci", rig.home / "Bo/model-2999.bci")  # it knows bite
@@ -122,7 +122,7 @@ def test_a_model_is_chosen_and_never_displaced(rig, page):
     (bag,) = (rig.home / "Bo").glob("calibration-*")
     assert [event.label for event in read_recording(bag).events].count("BAD_redone") == 1
 
-    rig.speed = 30
+    rig.hold_at, rig.speed = None, 30
     record("frown", "smile")
     expect(page.get_by_label("Add to the gestures of the model in use (bite)")).to_be_checked()
     button(page, "Start").click()

@@ -27,7 +27,10 @@ def _settings():
 
 
 class PageRig:
-    """A `person`, who is a signal generator, follows the cues at `speed` times real time."""
+    """A `person`, who is a signal generator, follows the cues at `speed` times real time.
+
+    Time stands still once `hold_at` trials are done, since a test could miss a count that passes.
+    """
 
     def __init__(self, folder, *protocols):
         self.home, self._started = folder / "profiles", folder / "started"
@@ -35,7 +38,7 @@ class PageRig:
         script = _BCI.format(bci=shlex.join(BCI), started=shlex.quote(str(self._started)))
         own = {"profiles": str(self.home), "protocols": (*map(str, protocols), *_settings().protocols)}
         settings = _settings().model_copy(update=own | {"command": ("sh", "-c", script, "bci")})
-        self.calls = []
+        self.calls, self.hold_at = [], None
         self.person, self.speed, self.status, self.intent = None, 1, None, None
         self.sections = {"task": None, "stimulus": None, "closed": False, "skeleton": None}
         self.sections |= {"shapes": [], "joints": {}, "cameras": [], "pictures": {}}
@@ -84,9 +87,12 @@ class PageRig:
 
     def _step(self, controller):
         calibration, began = controller.records.calibration, self._ros
+        view = calibration.session.view() if calibration else {}
+        if "step" in view and view["finished"] == self.hold_at:
+            return
         self._ros += _STEP_S
         if person := self.person:
-            step = calibration.session.view().get("step", {}) if calibration else {}
+            step = view.get("step", {})
             if (cued := (step.get("since"), step.get("label") or REST)) != self._cued:
                 person.begin(cued[1])
                 self._cued = cued
